@@ -1,0 +1,64 @@
+"""`arima`, and `arimax` with the drivers' levels as regressors, from statsmodels."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import NonNegativeInt
+
+from models.interface import Floats, Model, Options
+from models.one_by_one import Estimate, FitError, History, one_by_one
+
+Order = tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt]
+
+
+class ArimaOptions(Options):
+    order: Order | None = None  # (1, 0, 0) with seasons, (1, 1, 0) without
+    seasonal_order: Order = (0, 1, 1)
+
+
+def _solve(y: Floats, exog: Floats | None, season: int, options: ArimaOptions) -> Any:
+    from statsmodels.tsa.arima.model import ARIMA
+
+    if season > 1 and len(y) < 2 * season:
+        raise FitError("needs two full seasons")
+    order = options.order or ((1, 0, 0) if season > 1 else (1, 1, 0))
+    seasonal = (*options.seasonal_order, season) if season > 1 else (0, 0, 0, 0)
+    model = ARIMA(y, exog, order=order, seasonal_order=seasonal, concentrate_scale=True)
+    if not model.k_params:
+        return model.filter([])
+    result = model.fit(method_kwargs={"maxiter": 200})
+    if not result.mle_retvals["converged"]:
+        result = model.fit(result.params, method_kwargs={"method": "nm", "maxiter": 1000})
+    if not result.mle_retvals["converged"]:
+        raise FitError("did not converge")
+    return result
+
+
+def _report(result: Any, path: Floats) -> Estimate:
+    details = {
+        "coefficients": dict(zip(result.param_names, result.params, strict=True)),
+        "standard_errors": dict(zip(result.param_names, result.bse, strict=True)),
+    }
+    return path, result.fittedvalues[result.loglikelihood_burn :], details
+
+
+def _arima(history: History, options: ArimaOptions) -> Estimate:
+    result = _solve(history.y, None, history.season, options)
+    return _report(result, result.forecast(history.steps))
+
+
+def _arimax(history: History, options: ArimaOptions) -> Estimate:
+    start, levels = history.driver_levels()
+    for level in levels.T:
+        # Past its last published figure, a driver follows an ARIMA of its own.
+        known = int(np.isfinite(level).sum())
+        if known < len(level):
+            own = _solve(level[:known], None, history.season, options)
+            level[known:] = own.forecast(len(level) - known)
+    y = history.y[start:]
+    result = _solve(y, levels[: len(y)], history.season, options)
+    return _report(result, result.forecast(history.steps, exog=levels[len(y) :]))
+
+
+ARIMA = Model(one_by_one(_arima), ArimaOptions)
+ARIMAX = Model(one_by_one(_arimax), ArimaOptions, uses_drivers=True)

@@ -1,0 +1,77 @@
+"""Lets a model that fits a single history serve a whole sample."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from models.interface import Details, Fit, Floats, Sample
+
+
+class FitError(Exception):
+    """Why one history could not be fitted, worded to follow the model's name."""
+
+
+@dataclass(frozen=True)
+class History:
+    """One row of a sample, divided by `scale` because optimisers depend on the size of numbers."""
+
+    y: Floats
+    scale: float
+    steps: int
+    season: int
+    drivers: Floats  # (time + steps) x drivers: growth as fractions
+    driver_names: tuple[str, ...]
+
+    def driver_levels(self) -> tuple[int, Floats]:
+        """Where the drivers' unbroken record starts, and their levels from there on."""
+        time = len(self.y)
+        unknown = np.flatnonzero(~np.isfinite(self.drivers[:time]).all(axis=1))
+        start = int(unknown[-1]) if unknown.size else 0
+        if time - start < max(2 * self.season + 4, 10):
+            raise FitError("has too few actuals in common with its drivers")
+        factors = 1 + self.drivers[start:]
+        factors[0] = 1
+        levels = np.cumprod(factors, axis=0)
+        return start, levels / np.abs(levels[: time - start]).mean(axis=0)
+
+
+Estimate = tuple[Floats, Floats, Details]  # path, fitted values that end with the last, details
+
+
+def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample, Any], Fit]:
+    def fit_rows(sample: Sample, options: Any) -> Fit:
+        fit = Fit.blank(sample)
+        found: dict[int, Details] = {}
+        for row, length in enumerate(sample.length):
+            y, steps = sample.y[row, -length:], int(sample.ahead[row])
+            scale = float(np.abs(y).mean()) or 1.0
+            drivers = sample.drivers[row, sample.y.shape[1] - length :][: length + steps]
+            # Rounding gives the optimiser the same bits in every unit.
+            history = History(
+                np.round(y / scale, 11),
+                scale,
+                steps,
+                sample.season,
+                np.round(drivers, 11),
+                sample.driver_names,
+            )
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")  # convergence is checked, not warned about
+                    path, fitted, details = estimate(history, options)
+            except FitError as error:
+                fit.failure[row] = str(error)
+            except (ValueError, IndexError, ArithmeticError) as error:
+                fit.failure[row] = f"could not be fitted ({error})"
+            else:
+                fit.path[row, :steps] = path * scale
+                fit.fitted[row, -len(fitted) :] = fitted * scale
+                last = sample.last[row]
+                found[row] = {**details, "sample": [last - length + 1, last]}
+        fit.details = found.__getitem__
+        return fit
+
+    return fit_rows

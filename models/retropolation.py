@@ -1,0 +1,57 @@
+"""Extends a part of a total backwards by regression on indicators (KOF Studien No. 78)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.interface import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Retropolation:
+    values: Floats  # by year; NaN outside the years that were filled
+    coefficients: Floats  # one for each indicator, then the intercept
+    fitted_on: Flags
+    r_squared: float = np.nan
+    failure: str = ""
+
+
+def open_years(part: Floats, total: Floats) -> Flags:
+    """The years before the part begins for which there is a total."""
+    begun = np.isfinite(part).cumsum() > 0
+    return np.asarray(~begun & begun.any() & np.isfinite(total))
+
+
+def retropolate(part: Floats, total: Floats, indicators: Floats, logs: bool) -> Retropolation:
+    """All by year; `indicators` is indicators x years."""
+    covered = np.isfinite(indicators).all(axis=0)
+    common, wanted = covered & np.isfinite(part), covered & open_years(part, total)
+    values = np.full_like(part, np.nan)
+
+    def refused(reason: str) -> Retropolation:
+        return Retropolation(np.full_like(part, np.nan), np.empty(0), common, failure=reason)
+
+    if not wanted.any():
+        return refused("the indicators do not all reach back before the split")
+    if common.sum() < (needed := max(2 * len(indicators), 3)):
+        return refused(
+            f"it needs {needed} years in common with its indicators and has {common.sum()}"
+        )
+    if logs and ((part[common] <= 0).any() or (indicators[:, common | wanted] <= 0).any()):
+        return refused("logs need positive values throughout")
+
+    with np.errstate(all="ignore"):
+        y, x = (np.log(part), np.log(indicators)) if logs else (part, indicators)
+    size = np.r_[np.abs(x[:, common]).mean(axis=1), 1]
+    size[size == 0] = 1
+    design = np.vstack([x, np.ones_like(y)]).T / size  # alike in francs and in millions
+    beta = np.linalg.lstsq(design[common], y[common])[0]
+    predicted = design[wanted] @ beta
+    values[wanted] = np.exp(predicted) if logs else predicted
+
+    share = values[wanted] / total[wanted]
+    if ((share < 0) | (share > 1)).any():
+        return refused("the regression puts the part outside the range from 0 to the total")
+    variance = y[common].var()
+    unexplained = (y[common] - design[common] @ beta).var() / variance if variance else np.nan
+    return Retropolation(values, beta / size, common, 1 - unexplained)

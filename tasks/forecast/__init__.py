@@ -1,0 +1,1 @@
+"""The engine: every round from what was known in it."""

@@ -1,0 +1,67 @@
+"""What a reader is told, and what it gives back."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from tasks.project.operations import Maps
+
+ACTUAL, FORECAST, MEASURE = "actual", "forecast", "measure"
+OFFICIAL_KINDS = ("draft", "estimate", "budget", "plan")
+KINDS = (ACTUAL, *OFFICIAL_KINDS, FORECAST, MEASURE)
+
+
+class Figure(NamedTuple):
+    """One figure as the file has it. Validation refuses what the reader could not make out."""
+
+    series: str
+    kind: str  # one of KINDS, or else the file's own word
+    period: str  # 2025, 2025Q3 or 2025-09
+    name: str  # a measure's; otherwise empty
+    value: float  # NaN if `text` is not a finite number
+    unit: str  # as in tasks.units, or else the file's own word
+    published: date
+    source: str
+    lasting: bool
+    resolution: float  # one step in the last digit given: 0.1 for 12.3
+    place: str  # "line 7", "line 7, column 3" or "sheet einnahmen, cell D14"
+    text: str  # the cell as written
+
+
+class Given(BaseModel):
+    """What the user says about a file. It fills what the file leaves open."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    published: date | None = None
+    unit: str | None = None
+    source: str | None = None
+    series: str | None = None  # for a table with periods and values alone
+    kind: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+
+
+class Context(BaseModel):
+    """All that a reading depends on besides the bytes. It is stored, so verify can read again."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    file_name: str  # the original name: the archived copy has another
+    today: date
+    given: Given = Given()
+    project_unit: str = "mCHF"
+    names: dict[str, str] = Field(default_factory=dict)  # a casefolded name or label: its series
+    maps: Maps = Maps()
+
+
+@dataclass
+class Reading:
+    reader: str
+    figures: list[Figure] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was assumed or ignored, as sentences
+    dated_today: bool = False  # some figure has no date but the day of the reading
+    # A sound file of a publisher with nothing for us, such as a KOF file without a forecast.
+    nothing_to_store: bool = False

@@ -1,0 +1,33 @@
+"""Periods: `2025`, `2025Q3` and `2025-09` as text, and as numbers to compute with.
+
+A period's season is the number of periods in its year. Its ordinal is year * season + position.
+"""
+
+from datetime import date, timedelta
+
+SEASONS = {"annual": 1, "quarterly": 4, "monthly": 12}
+
+
+def split_period(period: str) -> tuple[int, int]:
+    """The season and the ordinal."""
+    year = int(period[:4])
+    if len(period) == 4:
+        return 1, year
+    season = 4 if period[4] == "Q" else 12
+    return season, year * season + int(period[5:]) - 1
+
+
+def period_text(season: int, ordinal: int) -> str:
+    year, position = divmod(int(ordinal), season)
+    return {1: f"{year}", 4: f"{year}Q{position + 1}", 12: f"{year}-{position + 1:02}"}[season]
+
+
+def months_ahead(first_month: int) -> int:
+    """How far the fiscal year is ahead of the calendar. It is named after its 30 June."""
+    return 1 - first_month if first_month <= 6 else 13 - first_month
+
+
+def period_end(season: int, ordinal: int, first_month: int = 1) -> date:
+    """The last day. Years are fiscal years; quarters and months are the calendar's."""
+    months = (int(ordinal) + 1) * 12 // season - (months_ahead(first_month) if season == 1 else 0)
+    return date(months // 12, months % 12 + 1, 1) - timedelta(days=1)

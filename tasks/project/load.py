@@ -1,0 +1,43 @@
+"""Reads the project file."""
+
+import codecs
+import tomllib
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from tasks.errors import UsageError
+from tasks.project.settings import Settings
+
+
+def load_settings(path: Path) -> Settings:
+    """The settings as written: patterns are not yet matched with stored series."""
+    try:
+        return Settings.model_validate(tomllib.loads(_decode(path.read_bytes())))
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(
+            f"{path}: this is not valid TOML: {error}. Text needs straight quotes, as in "
+            'name = "Bern"; numbers take a decimal point; true and false are lower case.'
+        ) from None
+    except ValidationError as error:
+        faults = []
+        for fault in error.errors():
+            place = ".".join(str(key + 1 if type(key) is int else key) for key in fault["loc"])
+            cause = fault["msg"].removeprefix("Value error, ")
+            if fault["type"] not in ("value_error", "missing"):
+                cause += f", not {fault['input']!r}"
+            stop = "" if cause.endswith((".", "?")) else "."
+            faults.append(f"{path}{', ' + place if place else ''}: {cause}{stop}")
+        raise UsageError("\n".join(faults)) from None
+
+
+def _decode(data: bytes) -> str:
+    """TOML is UTF-8, but Windows editors also save other encodings."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", errors="replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

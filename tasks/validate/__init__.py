@@ -1,0 +1,1 @@
+"""Checks on figures and forecasts, as Great Expectations suites."""
