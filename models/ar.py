@@ -40,7 +40,7 @@ def _autoregression(sample: Sample, order: int, intercept: bool) -> Fit:
     lags = [lagged(g, lag) for lag in range(1, order + 1)]
     regression = regress(g, lags, intercept)
     phi = regression.coefficients[:, :order]
-    constant = regression.coefficients[:, -1] if intercept else 0
+    constant = regression.coefficients[:, -1] if intercept else np.zeros(len(g))
 
     rates = [g[:, -1], *(lag[:, -1] for lag in lags[:-1])][::-1]
     for _ in range(sample.steps):
@@ -67,7 +67,7 @@ def choose_order(g: Floats, options: ArOptions) -> Ints:
     highest = np.maximum((significant * orders).max(axis=1), 1)
 
     # Criteria compare only on one sample: that of the highest order allowed.
-    lags = [lagged(g, lag) for lag in orders]
+    lags = [lagged(g, lag) for lag in orders.tolist()]
     common = np.isfinite(np.stack(lags)[highest - 1, np.arange(len(g))])
     scores = []
     for p in orders:

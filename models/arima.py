@@ -34,17 +34,22 @@ def _solve(y: Floats, exog: Floats | None, season: int, options: ArimaOptions) -
     return result
 
 
-def _report(result: Any, path: Floats) -> Estimate:
+def _report(result: Any, path: Floats, history: History) -> Estimate:
+    # A driver is divided by its mean, so its coefficient is the amount that this mean brings.
+    drivers = {f"x{i}": name for i, name in enumerate(history.driver_names, start=1)}
+    names = [drivers.get(name, name) for name in result.param_names]
+    amounts = {"const", *drivers}
+    unit = np.array([history.scale if name in amounts else 1 for name in result.param_names])
     details = {
-        "coefficients": dict(zip(result.param_names, result.params, strict=True)),
-        "standard_errors": dict(zip(result.param_names, result.bse, strict=True)),
+        "coefficients": dict(zip(names, result.params * unit, strict=True)),
+        "standard_errors": dict(zip(names, result.bse * unit, strict=True)) if names else {},
     }
     return path, result.fittedvalues[result.loglikelihood_burn :], details
 
 
 def _arima(history: History, options: ArimaOptions) -> Estimate:
     result = _solve(history.y, None, history.season, options)
-    return _report(result, result.forecast(history.steps))
+    return _report(result, result.forecast(history.steps), history)
 
 
 def _arimax(history: History, options: ArimaOptions) -> Estimate:
@@ -57,8 +62,8 @@ def _arimax(history: History, options: ArimaOptions) -> Estimate:
             level[known:] = own.forecast(len(level) - known)
     y = history.y[start:]
     result = _solve(y, levels[: len(y)], history.season, options)
-    return _report(result, result.forecast(history.steps, exog=levels[len(y) :]))
+    return _report(result, result.forecast(history.steps, exog=levels[len(y) :]), history)
 
 
-ARIMA = Model(one_by_one(_arima), ArimaOptions)
-ARIMAX = Model(one_by_one(_arimax), ArimaOptions, uses_drivers=True)
+ARIMA = Model(one_by_one(_arima), ArimaOptions, fixed_log_unit=True)
+ARIMAX = Model(one_by_one(_arimax), ArimaOptions, uses_drivers=True, fixed_log_unit=True)

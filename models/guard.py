@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.interface import Fit, Model, Options, Sample
+from models.interface import Details, Fit, Floats, Model, Options, Sample
 
 MIN_ACTUALS = 10
+MEAN_LOG = 10.0
 
 
 def run_model(
@@ -23,17 +24,32 @@ def run_model(
     rows = np.flatnonzero(result.failure == "")
     if rows.size:
         usable = sample.take(rows)
+        unit = _unit_for_logs(model, usable.y) if logs else np.ones((len(rows), 1))
         with np.errstate(all="ignore"):
             if logs:
-                fit = model.fit(replace(usable, y=np.log(usable.y)), options)
-                fit.path, fit.fitted = np.exp(fit.path), np.exp(fit.fitted)
+                fit = model.fit(replace(usable, y=np.log(usable.y / unit)), options)
+                fit.path, fit.fitted = np.exp(fit.path) * unit, np.exp(fit.fitted) * unit
             else:
                 fit = model.fit(usable, options)
         result.path[rows], result.fitted[rows] = fit.path, fit.fitted
         result.failure[rows], result.warning[rows] = fit.failure, fit.warning
-        result.details = lambda row: fit.details(int(np.searchsorted(rows, row)))
         _check_forecast(result, sample)
+
+        def details(row: int) -> Details:
+            if result.failure[row]:
+                return {}
+            own = int(np.searchsorted(rows, row))
+            return fit.details(own) | ({} if unit[own, 0] == 1 else {"log_unit": unit[own, 0]})
+
+        result.details = details
     return result
+
+
+def _unit_for_logs(model: Model, y: Floats) -> Floats:
+    """Ratios of logs change with the unit, so such models get the one with a set mean log."""
+    if not (model.one_sign or model.positive or model.fixed_log_unit):
+        return np.ones((len(y), 1))
+    return np.asarray(np.exp(np.nanmean(np.log(y), axis=1, keepdims=True) - MEAN_LOG))
 
 
 def _check_input(result: Fit, model: Model, sample: Sample, logs: bool, min_actuals: int) -> None:
@@ -49,11 +65,13 @@ def _check_input(result: Fit, model: Model, sample: Sample, logs: bool, min_actu
         result.refuse(length < 2 * sample.season, "needs two full seasons")
     if logs or model.positive:
         result.refuse((sample.y <= 0).any(axis=1), "needs positive values throughout")
-    zero = 1.0 if logs else 0.0  # the model sees log y
-    if logs and model.positive:
-        result.refuse((sample.y <= zero).any(axis=1), "needs positive logs, so values above 1")
+    if logs and (model.positive or model.one_sign):
+        with np.errstate(all="ignore"):
+            y = np.where(result.failure[:, None] == "", sample.y, 1)
+            tiny = (y <= _unit_for_logs(model, y)).any(axis=1)
+        result.refuse(tiny, "cannot take ratios of logs: a value is tiny beside the others")
     if model.one_sign:
-        mixed = (sample.y <= zero).any(axis=1) & (sample.y >= zero).any(axis=1)
+        mixed = (sample.y <= 0).any(axis=1) & (sample.y >= 0).any(axis=1)
         result.refuse(mixed, "works on growth rates, but the series touches zero or changes sign")
 
 

@@ -43,7 +43,7 @@ class Sample:
 
     @property
     def steps(self) -> int:
-        return self.drivers.shape[1] - self.y.shape[1]
+        return int(self.drivers.shape[1] - self.y.shape[1])
 
     @property
     def horizons(self) -> Ints:
@@ -51,11 +51,11 @@ class Sample:
 
     @property
     def length(self) -> Ints:
-        return np.isfinite(self.y).sum(axis=1)
+        return np.asarray(np.isfinite(self.y).sum(axis=1))
 
     @property
     def first(self) -> Floats:
-        return self.y[np.arange(len(self.y)), self.y.shape[1] - self.length]
+        return np.asarray(self.y[np.arange(len(self.y)), self.y.shape[1] - self.length])
 
     def take(self, rows: Ints) -> "Sample":
         return Sample(
@@ -88,11 +88,13 @@ class Fit:
     def blank(cls, sample: Sample) -> Self:
         return cls(np.full((len(sample.y), sample.steps), np.nan), np.full_like(sample.y, np.nan))
 
-    def refuse(self, rows: Flags, reason: str | Callable[[int], str]) -> None:
+    def refuse(self, rows: Flags | np.bool_, reason: str | Callable[[int], str]) -> None:
         """Fail these rows. The first reason given for a row stands."""
         fresh = np.flatnonzero(rows & (self.failure == ""))
-        self.failure[fresh] = reason if isinstance(reason, str) else [reason(i) for i in fresh]
-        self.path[fresh] = np.nan
+        self.failure[fresh] = (
+            reason if isinstance(reason, str) else [reason(row) for row in fresh.tolist()]
+        )
+        self.path[fresh], self.fitted[fresh], self.warning[fresh] = np.nan, np.nan, ""
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ class Model:
     positive: bool = False
     seasonal: bool = False
     uses_drivers: bool = False
+    fixed_log_unit: bool = False  # on logs, its result would otherwise depend on the unit
 
 
 def lagged(values: Floats, lag: int = 1) -> Floats:

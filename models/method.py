@@ -72,6 +72,8 @@ def _member(part: str, text: str) -> Member:
             "official+ar2(w5)."
         )
     member = Member(part, found["name"], bool(found["logs"]), tuple((k, v) for k, _, v in pairs))
+    if len(dict(member.overrides)) < len(pairs):
+        raise MethodError(f"{text!r} gives a setting twice. Give each once.")
     if member.name in (OFFICIAL, AUTO, SUM):
         if part != member.name:
             raise MethodError(f"{text!r}: {member.name} takes neither logs nor settings.")

@@ -13,7 +13,8 @@ def row_median(values: Floats) -> Floats:
     """The median of each row without its NaN, as a column. Far quicker than `nanmedian`."""
     count = np.isfinite(values).sum(axis=1, keepdims=True)
     middle = np.hstack([(count - 1) // 2, count // 2])
-    return np.take_along_axis(np.sort(values, axis=1), middle, axis=1).mean(axis=1, keepdims=True)
+    pair = np.take_along_axis(np.sort(values, axis=1), middle, axis=1)
+    return np.asarray(pair.mean(axis=1, keepdims=True))
 
 
 def clean(y: Floats) -> tuple[Floats, Flags]:

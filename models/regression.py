@@ -20,7 +20,7 @@ class Regression:
 
     @property
     def n(self) -> Ints:
-        return self.used.sum(axis=1)
+        return np.asarray(self.used.sum(axis=1))
 
     @property
     def squared_error(self) -> Floats:

@@ -32,7 +32,7 @@ class _Smoothed:
 
 def rho(x: Floats) -> Floats:
     inside = 1 - np.minimum(x * x / 4, 1)
-    return 2.52 * (1 - inside * inside * inside)
+    return np.asarray(2.52 * (1 - inside * inside * inside))
 
 
 def _start(sample: Sample, options: RhwOptions) -> tuple[Floats, Floats, Floats]:

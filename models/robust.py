@@ -71,7 +71,7 @@ def _cleaned(estimate: Callable[[Sample, Options], Fit]) -> Model:
         fit.details = details
         return fit
 
-    return Model(fit_cleaned)
+    return Model(fit_cleaned, fixed_log_unit=True)
 
 
 RTHETA = _cleaned(_theta)

@@ -10,10 +10,12 @@ from functools import partial
 from itertools import product
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
+from models.decomposition import decompose
 from models.interface import Floats, Model, Options
 from models.one_by_one import Estimate, FitError, History, one_by_one
+from models.trend import line
 
 
 class SesOptions(Options):
@@ -26,6 +28,15 @@ class HoltOptions(SesOptions):
 
 class SeasonalOptions(HoltOptions):
     gamma: float | None = Field(None, ge=0, le=1)
+    trend: bool = True
+    start_years: int | None = Field(None, ge=2)  # start from a moving average over these
+
+    @field_validator("trend")
+    @classmethod
+    def _no_beta_without_trend(cls, trend: bool, info: ValidationInfo) -> bool:
+        if not trend and info.data.get("beta"):
+            raise ValueError("without a trend there is no beta to set")
+        return trend
 
 
 @dataclass(frozen=True)
@@ -71,12 +82,25 @@ def seasonal_start(y: Floats, s: int, multiplies: bool, compounds: bool) -> Stat
     return State(float(trend[-1]), slope, tuple(season.tolist()), multiplies, compounds)
 
 
+def moving_average_start(y: Floats, s: int, multiplies: bool, compounds: bool) -> State:
+    """The state after the first season, from a classical decomposition of `y`."""
+    parts = decompose(y, s, multiplies=multiplies, trend="moving_average")
+    season = parts.season[:s]
+    season = season / season.mean() if multiplies else season - season.mean()
+    trend = np.log(parts.trend) if compounds else parts.trend
+    _, slopes, fitted, _ = line(trend[None])
+    level, slope = float(fitted[0, s - 1]), float(slopes[0])
+    if compounds:
+        level, slope = math.exp(level), math.exp(slope)
+    return State(level, slope, tuple(season.tolist()), multiplies, compounds)
+
+
 def _estimate(history: History, options: SesOptions, start: State, used: int) -> Estimate:
     """Minimise the squared one-step errors over the parameters that are not set."""
     from scipy.optimize import minimize
 
     y = history.y[used:].tolist()
-    parameters = options.model_dump()
+    parameters = options.model_dump(include={"alpha", "beta", "gamma"})
     free = [name for name, value in parameters.items() if value is None]
 
     def loss(values: Floats) -> float:
@@ -118,8 +142,20 @@ def _holt(history: History, options: HoltOptions) -> Estimate:
 def _seasonal(
     history: History, options: SeasonalOptions, multiplies: bool, compounds: bool
 ) -> Estimate:
-    start = seasonal_start(history.y, history.season, multiplies, compounds)
-    return _estimate(history, options, start, used=history.season)
+    y, s = history.y, history.season
+    if options.start_years is None:
+        start = seasonal_start(y, s, multiplies, compounds)
+    elif len(y) < options.start_years * s:
+        raise FitError(f"needs {options.start_years} full seasons for its start")
+    else:
+        start = moving_average_start(y[: options.start_years * s], s, multiplies, compounds)
+    if not options.trend:
+        # Without a slope, the level is that of the middle of the first season.
+        back = (s - 1) / 2
+        level = start.level / start.slope**back if compounds else start.level - back * start.slope
+        start = replace(start, level=level, slope=float(compounds))
+        options = options.model_copy(update={"beta": 0.0})
+    return _estimate(history, options, start, used=s)
 
 
 def _holt_winters(multiplies: bool, compounds: bool = False) -> Model:
