@@ -1,0 +1,130 @@
+"""Tests of past forecasts, as in KOF Studien No. 78. Arrays run by year and may hold NaN.
+
+The percentage error is PE = (R − F)/R, so a positive one means that revenue was underestimated.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from models.interface import Floats, Ints
+
+SPARE_YEARS = 3  # beyond the coefficients; with fewer, an error variance means little
+NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Outcome:
+    n: int
+    estimate: float
+    p_value: float  # two-sided; NaN if the test cannot be made
+    intercept: float = math.nan
+    note: str = ""  # why there is no p-value, or which other variance stands behind it
+
+
+def bias(actual: Floats, forecast: Floats) -> Outcome:
+    """PE on a constant (Holden and Peel, 1990). The estimate is its mean, in per cent."""
+    errors = _percentage_errors(actual, forecast)
+    errors = errors[np.isfinite(errors)]
+    n = len(errors)
+    mean = float(errors.mean()) if n else math.nan
+    if note := _too_few(n, 1) or _no_spread(errors - mean):
+        return Outcome(n, mean, math.nan, note=note)
+    return Outcome(n, mean, _two_sided(mean / (errors.std(ddof=1) / math.sqrt(n)), n - 1))
+
+
+def trend(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
+    """|PE| on a constant and time. The estimate is the slope, in points of per cent a year.
+
+    The intercept is the line's value in the first year that has an error.
+    """
+    errors = np.abs(_percentage_errors(actual, forecast))
+    known = np.isfinite(errors)
+    n = int(known.sum())
+    if note := _too_few(n, 2):
+        return Outcome(n, math.nan, math.nan, note=note)
+    time = np.asarray(years, dtype=float)[known]
+    fit = _least_squares(errors[known], time - time.min())
+    intercept, slope = fit.params.tolist()
+    note = _no_spread(fit.resid)
+    return Outcome(n, slope, math.nan if note else float(fit.pvalues[1]), intercept, note)
+
+
+def rationality(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
+    """Growth of R on that of F, and an F test of intercept 0, slope 1 (Mincer and Zarnowitz, 1969).
+
+    Growth is a fraction. The errors are those of Newey and West (1987) where the test of
+    Breusch (1978) and Godfrey (1978) finds autocorrelation at 5%.
+    """
+    from statsmodels.stats.diagnostic import acorr_breusch_godfrey
+
+    with np.errstate(all="ignore"):
+        y, x = (values[1:] / values[:-1] - 1 for values in np.array([actual, forecast], float))
+    # Across a gap or a change of sign there is no growth rate.
+    known = np.isfinite([x, y]).all(axis=0) & (x > -1) & (y > -1) & (np.diff(years) == 1)
+    y, x, n = y[known], x[known], int(known.sum())
+    if note := _too_few(n, 2, "yearly changes"):
+        return Outcome(n, math.nan, math.nan, note=note)
+    if np.ptp(x) < NOISE:
+        return Outcome(n, math.nan, math.nan, note="the forecasts always grow at the same rate")
+    fit = _least_squares(y, x)
+    intercept, slope = fit.params.tolist()
+    if note := _no_spread(fit.resid):
+        return Outcome(n, slope, math.nan, intercept, note)
+    if acorr_breusch_godfrey(fit, nlags=1, result_object=True).lmpval < 0.05:
+        fit = fit.get_robustcov_results("HAC", maxlags=int(4 * (n / 100) ** (2 / 9)))
+        note = "Newey-West errors, as the residuals are autocorrelated"
+    return Outcome(n, slope, float(fit.f_test((np.eye(2), [0, 1])).pvalue), intercept, note)
+
+
+def diebold_mariano(actual: Floats, forecast: Floats, baseline: Floats, steps: int = 2) -> Outcome:
+    """Diebold and Mariano (1995) on |PE|, corrected after Harvey, Leybourne and Newbold (1997).
+
+    The estimate is in points of per cent, and negative where the forecast beats the baseline.
+    Neighbours in the arrays count as consecutive years, so leave NaN in a gap.
+    """
+    own, other = (np.abs(_percentage_errors(actual, f)) for f in (forecast, baseline))
+    known = np.isfinite(own - other)
+    n = int(known.sum())
+    mean = float((own - other)[known].mean()) if n else math.nan
+    deviation = np.where(known, own - other - mean, 0)
+    if note := _too_few(n, steps) or _no_spread(deviation, "the errors always differ by as much"):
+        return Outcome(n, mean, math.nan, note=note)
+
+    lags = np.arange(1, steps)
+    products = np.array([deviation[lag:] @ deviation[:-lag] for lag in lags])
+    squares = deviation @ deviation
+    variance = squares + 2 * products.sum()
+    if variance <= NOISE * squares:  # the remedy of Harvey, Leybourne and Whitehouse (2017)
+        variance = squares + 2 * products @ (1 - lags / steps)
+        note = "Bartlett weights, as the plain variance is not positive"
+    correction = (n + 1 - 2 * steps + steps * (steps - 1) / n) / n
+    statistic = mean * n * math.sqrt(correction / variance)
+    return Outcome(n, mean, _two_sided(statistic, n - 1), note=note)
+
+
+def _percentage_errors(actual: Floats, forecast: Floats) -> Floats:
+    return np.asarray(100 * np.subtract(actual, forecast) / np.where(actual, actual, np.nan))
+
+
+def _too_few(n: int, coefficients: int, what: str = "years") -> str:
+    needed = coefficients + SPARE_YEARS
+    return f"needs {needed} {what} and has {n}" if n < needed else ""
+
+
+def _no_spread(residuals: Floats, note: str = "the errors show no chance variation") -> str:
+    return note if np.abs(residuals).max() < NOISE else ""
+
+
+def _least_squares(y: Floats, x: Floats) -> Any:
+    from statsmodels.regression.linear_model import OLS
+
+    return OLS(y, np.column_stack([np.ones_like(x), x])).fit()
+
+
+def _two_sided(t: float, degrees: int) -> float:
+    from scipy.special import stdtr
+
+    return float(2 * stdtr(degrees, -abs(t)))
