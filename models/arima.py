@@ -43,6 +43,7 @@ def _report(result: Any, path: Floats, history: History) -> Estimate:
     details = {
         "coefficients": dict(zip(names, result.params * unit, strict=True)),
         "standard_errors": dict(zip(names, result.bse * unit, strict=True)) if names else {},
+        "n": int(result.nobs),
     }
     return path, result.fittedvalues[result.loglikelihood_burn :], details
 

@@ -38,7 +38,8 @@ class History:
         return start, levels / np.abs(levels[: time - start]).mean(axis=0)
 
 
-Estimate = tuple[Floats, Floats, Details]  # path, fitted values that end with the last, details
+# The path, fitted values that end with the last, and details, whose "n" counts the values used.
+Estimate = tuple[Floats, Floats, Details]
 
 
 def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample, Any], Fit]:
@@ -70,7 +71,7 @@ def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample
                 fit.path[row, :steps] = path * scale
                 fit.fitted[row, -len(fitted) :] = fitted * scale
                 last = sample.last[row]
-                found[row] = {**details, "sample": [last - length + 1, last]}
+                found[row] = {**details, "sample": [last - details.get("n", length) + 1, last]}
         fit.details = found.__getitem__
         return fit
 

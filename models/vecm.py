@@ -38,6 +38,7 @@ def _vecm(history: History, options: VecmOptions) -> Estimate:
     details = {
         "cointegration": dict(zip(names, result.beta[:, 0], strict=True)),
         "adjustment": dict(zip(names, result.alpha[:, 0], strict=True)),
+        "n": len(y),
     }
     return (path + shifts)[:, 0], result.fittedvalues[:, 0], details
 

@@ -47,6 +47,13 @@ def test_arimax_follows_a_published_driver():
     assert result.details(0)["coefficients"]["wages"] == approx(sample.y.mean(), rel=0.05)
 
 
+@pytest.mark.parametrize("model", ["arimax", "vecm"])
+def test_the_sample_starts_with_the_driver(model):
+    sample, _ = driven(known=3)
+    sample.drivers[0, :11] = np.nan
+    assert fit(model, sample).details(0)["sample"] == [-29, 0]
+
+
 def test_vecm_agrees_with_statsmodels():
     sample, level = driven(known=0)
     theirs = VECM(np.column_stack([sample.y[0], level[:40]]), deterministic="co").fit()
