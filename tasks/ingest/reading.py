@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from tasks.project.operations import Maps
+from tasks.project.sources import Maps
 
 ACTUAL, FORECAST, MEASURE = "actual", "forecast", "measure"
 OFFICIAL_KINDS = ("draft", "estimate", "budget", "plan")

@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, FiniteFloat, model_validator
 
-from tasks.project.operations import Maps, Notify, Service, Source
+from tasks.project.operations import Notify, Service
 from tasks.project.series import Series
+from tasks.project.sources import Maps, Source
 from tasks.project.table import Names, Table, day_of_year
 from tasks.units import split_amount
 

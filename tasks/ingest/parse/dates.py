@@ -1,0 +1,94 @@
+"""Days, in cells and in file names."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from tasks.ingest.parse.grid import Cell
+from tasks.ingest.parse.words import folded
+
+FIRST_YEAR, LAST_YEAR = 1800, 2199
+MONTHS = {
+    name: number
+    for number, names in enumerate(
+        (
+            "january januar janvier gennaio jan janv",
+            "february februar fevrier febbraio feb febr fev fevr",
+            "march marz maerz mars marzo mar mrz",
+            "april avril aprile apr avr",
+            "may mai maggio",
+            "june juni juin giugno jun",
+            "july juli juillet luglio jul juil",
+            "august aout agosto aug",
+            "september septembre settembre sep sept",
+            "october oktober octobre ottobre oct okt",
+            "november novembre nov",
+            "december dezember decembre dicembre dec dez",
+        ),
+        start=1,
+    )
+    for name in names.split()
+}
+_TIME = r"(?:[T ,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.])(\d\d?)\2(\d\d?){_TIME}", re.A)
+_DOTTED = re.compile(rf"(\d\d?)\. ?(\d\d?)\. ?(\d{{4}}|\d\d){_TIME}", re.A)
+_EITHER = re.compile(rf"(\d\d?)([-/])(\d\d?)\2(\d{{4}}){_TIME}", re.A)
+_SPELT = re.compile(r"(?:(\d\d?)(?:er)? ([a-z]+)|([a-z]+) (\d\d?)) (\d{4})", re.A)
+_IN_NAME = re.compile(
+    r"(?<!\d)(?:(\d{4})([-_.]?)(\d\d)\2(\d\d)|(\d\d?)\.(\d\d?)\.(\d{4}))(?!\d)", re.A
+)
+
+
+def _days(*readings: tuple[str | int, str | int, str | int]) -> list[date]:
+    days = []
+    for year, month, day in readings:
+        try:
+            days.append(date(int(year), int(month), int(day)))
+        except ValueError:
+            continue
+    return [day for day in dict.fromkeys(days) if FIRST_YEAR <= day.year <= LAST_YEAR]
+
+
+def possible_days(cell: Cell) -> list[date]:
+    """None, one, or for 01/02/2024 two: the day first, then the month first."""
+    if isinstance(cell, date):
+        return _days((cell.year, cell.month, cell.day))
+    if not isinstance(cell, str) or len(cell) > 40:
+        return []
+    if found := _YEAR_FIRST.fullmatch(cell):
+        return _days((found[1], found[3], found[4]))
+    if found := _DOTTED.fullmatch(cell):
+        century = "" if len(found[3]) == 4 else "20" if found[3] < "70" else "19"
+        return _days((century + found[3], found[2], found[1]))
+    if found := _EITHER.fullmatch(cell):
+        return _days((found[4], found[3], found[1]), (found[4], found[1], found[3]))
+    if found := _SPELT.fullmatch(folded(cell)):
+        return _days((found[5], MONTHS.get(found[2] or found[3], 0), found[1] or found[4]))
+    return []
+
+
+def settled_days(cells: Iterable[Cell]) -> dict[Cell, date]:
+    """The day of each cell that has just one, once 31/12/2024 has shown the order of the rest."""
+    possible = {cell: days for cell in set(cells) if (days := possible_days(cell))}
+    orders = {
+        int(int(found[3]) > 12)
+        for cell in possible
+        if isinstance(cell, str)
+        and (found := _EITHER.fullmatch(cell))
+        and max(int(found[1]), int(found[3])) > 12
+    }
+    order = orders.pop() if len(orders) == 1 else None
+    return {
+        cell: days[0] if len(days) == 1 else days[order or 0]
+        for cell, days in possible.items()
+        if len(days) == 1 or order is not None
+    }
+
+
+def days_in_name(name: str) -> list[date]:
+    return _days(
+        *(
+            (found[1], found[3], found[4]) if found[1] else (found[7], found[6], found[5])
+            for found in _IN_NAME.finditer(name)
+        )
+    )

@@ -1,0 +1,1 @@
+"""An office's own tables: where the header is, what each column holds, and the figures."""

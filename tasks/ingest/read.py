@@ -1,0 +1,44 @@
+"""Reads a file of any known format into figures."""
+
+from pathlib import Path
+
+from tasks.errors import DataError
+from tasks.ingest.parse.document import Document
+from tasks.ingest.parse.file_names import is_temporary
+from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.parse.workbook import looks_incomplete
+from tasks.ingest.readers import READERS
+from tasks.ingest.reading import Context, Reading
+
+__all__ = ["is_temporary", "looks_incomplete", "read_file"]
+
+
+def read_file(path: Path, context: Context) -> Reading:
+    """The result depends on the bytes and the context alone, never on the path."""
+    try:
+        return _read(Document(path, context.given.sheet), context)
+    except Refusal as refusal:
+        place = f", {refusal.place}" if refusal.place else ""
+        raise DataError(f"{context.file_name}{place}: {refusal.text}") from None
+    except OSError as error:
+        raise DataError(
+            f"{context.file_name}: the file cannot be read ({error.strerror or error}). "
+            "Check the path and your rights, and close it in other programs."
+        ) from error
+    except Exception as error:  # one odd file must not end a run that has good ones
+        raise DataError(
+            f"{context.file_name}: fiskal failed on this file ({error!r}). Please report that. "
+            "Meanwhile, give the figures as a table with the columns series, period and value."
+        ) from error
+
+
+def _read(document: Document, context: Context) -> Reading:
+    reader = next((reader for reader in READERS if reader.recognises(document)), None)
+    if reader is None:
+        raise Refusal("this JSON is not a time series from KOF. Give the figures as CSV or xlsx.")
+    reading = reader.read(document, context)
+    if document.text and document.text.encoding == "cp1252":
+        reading.notes.append("The file is not UTF-8, and was read as Windows-1252.")
+    if context.given.sheet is not None and not document.book:
+        reading.notes.append("The file is no workbook, so --sheet was ignored.")
+    return reading
