@@ -35,7 +35,7 @@ class Analysis:
     trends: pd.DataFrame  # trend, intercept, slope, r_squared; the exponential one is in logs
     ljung_box: pd.DataFrame  # method, lag, q, p_value
     holdout: pd.DataFrame  # period, actual, method, forecast
-    notes: tuple[str, ...]  # what was left out, as sentences for the user
+    notes: tuple[str, ...]  # what was assumed or left out, as sentences for the user
 
 
 def analyse(
@@ -61,7 +61,7 @@ def analyse(
         if word not in choices:
             raise UsageError(f"{word!r} is not a choice here. {did_you_mean(word, choices)}")
     seen = observe(series, name)
-    y, periods, notes = seen.y, seen.periods, []
+    y, periods, notes = seen.y, seen.periods, list(series.attrs.get("notes", ()))
     if seen.gap:
         notes.append(f"{name} has no value for {seen.gap}, so only {periods[0]} onwards is used.")
     if len(y) < ANNUAL_WINDOW:
