@@ -1,0 +1,41 @@
+"""A file at a fixed address."""
+
+from datetime import date
+
+from tasks.ingest.fetch.content import checked_suffix
+from tasks.ingest.fetch.delivery import Delivery
+from tasks.ingest.fetch.web import FetchError, download, http_time, shown
+from tasks.project.sources import Source
+
+_VALIDATORS = {"etag": "if-none-match", "last-modified": "if-modified-since"}
+
+
+def fetch(source: Source, delivery: Delivery) -> None:
+    fetch_file(source.url, source, delivery)
+
+
+def fetch_file(
+    url: str,
+    source: Source,
+    delivery: Delivery,
+    published: date | None = None,
+    size: int | None = None,
+) -> None:
+    """`published` and `size` are what the publisher's catalogue says, if it has one."""
+    with delivery.scratch() as path:
+        headers = download(url, path, source, delivery.validators(url))
+        if headers is None:
+            return
+        suffix = checked_suffix(url, path, headers)
+        if size and path.stat().st_size < size:
+            raise FetchError(
+                f"{shown(url)}: the download was cut off at {path.stat().st_size:,} of {size:,} "
+                "bytes. Fetch again later."
+            )
+        modified = http_time(headers.get("last-modified", ""))
+        day = published or min(modified.date() if modified else delivery.today, delivery.today)
+        delivery.deliver(path, day, suffix)
+    usable = {name: value for name, value in headers.items() if value.isascii()}
+    delivery.remember(
+        url, {ask: usable[name] for name, ask in _VALIDATORS.items() if name in usable}
+    )

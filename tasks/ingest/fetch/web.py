@@ -1,0 +1,180 @@
+"""One download over HTTP: time-outs, retries, redirects, and a key that stays with its host."""
+
+import ipaddress
+import json
+import re
+import time
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from importlib import metadata
+from pathlib import Path
+
+import httpx
+
+from tasks.ingest.parse import limits
+from tasks.project.sources import Source
+
+CONNECT_SECONDS = 5
+TOTAL_SECONDS = 1800  # against a server that trickles
+FIRST_WAIT, LONGEST_WAIT = 1.0, 60.0
+MOST_REDIRECTS = 5
+KEY_HEADER = "x-api-key"
+_PASSING = (408, 429, 500, 502, 503, 504)
+_LOGIN = re.compile(r"keycloak|openid|oauth|saml|\b(?:log-?in|sign-?in|sso|auth)\b", re.I)
+_REMEDIES = {
+    401: "Check the key, or whether the data is public.",
+    403: "Check your access, or download the file in a browser and put it in the inbox.",
+    404: "Check the source's settings: publishers move their files.",
+}
+
+
+class FetchError(Exception):
+    """Why a source gave nothing, in words for the user."""
+
+
+class _Passing(FetchError):
+    """A failure that another try may not meet."""
+
+    def __init__(self, text: str, wait: float | None = None) -> None:
+        super().__init__(text)
+        self.wait = wait
+
+
+def shown(url: httpx.URL | str) -> str:
+    """Without user, password and query, which may be secret."""
+    return str(httpx.URL(url).copy_with(userinfo=b"", query=None, fragment=None))
+
+
+def http_time(text: str) -> datetime | None:
+    try:
+        moment = parsedate_to_datetime(text)
+    except (ValueError, OverflowError):
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def download(
+    url: str,
+    target: Path,
+    source: Source,
+    headers: Mapping[str, str],
+    most: int = limits.FILE_BYTES,
+) -> httpx.Headers | None:
+    """Write the answer to `target` and return its headers, or None if it was not modified."""
+    tries = 0
+    while True:
+        tries += 1
+        try:
+            return _try(httpx.URL(url), target, source.timeout, headers, most)
+        except FetchError as error:
+            cause = str(error)
+            if isinstance(error, _Passing):
+                wait = error.wait or min(FIRST_WAIT * 2 ** (tries - 1), LONGEST_WAIT)
+                if tries <= source.retries and wait <= LONGEST_WAIT:
+                    time.sleep(wait)
+                    continue
+                asked = f" It asks for a pause of {error.wait:.0f} s." if error.wait else ""
+                cause += f"{asked} Gave up at try {tries}; fetch again later."
+            if key := headers.get(KEY_HEADER):
+                cause = cause.replace(key, "***")
+            raise FetchError(f"{shown(url)}: {cause}") from None
+
+
+def _try(
+    url: httpx.URL, target: Path, timeout: float, headers: Mapping[str, str], most: int
+) -> httpx.Headers | None:
+    if KEY_HEADER in headers and url.scheme != "https" and not _is_loopback(url):
+        raise FetchError("the key is not sent without encryption. Use an https address.")
+    limit = httpx.Timeout(timeout, connect=min(timeout, CONNECT_SECONDS))
+    sent = {"user-agent": _user_agent(), **headers}
+    for _ in range(MOST_REDIRECTS + 1):
+        try:
+            with (
+                httpx.Client(timeout=limit, trust_env=not _is_loopback(url)) as client,
+                client.stream("GET", url, headers=sent) as response,
+            ):
+                if response.next_request:
+                    url = _redirected(url, response.next_request.url, KEY_HEADER in headers)
+                    continue
+                if response.status_code == 304 and any(name.startswith("if-") for name in headers):
+                    return None
+                _check_status(response, headers.get(KEY_HEADER))
+                _save(response, target, most)
+                return response.headers
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+            # Not tried again: without a network, the run must go on at once.
+            raise FetchError(f"no connection ({error}). Check the network and any proxy.") from None
+        except httpx.TimeoutException:
+            raise _Passing(f"no answer within {timeout:g} s.") from None
+        except httpx.HTTPError as error:
+            raise _Passing(f"the download was cut off or garbled ({error}).") from None
+    raise FetchError(f"more than {MOST_REDIRECTS} redirects. Check the address.")
+
+
+def _user_agent() -> str:
+    try:
+        version = metadata.version("fiskal")
+    except metadata.PackageNotFoundError:
+        version = "dev"
+    return f"fiskal/{version} (tax revenue forecasts)"
+
+
+def _is_loopback(url: httpx.URL) -> bool:
+    try:
+        return ipaddress.ip_address(url.host).is_loopback
+    except ValueError:
+        return url.host == "localhost"
+
+
+def _redirected(old: httpx.URL, new: httpx.URL, has_key: bool) -> httpx.URL:
+    if _LOGIN.search(new.host + new.path) and not _LOGIN.search(old.host + old.path):
+        raise FetchError(
+            f"the server redirects to a login at {new.host}. Check the key, or whether the data "
+            "is public."
+        )
+    if has_key and (new.scheme, new.host, new.port) != (old.scheme, old.host, old.port):
+        raise FetchError(
+            f"the server redirects to another one, at {new.host}, which does not get the key. "
+            "If the service has moved, set `url`."
+        )
+    if new.scheme not in ("https", old.scheme):
+        raise FetchError("the server redirects to an address without encryption. Check `url`.")
+    return new
+
+
+def _check_status(response: httpx.Response, key: str | None) -> None:
+    status = response.status_code
+    if status == 200:
+        return
+    try:
+        said = str(json.loads(next(response.iter_bytes(10_000), b""))["message"])
+    except (ValueError, LookupError, TypeError, RecursionError, httpx.HTTPError):
+        said = ""
+    said = (said.replace(key, "***") if key else said)[:200]  # masked before it is cut
+    text = f"the server answers {status} {httpx.codes.get_reason_phrase(status)}".strip()
+    text += f" ({said!r})." if said else "."
+    if status in _PASSING:
+        raise _Passing(text, _retry_after(response.headers.get("retry-after", "")))
+    raise FetchError(f"{text} {_REMEDIES.get(status, 'Check the settings of the source.')}")
+
+
+def _retry_after(text: str) -> float | None:
+    if text.strip().isdecimal():
+        return float(text)
+    moment = http_time(text)
+    return max(0.0, (moment - datetime.now(UTC)).total_seconds()) if moment else None
+
+
+def _save(response: httpx.Response, target: Path, most: int) -> None:
+    too_large = FetchError(f"the answer exceeds the limit of {most / limits.MB:,.0f} MB.")
+    if int(response.headers.get("content-length", 0)) > most:
+        raise too_large
+    deadline, size = time.monotonic() + TOTAL_SECONDS, 0
+    with target.open("wb") as file:
+        for chunk in response.iter_bytes():
+            if (size := size + len(chunk)) > most:
+                raise too_large
+            if time.monotonic() > deadline:
+                raise FetchError(f"the download took over {TOTAL_SECONDS} s. Fetch again later.")
+            file.write(chunk)

@@ -1,0 +1,38 @@
+"""The BFS wage index: the yearly change of nominal wages, for both sexes together."""
+
+from tasks.ingest.parse.document import Document
+from tasks.ingest.parse.records import records
+from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.readers.edition import Edition, Found, year_in
+from tasks.ingest.reading import ACTUAL, Context, Reading
+from tasks.units import PERCENT
+
+SOURCE = "BFS Lohnindex"
+_COLUMNS = ("year", "sex", "wage_type", "value_p")
+_AVERAGE = 1942  # its change is the mean of the years since 1939
+
+
+def recognises(document: Document) -> bool:
+    return set(_COLUMNS) <= set(document.header)
+
+
+def read(document: Document, context: Context) -> Reading:
+    edition = Edition("bfs-wages", SOURCE, context)
+    found = []
+    for number, (year, sex, wage_type, change) in records(document, _COLUMNS):
+        if (sex.upper(), wage_type.upper()) == ("T", "N"):
+            place = f"line {number}"
+            found.append(Found("wages", year_in(year, place), change, PERCENT, place))
+    if not found:
+        raise Refusal("no line has SEX T and WAGE_TYPE N. Use the BFS's whole file.")
+    for item, value in edition.numbered(found):
+        if item.year == _AVERAGE:
+            edition.note(f"Left out {_AVERAGE}: its change is an average over several years.")
+        else:
+            edition.add(item, value, ACTUAL)
+    # An edition appears in April with the year before.
+    if (last := max(item.year for item in found)) < edition.published.year - 2:
+        edition.note(
+            f"The index ends in {last}, so the file may be older than {edition.published}."
+        )
+    return edition.reading

@@ -1,0 +1,106 @@
+"""One edition of a publisher's file: its date, and the figures found in it."""
+
+from datetime import date
+from typing import NamedTuple
+
+from tasks.errors import listed
+from tasks.ingest.parse.dates import days_in_name
+from tasks.ingest.parse.file_names import split_fetched_name
+from tasks.ingest.parse.grid import Cell, written
+from tasks.ingest.parse.numbers import MISSING, Number, Numbers
+from tasks.ingest.parse.period_cells import parse_period
+from tasks.ingest.parse.refusal import Refusal, quoted, rerun
+from tasks.ingest.reading import Context, Figure, Reading
+
+ABSENT = MISSING | {"NA"}  # the publishers export from R
+
+
+class Found(NamedTuple):
+    """A cell that holds one series' value for one year."""
+
+    series: str
+    year: int
+    cell: Cell
+    unit: str
+    place: str
+
+
+def remapped(usual: dict[str, str], own: dict[str, str]) -> dict[str, str]:
+    """A series has one origin, so the project's replaces ours. An empty name switches one off."""
+    kept = {key: series for key, series in usual.items() if series not in own.values()}
+    return {key: series for key, series in (kept | own).items() if series}
+
+
+def year_in(cell: Cell, place: str) -> int:
+    found = parse_period(cell)
+    if not found or len(found.period) != 4 or found.kind or found.marked:
+        raise Refusal(f"{quoted(cell)} is not a year. Use the publisher's file as it came.", place)
+    return int(found.period)
+
+
+def numbers_in(places: dict[Cell, str], context: Context) -> Numbers:
+    """The publishers write a decimal point, but a spreadsheet may have saved the file since."""
+    texts = [cell for cell in places if isinstance(cell, str)]
+    return Numbers(texts, context.given.decimal, ",", places.__getitem__)
+
+
+class Edition:
+    def __init__(self, reader: str, source: str, context: Context, own: date | None = None) -> None:
+        self.reading = Reading(reader)
+        self.source, self.context = source, context
+        self.published = self._date(own)
+        for option in ("unit", "kind", "source", "series"):
+            if getattr(context.given, option):
+                self.note(f"A file of {source} has its own {option}, so --{option} was ignored.")
+
+    def note(self, text: str) -> None:
+        if text not in self.reading.notes:
+            self.reading.notes.append(text)
+
+    def numbered(self, found: list[Found]) -> list[tuple[Found, Number]]:
+        present = [item for item in found if item.cell not in ABSENT]
+        if missing := len(found) - len(present):
+            self.note(f"Skipped {missing} missing value{'s' * (missing > 1)}.")
+        numbers = numbers_in({item.cell: item.place for item in present}, self.context)
+        self.reading.notes += numbers.notes
+        return [(item, numbers.of(item.cell)) for item in present]
+
+    def add(self, found: Found, number: Number, kind: str) -> None:
+        self.reading.figures.append(
+            Figure(
+                series=found.series,
+                kind=kind,
+                period=str(found.year),
+                name="",
+                value=number.value,
+                unit=found.unit,
+                published=self.published,
+                source=self.source,
+                lasting=False,
+                resolution=number.resolution,
+                place=found.place,
+                text=written(found.cell),
+            )
+        )
+
+    def _date(self, own: date | None) -> date:
+        """Never the day of the reading: an old edition would pass as the newest."""
+        given, name = self.context.given.published, self.context.file_name
+        if own:
+            if given and given != own:
+                self.note(f"The file's own date, {own}, stands, and not --published {given}.")
+            return own
+        fetched = split_fetched_name(name)
+        named = [fetched[1]] if fetched else days_in_name(name)
+        if given:
+            if named and given not in named:
+                self.note(f"--published {given} was used, and not {named[0]} from the file's name.")
+            return given
+        if len(named) != 1:
+            in_name = f"its name has several ({listed(named)})" if named else "nor has its name"
+            raise Refusal(
+                f"this file of {self.source} has no publication date inside, {in_name}. Put the "
+                f"date in its name, like 2026-08-20, or {rerun('--published YYYY-MM-DD')}."
+            )
+        self.note(f"The publication date, {named[0]}, was taken from the file's name.")
+        return named[0]
