@@ -1,11 +1,15 @@
 """Reads a file of any known format into figures."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from tasks.errors import DataError
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.file_names import is_temporary
 from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.parse.text import MIXED
 from tasks.ingest.parse.workbook import looks_incomplete
 from tasks.ingest.readers import READERS
 from tasks.ingest.reading import Context, Reading
@@ -16,7 +20,8 @@ __all__ = ["is_temporary", "looks_incomplete", "read_file"]
 def read_file(path: Path, context: Context) -> Reading:
     """The result depends on the bytes and the context alone, never on the path."""
     try:
-        return _read(Document(path, context.given.sheet), context)
+        with _without_collector():
+            return _read(Document(path, context.given.sheet), context)
     except Refusal as refusal:
         place = f", {refusal.place}" if refusal.place else ""
         raise DataError(f"{context.file_name}{place}: {refusal.text}") from None
@@ -32,13 +37,25 @@ def read_file(path: Path, context: Context) -> Reading:
         ) from error
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Rows form no cycles, and looking for some takes a third of the time for a large table."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _read(document: Document, context: Context) -> Reading:
     reader = next((reader for reader in READERS if reader.recognises(document)), None)
     if reader is None:
         raise Refusal("this JSON is not a time series from KOF. Give the figures as CSV or xlsx.")
     reading = reader.read(document, context)
-    if document.text and document.text.encoding == "cp1252":
-        reading.notes.append("The file is not UTF-8, and was read as Windows-1252.")
+    if document.text and document.text.encoding in ("cp1252", MIXED):
+        reading.notes.append("What is not UTF-8 in the file was read as Windows-1252.")
     if context.given.sheet is not None and not document.book:
         reading.notes.append("The file is no workbook, so --sheet was ignored.")
     return reading

@@ -3,12 +3,13 @@
 import ipaddress
 import json
 import re
-import time
-from collections.abc import Mapping
+import zlib
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from importlib import metadata
 from pathlib import Path
+from time import monotonic, sleep
 
 import httpx
 
@@ -72,7 +73,7 @@ def download(
             if isinstance(error, _Passing):
                 wait = error.wait or min(FIRST_WAIT * 2 ** (tries - 1), LONGEST_WAIT)
                 if tries <= source.retries and wait <= LONGEST_WAIT:
-                    time.sleep(wait)
+                    sleep(wait)
                     continue
                 asked = f" It asks for a pause of {error.wait:.0f} s." if error.wait else ""
                 cause += f"{asked} Gave up at try {tries}; fetch again later."
@@ -87,7 +88,7 @@ def _try(
     if KEY_HEADER in headers and url.scheme != "https" and not _is_loopback(url):
         raise FetchError("the key is not sent without encryption. Use an https address.")
     limit = httpx.Timeout(timeout, connect=min(timeout, CONNECT_SECONDS))
-    sent = {"user-agent": _user_agent(), **headers}
+    sent = {"user-agent": _user_agent(), "accept-encoding": "gzip", **headers}
     for _ in range(MOST_REDIRECTS + 1):
         try:
             with (
@@ -107,7 +108,7 @@ def _try(
             raise FetchError(f"no connection ({error}). Check the network and any proxy.") from None
         except httpx.TimeoutException:
             raise _Passing(f"no answer within {timeout:g} s.") from None
-        except httpx.HTTPError as error:
+        except (httpx.HTTPError, zlib.error) as error:
             raise _Passing(f"the download was cut off or garbled ({error}).") from None
     raise FetchError(f"more than {MOST_REDIRECTS} redirects. Check the address.")
 
@@ -166,15 +167,26 @@ def _retry_after(text: str) -> float | None:
     return max(0.0, (moment - datetime.now(UTC)).total_seconds()) if moment else None
 
 
+def _chunks(response: httpx.Response) -> Iterator[bytes]:
+    """httpx would also unpack gzip, but takes half a stream for a whole one."""
+    if response.headers.get("content-encoding", "").lower() != "gzip":
+        yield from response.iter_bytes()
+        return
+    stream = zlib.decompressobj(wbits=31)
+    yield from map(stream.decompress, response.iter_raw())
+    if not stream.eof or stream.unused_data:
+        raise zlib.error("the compressed data does not end where the answer does")
+
+
 def _save(response: httpx.Response, target: Path, most: int) -> None:
     too_large = FetchError(f"the answer exceeds the limit of {most / limits.MB:,.0f} MB.")
     if int(response.headers.get("content-length", 0)) > most:
         raise too_large
-    deadline, size = time.monotonic() + TOTAL_SECONDS, 0
+    deadline, size = monotonic() + TOTAL_SECONDS, 0
     with target.open("wb") as file:
-        for chunk in response.iter_bytes():
+        for chunk in _chunks(response):
             if (size := size + len(chunk)) > most:
                 raise too_large
-            if time.monotonic() > deadline:
+            if monotonic() > deadline:
                 raise FetchError(f"the download took over {TOTAL_SECONDS} s. Fetch again later.")
             file.write(chunk)

@@ -1,7 +1,7 @@
 """A file, opened as what its bytes say that it is."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -49,11 +49,14 @@ class Document:
                 )
 
     @cached_property
-    def header(self) -> list[str]:
-        """A text file's first row with several cells, in lower case. Cheap for any size."""
+    def first_rows(self) -> list[list[str]]:
+        """The top of a text file, in lower case. Cheap for a file of any size."""
         rows = islice(self.text.rows(), 20) if self.text else ()
-        cells = next((cells for _, cells in rows if sum(map(bool, cells)) > 1), [])
-        return [cell.casefold() for cell in cells]
+        return [[cell.casefold() for cell in cells] for _, cells in rows]
+
+    def header_with(self, names: Iterable[str]) -> list[str]:
+        """The first of those rows that has all these cells, or else an empty one."""
+        return next(filter(set(names).issubset, self.first_rows), [])
 
     def grids(self) -> Iterator[Grid]:
         """The text, or the sheet asked for, or all visible sheets."""

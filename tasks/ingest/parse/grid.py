@@ -1,11 +1,13 @@
 """A sheet or a text file as rows of cells that know their place."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 Cell = str | float | date  # text is trimmed, and an empty cell is ""
 Row = list[Cell]
+_UNSEEN = str.maketrans("\u00a0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060")
 
 
 class Percent(float):
@@ -39,6 +41,11 @@ class Grid:
 def letters(column: int) -> str:
     before, last = divmod(column, 26)
     return (letters(before - 1) if before else "") + chr(65 + last)
+
+
+def tidy(text: str) -> str:
+    """Texts that look the same become the same, so that one series does not turn into two."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_UNSEEN))
 
 
 def written(cell: Cell) -> str:

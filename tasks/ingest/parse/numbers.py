@@ -23,7 +23,11 @@ _FORMS = {
     for mark, other in _OTHER.items()
 }
 _SYMBOL = re.compile(r"(CHF|S?Fr\.?|EUR|USD|GBP|€|£)\s*(.+)|(.+?)\s?(%|CHF|Fr\.?|EUR|USD|GBP|€|£)")
-_FAILED = re.compile(r"#|=|[(+\-−]?[0-9]|(?:[+-]?inf(?:inity)?|nan|n[/.]?a\.?|null|none)$", re.I)
+_FAILED = re.compile(
+    r"#|=|(?:[(+\-−~≈<>]|ca\.?|rund|env\.?|about|approx\.?)? ?[0-9]"
+    r"|(?:[+-]?inf(?:inity)?|nan|n[/.]?a\.?|null|none)$",
+    re.I,
+)
 
 
 class Number(NamedTuple):
@@ -150,6 +154,11 @@ class Numbers:
         mark, text = next(iter(self._open.items()))
         # Where commas separate the cells, the decimal mark is the point.
         if len(self._open) == 1 and (self._grouped or (mark, delimiter) == (".", ",")):
+            if not self._grouped and any(mark not in other for other in self._read[mark]):
+                self.notes.append(
+                    f"The point in {quoted(text)} ({self._place_of(text)}) was taken as decimal, "
+                    "because commas separate the cells. If it marks thousands, use --decimal comma."
+                )
             return mark
         raise Refusal(
             f"{quoted(text)} can be {text.replace(mark, '')} or {text.replace(mark, '.')} with "

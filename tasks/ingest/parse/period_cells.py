@@ -17,7 +17,7 @@ _QUARTER = "(?:q|t|quartal|quarter|trimestre)"
 _FORMS = [
     (season, re.compile(form))
     for season, form in (
-        (1, r"(?P<year>[12]['’]?[0-9]{3})(?:[.,]0{1,2})?"),
+        (1, r"(?P<year>[12]['’ ]?[0-9]{3})(?:[.,]0{1,2})?"),
         (4, rf"{_YEAR}[ ./_-]*{_QUARTER} ?(?P<part>[1-4])"),
         (4, rf"{_QUARTER} ?(?P<part>[1-4])[ ./_-]+{_YEAR}"),
         (4, rf"(?P<part>[1-4])(?:\.|er|e)? ?{_QUARTER}[ ./_-]*{_YEAR}"),
@@ -51,7 +51,7 @@ def parse_period(cell: Cell) -> PeriodCell | None:
     period, kind = "", ""
     for season, form in _FORMS:
         if found := form.fullmatch(text):
-            year = int(re.sub("['’]", "", found["year"]))
+            year = int(re.sub("['’ ]", "", found["year"]))
             period = _period(season, year, int(found["part"]) if season > 1 else 1)
             break
     else:

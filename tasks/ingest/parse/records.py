@@ -6,10 +6,11 @@ from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.refusal import Refusal
 
 
-def records(document: Document, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+def records(
+    document: Document, header: list[str], names: Sequence[str]
+) -> Iterator[tuple[int, list[str]]]:
     """Each line's number and its cells in the named columns; "" where there is no such column."""
     assert document.text
-    header = document.header
     for name in names:
         if header.count(name) > 1:
             raise Refusal(f"two columns are headed {name}. Use the publisher's file as it came.")

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from tasks.ingest.parse import limits
-from tasks.ingest.parse.grid import Grid, Row
+from tasks.ingest.parse.grid import Grid, Row, tidy
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal
@@ -22,7 +22,10 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a\x00]")
+_PADDING = re.compile(r'(?<=[^0-9\x00])\x00{1,64}(?=[",;|\t\r\n])')  # of fixed-width exports
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+MIXED = "mixed"  # UTF-8 with some Windows-1252, as when two editors have saved the file
 _SAMPLE = 100  # lines
 
 
@@ -37,27 +40,30 @@ class Text:
         # Excel wraps each record in one quoted field if it has opened the file as one column.
         self._wrapped = False
         self.delimiter, score = _delimiter(sample)
-        if declared and declared[1] in _DELIMITERS:
-            self.delimiter = declared[1]
-        elif self.start.startswith('"'):
+        if any(line.startswith('"') for line in sample):
             inner, inner_score = _delimiter([_unwrapped(line) for line in sample])
             if inner_score > score:
                 self.delimiter, self._wrapped = inner, True
+        if declared and declared[1] in _DELIMITERS and not self._wrapped:
+            self.delimiter = declared[1]
 
     def lines(self) -> Iterator[str]:
-        with self.path.open(encoding=self.encoding, newline="") as file:
+        encoding = "utf-8-sig" if self.encoding == MIXED else self.encoding
+        with self.path.open(encoding=encoding, errors="surrogateescape", newline="") as file:
             number = 0
             while line := file.readline(limits.LINE_CHARACTERS + 1):
                 number += 1
                 if len(line) > limits.LINE_CHARACTERS:
                     raise limits.too_many("characters", limits.LINE_CHARACTERS, f"line {number}")
-                if "\x00" in line.rstrip("\x00"):
+                if "\x00" in line and "\x00" in (line := _PADDING.sub("", line)):
                     raise Refusal(
                         "the file is damaged, or is neither text nor a workbook. "
                         "Save it again as CSV or xlsx.",
                         f"line {number}",
                     )
-                yield line if line.isascii() and line[-1] == "\n" else _INVISIBLE.sub("", line)
+                if not line.isascii():
+                    line = tidy(_STRAY_BYTE.sub(_as_windows, line))
+                yield line.removesuffix("\x1a")  # the end of a file under DOS
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that has content, with the number of its first line."""
@@ -112,12 +118,24 @@ def _encoding(path: Path) -> str:
                     decoder.decode(chunk)
             decoder.decode(b"", final=True)
         except UnicodeError:
+            if name.startswith("utf-8") and _has_utf8(path):
+                return MIXED
             continue
         return name
     raise Refusal(
         "the file is damaged, or is not text in UTF-8, UTF-16 or Windows-1252. "
         'Save it again as "CSV UTF-8" or xlsx.'
     )
+
+
+def _has_utf8(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(1 << 20)
+    return start.startswith(codecs.BOM_UTF8) or bool(_UTF8_LETTER.search(start))
+
+
+def _as_windows(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _unwrapped(line: str) -> str:

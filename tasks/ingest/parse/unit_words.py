@@ -50,6 +50,8 @@ def parse_unit(text: str, currency: str) -> str:
     scales = [word for word in words if word not in _MONEY]
     if len(money) != 1 or len(scales) > 1 or (scales and scales[0] not in _SCALES):
         return ""
+    if words == ["fr"] and not re.search(r"Fr|(?i:fr)\.", text):
+        return ""  # FR and jp_fr are Fribourg
     # ALL, TOP and TRY are currencies, but all, top and try are words.
     if (
         money[0].upper() in CURRENCIES - {"CHF", "EUR", "USD", "GBP"}
@@ -67,7 +69,8 @@ def split_unit(label: str, currency: str) -> tuple[str, str]:
         head, tail = label[: start.start()], label[start.start() :]
         if re.search(r"[0-9][\s'’.,]*$", head) and not re.search(r"[0-9]{4}[ ,]*$", head):
             continue  # an amount or a rate, as in "Abzug 5 %"
-        if unit := parse_unit(tail, currency):
+        unit = parse_unit(tail, currency)
+        if unit and (unit != INDEX or not head or not tail[0].isalpha()):  # wage_index is a name
             return head.rstrip(" \n,:_-–(["), unit
     return label, ""
 

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from tasks.ingest.parse import limits
-from tasks.ingest.parse.grid import Cell, Grid, Percent, Row, Scaled
+from tasks.ingest.parse.grid import Cell, Grid, Percent, Row, Scaled, tidy
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.sheet_xml import Package, Unseen
 
@@ -108,7 +108,7 @@ def _check_archive(archive: ZipFile) -> None:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, str):
-        return value.strip().strip("\ufeff\u200b")
+        return tidy(value).strip()
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):

@@ -13,13 +13,13 @@ _AVERAGE = 1942  # its change is the mean of the years since 1939
 
 
 def recognises(document: Document) -> bool:
-    return set(_COLUMNS) <= set(document.header)
+    return bool(document.header_with(_COLUMNS))
 
 
 def read(document: Document, context: Context) -> Reading:
     edition = Edition("bfs-wages", SOURCE, context)
-    found = []
-    for number, (year, sex, wage_type, change) in records(document, _COLUMNS):
+    header, found = document.header_with(_COLUMNS), []
+    for number, (year, sex, wage_type, change) in records(document, header, _COLUMNS):
         if (sex.upper(), wage_type.upper()) == ("T", "N"):
             place = f"line {number}"
             found.append(Found("wages", year_in(year, place), change, PERCENT, place))

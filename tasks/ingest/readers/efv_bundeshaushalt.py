@@ -27,7 +27,7 @@ _ROUND = 100_000  # francs. Accounts are to the centime, budgets mostly in milli
 
 
 def recognises(document: Document) -> bool:
-    return set(_COLUMNS) <= set(document.header)
+    return bool(document.header_with(_COLUMNS))
 
 
 def read(document: Document, context: Context) -> Reading:
@@ -60,7 +60,8 @@ def read(document: Document, context: Context) -> Reading:
 def _found(document: Document, names: dict[str, str], edition: Edition) -> list[Found]:
     """A name recurs under several topics, which may define it differently."""
     topics: dict[str, dict[str, list[Found]]] = defaultdict(lambda: defaultdict(list))
-    for number, (topic, name, unit, year, value) in records(document, _COLUMNS):
+    header = document.header_with(_COLUMNS)
+    for number, (topic, name, unit, year, value) in records(document, header, _COLUMNS):
         series = names.get(folded(name))
         if series and "%" not in unit:  # a share of GDP may have the same name
             place = f"line {number}"

@@ -22,6 +22,7 @@ from tasks.ingest.readers.efv_accounts import (
 from tasks.ingest.reading import Context, Reading
 
 _COLUMNS = ("hh", "dim", "model", "funk", "arten", "jahr", "value", "unit")
+_NEEDED = ("dim", "arten", "jahr", "value")
 _BODIES = {"bund": CONFEDERATION} | {f"ktn_{canton}": canton for canton in CANTONS}
 _RECEIPTS, _REVENUE = "einnahmen", "ertrag"
 _WITHHOLDING = "4020"  # only the Confederation levies it
@@ -36,14 +37,14 @@ class _Line(NamedTuple):
 
 
 def recognises(document: Document) -> bool:
-    return {"arten", "jahr", "value", "dim"} <= set(document.header)
+    return bool(document.header_with(_NEEDED))
 
 
 def read(document: Document, context: Context) -> Reading:
     edition = Edition("efv-standardauswertung", SOURCE, context)
     accounts = {body: accounts_of(body, context.maps.efv) for body in _BODIES.values()}
     lines = _lines(document, accounts)
-    if "hh" not in document.header:
+    if "hh" not in document.header_with(_NEEDED):
         if not any(line.code == _WITHHOLDING for group in lines.values() for line in group):
             raise Refusal(
                 "there is no column `hh` to say whose accounts these are, and no withholding tax "
@@ -73,10 +74,12 @@ def _lines(
     document: Document, accounts: dict[str, dict[str, str]]
 ) -> dict[tuple[str, str], list[_Line]]:
     """By body and dimension, the few lines of our accounts and their subaccounts."""
-    bodies = _BODIES if "hh" in document.header else {"": CONFEDERATION}
+    header = document.header_with(_NEEDED)
+    bodies = _BODIES if "hh" in header else {"": CONFEDERATION}
     prefixes = {body: (*codes, _WITHHOLDING) for body, codes in accounts.items()}
     lines, count = defaultdict(list), 0
-    for number, (hh, dim, model, funk, code, year, value, unit) in records(document, _COLUMNS):
+    for number, cells in records(document, header, _COLUMNS):
+        hh, dim, model, funk, code, year, value, unit = cells
         body = bodies.get(hh.lower())
         if not body or not code.startswith(prefixes[body]) or value in ABSENT:
             continue
@@ -84,7 +87,7 @@ def _lines(
             place = f"line {number}"
             if not unit:
                 raise Refusal("the unit is missing. Use the EFV's file as it came.", place)
-            unit = parse_unit(unit, "CHF") or unit
+            code, unit = code.removesuffix(".0"), parse_unit(unit, "CHF") or unit
             lines[body, dim.lower()].append(_Line(code, year_in(year, place), value, unit, place))
             if (count := count + 1) > limits.FIGURES:
                 raise limits.too_many("figures", limits.FIGURES)

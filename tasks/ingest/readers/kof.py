@@ -34,7 +34,7 @@ _Levels = dict[tuple[str, date | None], list[_Level]]  # by key and vintage
 
 def recognises(document: Document) -> bool:
     if document.text:
-        return _is_header(document.header)
+        return any(map(_is_header, document.first_rows))
     return is_kof_answer(document.json) or _table(document) is not None
 
 

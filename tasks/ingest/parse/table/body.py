@@ -76,11 +76,18 @@ def _check_lengths(layout: Layout, data: list[int]) -> None:
     needed = min((column.index for column in layout.columns), default=0) + 1
     # Some programs leave out empty cells at the end of a line, but then of other lines too.
     regular = len(data) > 1 and all(grid.lengths[index] >= headed for index in data[:-1])
+    some_fit = any(grid.lengths[index] == width for index in data)
     for index in data:
         length = grid.lengths[index]
         if length > headed:
             extra = [cell for cell in grid.rows[index][headed:] if cell != ""]
             split = grid.delimiter == "," and any(map(is_number, extra[:1]))
+            if not extra and length > width and grid.delimiter == "," and some_fit:
+                raise Refusal(
+                    "the line has more cells than the header and other lines. If a number holds "
+                    "a comma, put it in quotes; else delete the comma at the end.",
+                    grid.place(index),
+                )
             if split or (extra and length > width):
                 raise Refusal(
                     f"{quoted(extra[0])} stands beyond the header's last column. If a number or "

@@ -36,13 +36,12 @@ def read_captions(
     first, last = (body.data[0], body.data[-1]) if body.data else (0, 0)
     titles = [*titles, *(index for index in body.texts if index < first)]
     above = [(row_text(grid, index), grid.place(index)) for index in titles]
-    if layout.across:  # the corner cell often holds the unit
-        corner = enumerate(layout.head[: layout.columns[0].index])
-        above += [
-            (written(cell), grid.place(layout.header.row, column))
-            for column, cell in corner
-            if cell != "" and not header_word(cell)
-        ]
+    corner = enumerate(layout.head[: layout.columns[0].index] if layout.columns else [])
+    above += [  # the head of the labels often holds the unit
+        (written(cell), grid.place(layout.header.row, column))
+        for column, cell in corner
+        if cell != "" and not header_word(cell) and _heads_labels(layout, column)
+    ]
     if grid.sheet is not None:
         above.append((grid.sheet, f"sheet {grid.sheet}"))
     below = [(row_text(grid, index), grid.place(index)) for index in footnotes]
@@ -53,23 +52,47 @@ def read_captions(
         if header_word(word) == "published" and len(days := possible_days(rest.strip(" ,"))) == 1:
             captions.published = days[0]
         if kinds_in(text) - {ACTUAL} and (text, place) in below:
-            captions.marked_kind = _doubt("kind", f"the footnote {quoted(text)}", place)
-    for index in body.texts:
-        if first < index < last:
-            text, place = row_text(grid, index), grid.place(index)
-            units = units_in(text, labels.currency) - {captions.stated.get("unit")}
-            kinds = kinds_in(text) - {captions.stated.get("kind", ACTUAL)}
-            for key, found in (("unit", units), ("kind", kinds)):
-                if found:
-                    captions.doubts[key] = Refusal(
-                        f"{quoted(text)} changes the {key} within the table, and it is open for "
-                        f"which rows. Add a column `{key}`, or repeat the header below this row.",
-                        place,
-                    )
+            captions.marked_kind = doubt("kind", f"the footnote {quoted(text)}", place)
+    _read_ignored_cells(captions, layout, body, labels)
+    _read_subheadings(captions, grid, [i for i in body.texts if first < i < last], labels)
     return captions
 
 
-def _doubt(key: str, cause: str, place: str) -> Refusal:
+def _heads_labels(layout: Layout, column: int) -> bool:
+    return layout.across or column == layout.header.period_column
+
+
+def _read_subheadings(captions: Captions, grid: Grid, rows: list[int], labels: Labels) -> None:
+    for index in rows:
+        text, place = row_text(grid, index), grid.place(index)
+        units = units_in(text, labels.currency) - {captions.stated.get("unit")}
+        kinds = kinds_in(text) - {captions.stated.get("kind", ACTUAL)}
+        for key, found in (("unit", units), ("kind", kinds)):
+            if found:
+                captions.doubts[key] = Refusal(
+                    f"{quoted(text)} changes the {key} within the table, and it is open for "
+                    f"which rows. Add a column `{key}`, or repeat the header below this row.",
+                    place,
+                )
+
+
+def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: Labels) -> None:
+    """A remark such as "Budget" or "in 1000 Fr." beside a value must not be ignored."""
+    open_keys = [
+        key
+        for key in ("kind", "unit")
+        if key not in layout.fields and not getattr(labels.given, key)
+    ]
+    for column in layout.ignored if open_keys else ():
+        rows = {layout.grid.rows[row][column]: row for row in reversed(body.data)}
+        for cell, row in rows.items():
+            said = {"kind": kind_word(cell), "unit": isinstance(cell, str) and labels.unit(cell)}
+            for key in open_keys:
+                if said[key] and said[key] != captions.stated.get(key, ACTUAL):
+                    captions.doubts[key] = doubt(key, quoted(cell), layout.grid.place(row, column))
+
+
+def doubt(key: str, cause: str, place: str) -> Refusal:
     example = "--unit mCHF" if key == "unit" else "--kind actual"
     return Refusal(
         f"{cause} leaves the {key} of the figures in doubt. Add a column `{key}`, or name it: "
@@ -85,9 +108,9 @@ def _read_unit(captions: Captions, texts: list[tuple[str, str]], labels: Labels)
         found = units_in(text, labels.currency)
         units |= dict.fromkeys(sorted(found), place)
         if hints_at_scale(text) and not any(unit[0].islower() for unit in found):
-            vague = _doubt("unit", quoted(text), place)
+            vague = doubt("unit", quoted(text), place)
     if len(units) > 1:
-        vague = _doubt("unit", f"the mention of {listed(units)}", [*units.values()][-1])
+        vague = doubt("unit", f"the mention of {listed(units)}", [*units.values()][-1])
     if vague and not labels.given.unit:
         captions.doubts["unit"] = vague
     elif len(units) == 1 and not vague:
@@ -99,6 +122,6 @@ def _read_kind(captions: Captions, titles: list[tuple[str, str]], labels: Labels
     exact = {kind_word(labels.split(text)[0]) for text, _ in titles} - {""}
     for text, place in titles:
         if kinds_in(text) - (exact if len(exact) == 1 else {ACTUAL}) and not labels.given.kind:
-            captions.doubts["title"] = _doubt("kind", quoted(text), place)
+            captions.doubts["title"] = doubt("kind", quoted(text), place)
     if len(exact) == 1:
         captions.stated["kind"] = exact.pop()

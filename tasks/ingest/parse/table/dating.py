@@ -18,7 +18,7 @@ def days_of(cells: Iterable[Cell], place_of: Callable[[Cell], str]) -> dict[Cell
     for cell in distinct:
         if cell not in days:
             both = " or ".join(map(str, possible_days(cell)))
-            cause = f"can be {both}" if both else "is not a date"
+            cause = f"can be {both}" if both else "is not a date, or not formatted as one"
             raise Refusal(
                 f"{quoted(cell)} {cause}. Write it like 2023-08-31 or 31.08.2023.", place_of(cell)
             )

@@ -9,11 +9,12 @@ from tasks.ingest.parse.grid import Cell, Percent, Scaled, written
 from tasks.ingest.parse.numbers import MISSING, split_symbol
 from tasks.ingest.parse.period_cells import PeriodCell, parse_period, part_of_year
 from tasks.ingest.parse.refusal import Refusal, quoted, rerun
-from tasks.ingest.parse.table.captions import Captions
+from tasks.ingest.parse.table.captions import Captions, doubt
 from tasks.ingest.parse.table.dating import days_of, periods_of_dates
 from tasks.ingest.parse.table.defaults import Defaults
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
+from tasks.ingest.parse.unit_words import hints_at_scale
 from tasks.ingest.parse.words import NO, YES, folded, kind_word, unguarded
 from tasks.ingest.reading import MEASURE
 from tasks.units import PERCENT
@@ -53,7 +54,7 @@ class Entries:
         self.missing = 0
         self.notes: list[str] = []
         self._days: dict[Cell, date] = {}
-        self._above: dict[tuple[str, str], str] = {}  # the last word in a column
+        self._above: dict[tuple[str, str], str] = {}  # the last unusual word in a column
         self._has_kinds = "kind" in layout.fields or any(c.kind for c in layout.columns)
         self._heading = cache(labels.heading)
 
@@ -76,7 +77,8 @@ class Entries:
                 place = grid.place(index, None if by_line else column.index)
                 period = self._period(index, column)
                 number, symbol = split_symbol(cell) if isinstance(cell, str) else (cell, "")
-                key = (words, column.index, period.kind, period.marked, symbol, type(cell))
+                head = (column.kind, column.unit) if layout.across else column.index
+                key = (words, head, period.kind, period.marked, symbol, type(cell))
                 if (facts := known.get(key)) is None:
                     facts = known[key] = self._facts(index, column, period, symbol, place)
                 if not period.period:
@@ -129,12 +131,15 @@ class Entries:
         row, labels, defaults = self.layout.grid.rows[index], self.labels, self.defaults
         cells = {key: row[at] for key, at in self.layout.fields.items() if row[at] not in MISSING}
         own = {key: unguarded(written(cells.get(key, ""))) for key in _FIELDS}
-        series, row_kind, row_unit = column.series, "", ""
+        series, row_kind, row_unit, label = column.series, "", "", ""
         if "series" in self.layout.fields:
             label = written(row[self.layout.fields["series"]])
             series = labels.series(label)
             if self.layout.across:
                 series, row_kind, row_unit = self._heading(label)
+            elif not own["unit"]:
+                name, row_unit = labels.split(label)
+                series = labels.series(name)
         if not (series := defaults.settle("series", series)):
             raise Refusal(
                 "nothing names the series of this value. Name it in each row of a column "
@@ -146,6 +151,10 @@ class Entries:
         cell = row[column.index]
         shown = PERCENT if isinstance(cell, Percent) else labels.unit(symbol)
         units = (labels.unit(own["unit"]) or own["unit"], row_unit, column.unit, shown)
+        for text in (label, written(self.layout.head[column.index])):
+            vague = not any(units) and not labels.knows(text) and hints_at_scale(text)
+            if vague and not labels.given.unit:
+                raise doubt("unit", quoted(text), place)
         unit = self._unit(units, cell, place)
         day = self._days.get(cells.get("published", ""))
         self._check_gap("published", day.isoformat() if day else "", "", place)
@@ -189,13 +198,13 @@ class Entries:
         self._check_gap(key, "".join(words), series, place)
         if words:
             return self.defaults.settle(key, words[0])
-        doubt = self.captions.doubts.get(key)
+        unsure = self.captions.doubts.get(key)
         if key == "kind" and not self._has_kinds:
-            doubt = doubt or self.captions.doubts.get("title")
+            unsure = unsure or self.captions.doubts.get("title")
         if marked and key not in self.defaults.options:
-            doubt = doubt or self.captions.marked_kind
-        if doubt:
-            raise doubt
+            unsure = unsure or self.captions.marked_kind
+        if unsure:
+            raise unsure
         titled = self.captions.stated.get(key, "")
         if key == "kind" and self._has_kinds:
             titled = ""  # beside "Budget 2027", a plain 2025 is no budget, whatever the title
@@ -208,9 +217,9 @@ class Entries:
         if key not in self.layout.fields or key in self.defaults.options:
             return
         usual = self.captions.stated.get(key) or self.defaults.values[key]
-        if word:
+        if word not in ("", usual):
             self._above[key, series] = word
-        elif (above := self._above.get((key, series), usual)) != usual:
+        elif not word and (above := self._above.get((key, series))):
             raise Refusal(
                 f"the column `{key}` is empty here, which may mean {above}, as above, or {usual}. "
                 f"Fill it in, or {rerun(f'--{key} {above}')}.",

@@ -66,7 +66,9 @@ def _first_header(grid: Grid) -> Header | None:
             named = header_word(row[0]) == "series"
             if is_number(cell) and (named or not parse_period(cell)):
                 return Header(index, None)
-    return None
+    # A header without periods below it: the body then says what is wrong with them.
+    columns_named = enumerate(map(_named_period_column, searched))
+    return next((Header(index, at) for index, at in columns_named if at is not None), None)
 
 
 def _named_period_column(row: Row) -> int | None:
@@ -138,14 +140,16 @@ def _starts_table(grid: Grid, index: int, last: Header) -> bool:
         return bool(labels) or _in_sequence(row)
     if not _in_sequence(row):
         return False
+    if [row[column] for column in columns] == [head[column] for column in _period_columns(head)]:
+        return True
     above = grid.rows[index - 1]
     apart = grid.numbers[index] - grid.numbers[index - 1] > 1 or not any(map(is_number, above))
-    if apart and index > last.row + 1:
-        return True
-    if len({row[column] for column in columns}) > 3:
+    if not all(is_number(row[column]) for column in columns):
+        return True  # such as 2025Q3 or Budget 2027
+    if (apart and index > last.row + 1) or len({row[column] for column in columns}) > 3:
         raise Refusal(
-            "this row may hold amounts or the years of another table. If it is a header, "
-            "put an empty row above it. If not, give the table with the years down.",
+            "this row may hold amounts or the years of another table. If it is a header, write "
+            "`series` in its first cell. If not, give the table with the years down.",
             grid.place(index),
         )
     return False

@@ -1,8 +1,8 @@
 """Series names, kinds and units in a table's labels, read with what the project knows."""
 
 import re
-import unicodedata
 
+from tasks.ingest.parse.grid import tidy
 from tasks.ingest.parse.unit_words import parse_unit, split_unit
 from tasks.ingest.parse.words import kind_word, unguarded
 from tasks.ingest.reading import Context
@@ -15,7 +15,7 @@ _KIND_BESIDE = (
 
 
 def _key(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    return " ".join(tidy(text).casefold().split())
 
 
 class Labels:

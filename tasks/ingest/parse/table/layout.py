@@ -50,10 +50,13 @@ class Layout:
         """The distinct cells of a column, in the rows that may hold figures."""
         rows, period = self.grid.rows[self.body.start : self.body.stop], self.header.period_column
         if period is None:
-            first = self.columns[0].index
-            cells = (row[column] for row in rows if any(map(is_number, row[first:])))
+            valued = (
+                row for row in rows if any(meant_as_value(row[c.index]) for c in self.columns)
+            )
+            cells = (row[column] for row in valued)
         else:
-            cells = (row[column] for row in rows if parse_period(row[period]))
+            dated = [row for row in rows if parse_period(row[period])]
+            cells = (row[column] for row in dated or rows)
         return [cell for cell in dict.fromkeys(cells) if cell not in MISSING]
 
     def refusal(self, text: str, column: int | None = None) -> Refusal:
@@ -85,7 +88,7 @@ def _take_periods(layout: Layout, labels: Labels) -> None:
         if cell != "" and period_heading(cell):
             period, unit = (cell, "") if parse_period(cell) else labels.split(written(cell))
             layout.columns.append(Column(index, period=period, unit=unit))
-        elif layout.columns and _meant_as_period(cell):
+        elif index and _meant_as_period(cell):
             raise layout.refusal(
                 f"{quoted(cell)} is not a period. Write it like 2025, Budget 2025, 2025Q3 or "
                 "2025-09, or delete the column.",

@@ -27,9 +27,9 @@ def read_tiers(layout: Layout, first_free: int, labels: Labels) -> None:
             layout.top -= 1
 
 
-def _said(text: str, labels: Labels) -> dict[str, str]:
+def _said(text: str, labels: Labels, by_years: bool) -> dict[str, str]:
     rest, unit = labels.split(text)
-    kind = kind_word(rest) or SHORT_KINDS.get(folded(rest), "")
+    kind = kind_word(rest) or (SHORT_KINDS.get(folded(rest), "") if by_years else "")
     found = {"kind": kind, "unit": unit} if kind or not rest else {}
     return {key: value for key, value in found.items() if value}
 
@@ -41,7 +41,7 @@ def _take(layout: Layout, index: int, labels: Labels) -> bool:
     if layout.across:
         _add_columns_under_one_year(layout, row)
     texts = [written(row[column.index]) for column in layout.columns]
-    said = [_said(text, labels) for text in texts]
+    said = [_said(text, labels, layout.across) for text in texts]
     if not any(said) or any(meant_as_value(t) and not s for t, s in zip(texts, said, strict=True)):
         return False
     stated = [facts for facts in said if facts]
