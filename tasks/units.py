@@ -26,3 +26,11 @@ def split_amount(unit: str) -> tuple[float, str] | None:
 
 def is_unit(unit: str) -> bool:
     return unit in (PERCENT, INDEX) or split_amount(unit) is not None
+
+
+def conversion(old: str, new: str) -> float:
+    """The factor from one unit to another; NaN if there is none."""
+    before, after = split_amount(old), split_amount(new)
+    if before and after and before[1] == after[1]:
+        return before[0] / after[0]
+    return 1.0 if old == new else float("nan")

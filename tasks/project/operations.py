@@ -1,7 +1,5 @@
 """The tables that say how figures arrive and how the service runs. No release depends on them."""
 
-
-
 from tasks.project.table import Table
 
 

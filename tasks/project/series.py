@@ -1,6 +1,5 @@
 """A `[series.NAME]` table."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, create_model, model_validator
@@ -33,6 +32,7 @@ class Retropolate(Table):
 
 class _Keys(Table):
     label: str = ""
+    note: str = ""  # shown wherever its forecast is
     method: Annotated[Names, AfterValidator(_methods)] = (AUTO,)
     drivers: Names = ()
     sources: Names = ()
@@ -65,9 +65,17 @@ class _Keys(Table):
     @property
     def parts(self) -> dict[str, int]:
         """A sum's parts with their signs."""
-        return {part.lstrip("+-"): -1 if part.startswith("-") else 1 for part in self.sum}
+        return {
+            part[part.startswith(("+", "-")) :]: -1 if part.startswith("-") else 1
+            for part in self.sum
+        }
 
-    @cached_property
+    @property
+    def outside_series(self) -> tuple[str, ...]:
+        """The drivers and indicators that it reads."""
+        return self.drivers + (self.retropolate.indicators if self.retropolate else ())
+
+    @property
     def options(self) -> dict[str, Options]:
         return {name: getattr(self, name) for name in CONFIGURABLE}
 

@@ -1,0 +1,88 @@
+"""Which version of a figure counts, and what it is in the project's unit."""
+
+import numpy as np
+import pandas as pd
+
+from tasks.errors import UsageError
+from tasks.periods import split_period
+from tasks.project.folder import PROJECT_FILE
+from tasks.project.settings import Settings
+from tasks.units import split_amount
+from warehouse.vintages import KEY
+
+TABLE = [*KEY[:3], "value", "unit", "published", "source", "name", "lasting", "vintage", "place"]
+
+
+def ranked(versions: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Stored versions, converted and sorted by figure so that the one that counts comes last.
+
+    Adds `figure` (the same number for all versions of one), `season`, `ordinal`, `rank` (of the
+    source, higher is better), `money` and `corrected`.
+    """
+    frame = _in_unit(_apply_corrections(versions), settings.project.unit)
+    codes, periods = pd.factorize(frame["period"])
+    parsed = np.array([split_period(period) for period in periods], dtype=int).reshape(-1, 2)
+    frame["season"], frame["ordinal"] = parsed[codes].T
+
+    rank = np.zeros(len(frame), dtype=int)
+    listing: dict[tuple[str, ...], list[str]] = {}
+    for name, table in settings.series.items():
+        if table.sources:
+            listing.setdefault(table.sources, []).append(name)
+    for sources, names in listing.items():
+        order = {source.casefold(): len(sources) - i for i, source in enumerate(sources)}
+        rows = frame["series"].isin(names).to_numpy()
+        rank[rows] = [order.get(source.casefold(), 0) for source in frame["source"][rows]]
+    frame["rank"] = rank
+
+    series, kind, name, vintage = (
+        pd.factorize(frame[column], sort=True)[0]
+        for column in ("series", "kind", "name", "vintage")
+    )
+    key = np.array([series, kind, name, frame["season"], frame["ordinal"]])
+    # Of two versions that differ only by rounding, the more precise counts.
+    position = np.lexsort([vintage, -frame["resolution"], frame["published"], rank, *key[::-1]])
+    frame = frame.take(position).reset_index(drop=True)
+    frame["figure"] = np.diff(key[:, position], prepend=-1).any(axis=0).cumsum()
+    return frame
+
+
+def counting(frame: pd.DataFrame) -> pd.DataFrame:
+    """Of ranked versions, the one that counts for each figure."""
+    return frame.drop_duplicates("figure", keep="last")
+
+
+def _apply_corrections(versions: pd.DataFrame) -> pd.DataFrame:
+    """A correction dated later leaves the old figure standing for the days between."""
+    frame = versions.reset_index(drop=True).assign(corrected=False)
+    new = frame.loc[frame["corrects"] != "", [*KEY, "corrects", "published"]]
+    if new.empty:
+        return frame
+    new = new.assign(vintage=new["corrects"].str.split(",")).explode("vintage")
+    since = new.groupby([*KEY, "vintage"])["published"].min().rename("since")
+    day = frame.join(since, on=[*KEY, "vintage"])["since"]
+    frame["corrected"] = day.notna()
+    return frame[~(day <= frame["published"])].reset_index(drop=True)
+
+
+def _in_unit(frame: pd.DataFrame, unit: str) -> pd.DataFrame:
+    target = split_amount(unit)
+    assert target is not None
+    frame["money"] = False
+    for own in frame["unit"].unique():
+        if (amount := split_amount(own)) is None:
+            continue
+        rows = frame["unit"] == own
+        if amount[1] != target[1]:
+            first = frame[rows].iloc[0]
+            raise UsageError(
+                f"{PROJECT_FILE}, project.unit: it is {unit}, but vintage {first['vintage']} has "
+                f"{first['series']} in {own}. Set the unit back, or withdraw that vintage."
+            )
+        frame.loc[rows, "money"] = True
+        if own != unit:  # by a whole factor either way, so that no digit is lost
+            up, down = max(amount[0] / target[0], 1), max(target[0] / amount[0], 1)
+            columns = ["value", "resolution"]
+            frame.loc[rows, columns] = frame.loc[rows, columns] * up / down
+            frame.loc[rows, "unit"] = unit
+    return frame

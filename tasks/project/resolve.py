@@ -1,0 +1,94 @@
+"""Matches patterns with stored series, and checks that the sums make a tree."""
+
+import re
+from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
+
+from tasks.errors import UsageError, did_you_mean
+from tasks.project.folder import PROJECT_FILE
+from tasks.project.series import Series
+from tasks.project.settings import Settings
+
+
+def is_pattern(name: str) -> bool:
+    return "*" in name or "?" in name
+
+
+def matching(pattern: str, names: Iterable[str]) -> list[str]:
+    """`*` stands for any text and `?` for one character."""
+    form = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)
+    return [name for name in names if form.fullmatch(name)]
+
+
+def resolve(settings: Settings, stored: Iterable[str]) -> Settings:
+    """The settings with one table for each forecast series, and no pattern left."""
+    written = settings.series
+    sums = {name for name, table in written.items() if table.sum}
+    plain = sorted({*stored, *(name for name in written if not is_pattern(name))} - sums)
+    series: dict[str, Series] = {}
+    for key, table in written.items():
+        if not is_pattern(key):
+            series.setdefault(key, table)
+        elif table.sum:
+            raise _wrong(key, "a sum needs a name of its own, not a pattern.")
+        else:
+            series |= {name: _over(series.get(name), table) for name in matching(key, plain)}
+    for name in series.keys() & written.keys():
+        series[name] = _over(series[name], written[name])
+    for name in sums:
+        series[name] = series[name].model_copy(update={"sum": _parts(name, series, plain)})
+    resolved = settings.model_copy(update={"series": series})
+    sums_in_order(resolved)
+    return resolved
+
+
+def _over(base: Series | None, table: Series) -> Series:
+    if base is None or base is table:
+        return table
+    return base.model_copy(update={key: getattr(table, key) for key in table.model_fields_set})
+
+
+def _parts(name: str, series: dict[str, Series], plain: list[str]) -> tuple[str, ...]:
+    table, found = series[name], {}
+    for entry in table.sum:
+        sign, part = (entry[0], entry[1:]) if entry.startswith(("+", "-")) else ("+", entry)
+        for match in matching(part, plain) if is_pattern(part) else [part]:
+            if match not in series:
+                hint = "" if match in plain else f" {did_you_mean(match, series)}"
+                raise _wrong(name, f'its part {match} has no table. Add [series."{part}"].{hint}')
+            if match in found:
+                raise _wrong(name, f"it counts {match} twice. Name each part once.")
+            found[match] = match if sign == "+" and match[0] not in "+-" else sign + match
+    if not found:
+        return table.sum  # no figures yet: a run will say so
+    if (rule := table.retropolate) and not (
+        rule.part != rule.rest
+        and all(part in found and not series[part].sum for part in (rule.part, rule.rest))
+    ):
+        raise _wrong(name, "`part` and `rest` must be two of its parts, and not sums themselves.")
+    return tuple(found.values())
+
+
+def sums_in_order(settings: Settings) -> list[str]:
+    """The sums, each after those that it contains."""
+    graph = {name: table.parts for name, table in settings.series.items() if table.sum}
+    try:
+        return [name for name in TopologicalSorter(graph).static_order() if name in graph]
+    except CycleError as error:
+        circle = error.args[1]
+        raise _wrong(circle[0], f"it contains itself: {' in '.join(circle)}.") from None
+
+
+def leaves(settings: Settings, name: str) -> dict[str, int]:
+    """The series at the bottom of a sum, with their signs."""
+    if not settings.series[name].sum:
+        return {name: 1}
+    found: dict[str, int] = {}
+    for part, sign in settings.series[name].parts.items():
+        for leaf, inner in leaves(settings, part).items():
+            found[leaf] = found.get(leaf, 0) + sign * inner
+    return found
+
+
+def _wrong(name: str, cause: str) -> UsageError:
+    return UsageError(f"{PROJECT_FILE}, series.{name}: {cause}")

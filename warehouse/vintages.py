@@ -1,0 +1,98 @@
+"""Vintages and their figures."""
+
+import hashlib
+import json
+from collections.abc import Collection
+from datetime import date
+
+import pandas as pd
+
+from warehouse.connection import Connection
+from warehouse.rows import append, append_row, now, user
+
+KEY = ["series", "kind", "period", "name"]
+FIGURE = [*KEY, "value", "unit", "resolution", "lasting", "place"]
+_VERSIONS = """
+    SELECT f.*, v.source, v.published, i.corrects
+    FROM figures f JOIN vintages v USING (vintage) JOIN ingests i USING (ingest_id)
+"""
+_STANDING = "vintage NOT IN (SELECT vintage FROM withdrawals)"
+
+
+def digests(figures: pd.DataFrame, by: str = "vintage") -> dict[str, str]:
+    """The SHA-256 of each vintage's figures, whatever their order. Releases depend on this form."""
+    columns = [by, "source", *FIGURE]
+    days = figures["published"].to_numpy("datetime64[D]").astype(str).tolist()
+    rows: dict[str, list[list[object]]] = {}
+    for day, vintage, *row in zip(days, *(figures[c].tolist() for c in columns), strict=True):
+        rows.setdefault(vintage, []).append([*row, day])
+    return {
+        vintage: hashlib.sha256(json.dumps(sorted(found)).encode()).hexdigest()
+        for vintage, found in rows.items()
+    }
+
+
+def store(connection: Connection, figures: pd.DataFrame, ingest_id: str, **ingest: str) -> None:
+    append_row(
+        connection, "ingests", ingest_id=ingest_id, received=now(), user_name=user(), **ingest
+    )
+    vintages = figures[["vintage", "source", "published", "digest"]].drop_duplicates()
+    append(connection, "vintages", vintages.assign(ingest_id=ingest_id))
+    append(connection, "figures", figures[["vintage", *FIGURE]])
+
+
+def withdraw(connection: Connection, vintage: str, reason: str) -> None:
+    append_row(
+        connection, "withdrawals", vintage=vintage, reason=reason, withdrawn=now(), user_name=user()
+    )
+
+
+def versions(
+    connection: Connection, as_of: date = date.max, series: Collection[str] | None = None
+) -> pd.DataFrame:
+    """Every version published by that day and not withdrawn."""
+    query = f"{_VERSIONS} WHERE published <= ? AND {_STANDING}"
+    if series is not None:
+        query += f" AND series IN {_among(connection, series)}"
+    return connection.execute(query, [as_of]).df()
+
+
+def pinned(connection: Connection, vintages: Collection[str]) -> pd.DataFrame:
+    """The figures of these vintages, withdrawn or not."""
+    return connection.sql(f"{_VERSIONS} WHERE vintage IN {_among(connection, vintages)}").df()
+
+
+def from_file(connection: Connection, sha256: str) -> pd.DataFrame:
+    """What earlier readings of the same bytes stored."""
+    return connection.execute(
+        f"""SELECT f.*, v.published, i.corrects, i.context ->> '$.given' AS given,
+                   {_STANDING} AS standing
+            FROM figures f JOIN vintages v USING (vintage) JOIN ingests i USING (ingest_id)
+            WHERE sha256 = ?""",
+        [sha256],
+    ).df()
+
+
+def series_names(connection: Connection, as_of: date = date.max) -> dict[str, bool]:
+    """Each stored series, and whether it has actuals."""
+    query = f"""SELECT series, bool_or(kind = 'actual') FROM figures JOIN vintages USING (vintage)
+                WHERE published <= ? AND {_STANDING} GROUP BY series ORDER BY series"""
+    return dict(connection.execute(query, [as_of]).fetchall())
+
+
+def catalogue(connection: Connection) -> pd.DataFrame:
+    """One row for each vintage, with its file, its validation and any withdrawal."""
+    return connection.sql(
+        """SELECT v.*, i.* EXCLUDE (ingest_id), coalesce(n.figures, 0) AS figures,
+                  coalesce(w.reason, '') AS withdrawn
+           FROM vintages v JOIN ingests i USING (ingest_id)
+           LEFT JOIN (SELECT vintage, count(*) AS figures FROM figures GROUP BY 1) n USING (vintage)
+           LEFT JOIN withdrawals w USING (vintage)
+           ORDER BY published, received, vintage"""
+    ).df()
+
+
+def _among(connection: Connection, names: Collection[str]) -> str:
+    # Binding thousands of names as a list parameter is far slower than a table of them.
+    connection.register("wanted", pd.DataFrame({"text": pd.Series(list(names), dtype=object)}))
+    return "(SELECT text::VARCHAR FROM wanted)"
