@@ -7,7 +7,7 @@ from models.interface import Flags, Floats
 ANNUAL = ("rtheta", "rdrift", "rgrowth")
 SEASONAL = ("hw_add", "hw_mul", "sdrift")
 FEWEST_YEARS = 8
-CRITICAL_T = 2.5  # about 1% one-sided: the question is asked again in every round
+CRITICAL_T = 2.5  # strict, because the question is asked again in every round
 
 
 def members(season: int) -> tuple[str, ...]:

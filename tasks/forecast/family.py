@@ -1,0 +1,46 @@
+"""Which series a forecast rests on."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from tasks.project.resolve import leaves, sums_in_order
+from tasks.project.settings import Settings
+
+
+def with_parts(settings: Settings, names: Iterable[str]) -> set[str]:
+    found, waiting = set(), list(names)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += settings.series[name].parts
+    return found
+
+
+def with_family(settings: Settings, names: Iterable[str]) -> list[str]:
+    """These series, their parts, and the sums over them, whose totals may fill their years."""
+    found = with_parts(settings, names)
+    sums = {name: table.parts for name, table in settings.series.items() if table.sum}
+    while above := [
+        n for n, parts in sums.items() if n not in found and not found.isdisjoint(parts)
+    ]:
+        found |= with_parts(settings, above)
+    return [name for name in settings.series if name in found]
+
+
+def series_behind(
+    settings: Settings, stories: Mapping[str, Mapping[str, Any]]
+) -> dict[str, set[str]]:
+    """For each series, the stored series whose figures reach its forecast."""
+    behind = {name: {name, *table.drivers} for name, table in settings.series.items()}
+    sums = sums_in_order(settings)
+    for name in sums:
+        parts = leaves(settings, name)
+        filled = [p for p in parts if stories[p]["retropolated"] or stories[p]["provisional_split"]]
+        for part in filled:
+            behind[part].update(
+                [name, *settings.series[name].outside_series],
+                *({other, *settings.series[other].drivers} for other in parts),
+            )
+    for name in sums:
+        behind[name].update(*(behind[part] for part in settings.series[name].parts))
+    return behind

@@ -1,0 +1,112 @@
+"""Today's forecast, with everything that must be said about it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from models.method import SUM, MethodError, parse
+from tasks.errors import DataError, UsageError
+from tasks.forecast.engine import PROJECT, Mapper, Plan, Replay, one_after_another, replay
+from tasks.forecast.family import with_family, with_parts
+from tasks.forecast.inputs import Inputs
+from tasks.forecast.notices import Notice, by_urgency, notices_of
+from tasks.forecast.scenarios import under_scenario, unknown_measures, unmoved
+from tasks.forecast.table import forecast_table
+from tasks.forecast.used import Used, used_figures
+from tasks.project.resolve import leaves
+from tasks.validate.rules import Finding
+from tasks.validate.standing import acknowledged, standing_warnings
+
+MOST_FAILURES_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Forecast:
+    table: pd.DataFrame
+    notices: list[Notice]
+
+
+def forecast(
+    inputs: Inputs,
+    names: Sequence[str] = (),
+    method: str | None = None,
+    scenario: str | None = None,
+    mapper: Mapper = one_after_another,
+) -> Forecast:
+    """`method` replaces that of the named series, or of all; for a sum, that of its parts."""
+    general = unknown_measures(inputs)
+    chosen = under_scenario(inputs, scenario).scenario if scenario else None
+    names = list(names or inputs.settings.series)
+    if method:
+        inputs = _with_method(inputs, names, method)
+    inputs = inputs.only(with_family(inputs.settings, names))
+    plan = Plan(stories="brief")
+    result = replay(replace(inputs, scenario=chosen), plan, mapper)
+    require_forecasts(inputs, result, names)
+
+    table, used = forecast_table(inputs, result), used_figures(inputs)
+    notices = notices_of(inputs, result, used.figures) + warning_notices(
+        inputs, review(inputs, used)
+    )
+    if scenario:
+        notices += unmoved(scenario, table, forecast_table(inputs, replay(inputs, plan, mapper)))
+    elsewhere = inputs.settings.series.keys() - with_parts(inputs.settings, names)
+    notices = [notice for notice in notices + general if notice.series not in elsewhere]
+    return Forecast(table[table["series"].isin(names)].reset_index(drop=True), by_urgency(notices))
+
+
+def checked_method(text: str) -> str:
+    try:
+        parse(text)
+    except MethodError as error:
+        raise UsageError(f"--method: {error}") from None
+    return text
+
+
+def _with_method(inputs: Inputs, names: Sequence[str], method: str) -> Inputs:
+    if any(member.name == SUM for member in parse(checked_method(method)).members):
+        raise UsageError("--method: sum is a member only in `fiskal backtest`. Name a model.")
+    series = dict(inputs.settings.series)
+    for leaf in {leaf for name in names for leaf in leaves(inputs.settings, name)}:
+        series[leaf] = series[leaf].model_copy(update={"method": (method,)})
+    return replace(inputs, settings=inputs.settings.model_copy(update={"series": series}))
+
+
+def review(inputs: Inputs, used: Used) -> list[Finding]:
+    current = used.figures.index[used.figures["current_round"]]
+    return standing_warnings(inputs.figures, current, inputs.settings)
+
+
+def warning_notices(inputs: Inputs, findings: Sequence[Finding]) -> list[Notice]:
+    return [
+        Notice("warning", f.series, {"check": f.check, "period": f.period, "text": f.text})
+        for f in findings
+        if not acknowledged(f, inputs.settings.acknowledge)
+    ]
+
+
+def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> set[str]:
+    """The series without a forecast. Unless the settings allow that, it is an error."""
+    settings, track = inputs.settings, result.tracks[PROJECT]
+    lacking = {result.names[s] for s in np.flatnonzero(np.isnan(track.value[:, -1]).any(axis=1))}
+    faults = []
+    for name in sorted(lacking & with_parts(settings, names)):
+        table = settings.series[name]
+        allowed = (
+            settings.project.allow_missing if table.allow_missing is None else table.allow_missing
+        )
+        if not table.sum and (not allowed or lacking >= set(names)):
+            reason = track.failure[result.index[name], -1] or f"nothing gives {inputs.year - 1}"
+            if not result.stories[name]["last_actual"]:
+                reason = f"it has no actuals published by {inputs.as_of}"
+            faults.append(f"{name} has no forecast for {inputs.year}: {reason}.")
+    if faults:
+        if more := faults[MOST_FAILURES_SHOWN:]:
+            faults[MOST_FAILURES_SHOWN:] = [f"Nor have {len(more)} more series."]
+        raise DataError(
+            "\n".join(faults) + "\nAdd the figures that are lacking, give the series another "
+            "method or a lower min_actuals, or set allow_missing = true in fiskal.toml."
+        )
+    return lacking
