@@ -1,0 +1,52 @@
+"""The suite that forecasts pass before they are published: complete, finite, parts add up."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tasks.errors import DataError, listed
+from tasks.forecast.rounds import HORIZONS
+from tasks.project.settings import Settings
+from tasks.validate.suite import Expectation, validate
+
+
+def check_forecasts(
+    table: pd.DataFrame, settings: Settings, missing: set[str]
+) -> list[dict[str, Any]]:
+    """The result of each expectation. `missing` are the series that are allowed to be."""
+    rows = table[~table["series"].isin(missing)].reset_index(drop=True)
+    links = [(n, part, sign) for n, t in settings.series.items() for part, sign in t.parts.items()]
+    terms = pd.DataFrame(links, columns=["total", "series", "sign"], dtype=object).merge(
+        table[["series", "period", "value"]].astype({"series": object})
+    )
+    terms["added"] = terms["value"] * terms["sign"].astype(float)
+    terms["size"] = terms["value"].abs()
+    added = terms.groupby(["total", "period"])[["added", "size"]].sum()
+    added = rows[["series", "period"]].join(added, on=["series", "period"])
+    checked = pd.DataFrame(
+        {
+            "value": rows["value"].where(np.isfinite(rows["value"])),
+            "repeated": rows.duplicated(["series", "period"]).astype(int),
+            "adds_up": ((added["added"] - rows["value"]).abs() / added["size"]).fillna(0),
+        }
+    )
+    expected = len(HORIZONS) * (len(settings.series) - len(missing))
+    suite = [
+        Expectation.rows("complete", max(expected, 1), max(expected, 1)),
+        Expectation.at_most("repeated", 0),
+        Expectation.present("finite", "value"),
+        Expectation.at_most("adds_up", 1e-9),
+    ]
+    results = validate("forecasts", checked, suite)
+    faults = [
+        f"{r.expectation.check} ({listed(rows['series'][r.rows].unique()) or 'the whole table'})"
+        for r in results
+        if not r.success
+    ]
+    if faults:
+        raise DataError(
+            f"The forecasts failed these checks: {'; '.join(faults)}. Nothing was published. "
+            "`fiskal forecast` shows the numbers."
+        )
+    return [result.record() for result in results]
