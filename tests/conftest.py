@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests import projects
 
 settings.register_profile(
     "seeded",
@@ -8,3 +11,27 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def stored_starter(tmp_path_factory):
+    """Shared by all tests, so only to be read."""
+    return projects.starter(tmp_path_factory.mktemp("stored") / "swiss")
+
+
+@pytest.fixture(scope="session")
+def published_starter(stored_starter, tmp_path_factory):
+    """With the release 2027-v1. Only to be read."""
+    project = projects.copy(stored_starter, tmp_path_factory.mktemp("published") / "swiss")
+    projects.publish(project)
+    return project
+
+
+@pytest.fixture
+def starter(stored_starter, tmp_path):
+    return projects.copy(stored_starter, tmp_path / "swiss")
+
+
+@pytest.fixture
+def released(published_starter, tmp_path):
+    return projects.copy(published_starter, tmp_path / "swiss")

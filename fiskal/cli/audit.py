@@ -1,0 +1,141 @@
+"""The commands on releases."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Exit, Option
+
+import fiskal
+from fiskal.cli.options import HERE, Dir, Format
+
+
+def releases(project: Dir = HERE, form: Format = "table") -> None:
+    """List the releases with their status.
+
+    \b
+    Example:
+      fiskal releases
+    """
+    from fiskal.cli.output import emit
+
+    shown = ["release", "created", "status", "provisional", "as_of", "adopted_by", "note"]
+    emit(fiskal.Project(project).releases(), form, shown)
+
+
+def adopt(
+    release: str,
+    project: Dir = HERE,
+    note: Annotated[str, Option(help="Such as the decision that it went into.")] = "",
+    accept: Annotated[str, Option(metavar="REASON", help="Adopt a provisional release.")] = "",
+) -> None:
+    """Record which release went into the budget.
+
+    An adoption stands. Later releases for that year monitor it.
+
+    \b
+    Example:
+      fiskal adopt 2027-v1 --note "Decision of 24 June"
+    """
+    print(f"Adopted {fiskal.Project(project).adopt(release, note=note, accept=accept)}.")
+
+
+def explain(
+    release: Annotated[
+        str, Argument(help="A release; or a vintage, to list the releases that used it.")
+    ],
+    series: Annotated[str | None, Argument(show_default=False)] = None,
+    period: Annotated[
+        str | None, Argument(help="Default: the budget year.", show_default=False)
+    ] = None,
+    project: Dir = HERE,
+    full: Annotated[
+        bool, Option("--full", help="Also coefficients, errors and every figure.")
+    ] = False,
+    form: Format = "table",
+) -> None:
+    """Trace a number to its source cells.
+
+    \b
+    Example:
+      fiskal explain 2027-v1 dbst 2027 --full
+      fiskal explain 2026-08-27
+    """
+    from fiskal.cli.output import emit
+    from fiskal.cli.tree import print_tree
+    from tasks.tables import records, to_json
+
+    table = fiskal.Project(project).explain(release, series, period)
+    tree = table.attrs.pop("tree", None)
+    if tree is None or form == "csv":
+        emit(table, form)
+    elif form == "json":
+        print(to_json({**tree, "figures": records(table)}), end="")
+    else:
+        print_tree(tree, table, full)
+
+
+def verify(
+    release: Annotated[
+        str | None,
+        Argument(help="A release or a bundle. Default: every release.", show_default=False),
+    ] = None,
+    project: Dir = HERE,
+    bundle: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write the release, by default the newest, as a zip."),
+    ] = None,
+    form: Format = "table",
+) -> None:
+    """Check a release's hashes and compute it again.
+
+    \b
+    Example:
+      fiskal verify 2027-v1 --bundle 2027-v1.zip
+      fiskal verify 2027-v1.zip
+    """
+    from fiskal.cli.output import emit
+    from tasks.audit.bundle import verify_bundle
+
+    if release and not bundle and (Path(release).is_file() or release.lower().endswith(".zip")):
+        table = verify_bundle(Path(release)).table()
+    else:
+        table = fiskal.Project(project).verify(release, bundle=bundle)
+    emit(table, form)
+    raise Exit(int(not table["ok"].all()))
+
+
+def diff(
+    before: Annotated[str, Argument(metavar="R1")],
+    after: Annotated[str, Argument(metavar="R2")],
+    project: Dir = HERE,
+    table: Annotated[
+        Literal["causes", "figures", "totals"] | None,
+        Option(help="Default: causes as data, and all three for people."),
+    ] = None,
+    form: Format = "table",
+) -> None:
+    """Split the change between two releases into causes.
+
+    In this order: revised actuals, new actuals, driver forecasts, official figures, measures,
+    settings, code.
+
+    \b
+    Example:
+      fiskal diff 2027-v1 2027-v2
+    """
+    from fiskal.cli.output import draw, emit, say
+    from tasks.audit import diff as steps
+    from tasks.progress import with_progress
+    from tasks.project.folder import Folder
+
+    if table or form != "table":
+        emit(fiskal.Project(project).diff(before, after, table=table or "causes"), form)
+        return
+    change = steps.diff(Folder.open(project), before, after, with_progress)
+    if change.causes.empty:
+        say(f"The numbers that {change.before} and {change.after} have in common are the same.")
+    else:
+        draw(change.side_by_side())
+    if len(change.figures):
+        say("\nFigures that changed")
+        draw(change.figures)

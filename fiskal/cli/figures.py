@@ -1,0 +1,185 @@
+"""The commands that bring figures in, list them and take them out."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import fiskal
+from fiskal.cli.options import HERE, AsOf, Decimal, Dir, Format, Series, Sheet
+
+
+def init(
+    directory: Annotated[Path, Argument(metavar="DIR")],
+    empty: Annotated[bool, Option("--empty", help="Without the Swiss starter figures.")] = False,
+) -> None:
+    """Create a project.
+
+    \b
+    Example:
+      fiskal init swiss
+    """
+    from fiskal.starter import create_project
+
+    create_project(directory.expanduser(), empty)
+    shown = f'"{directory}"' if " " in str(directory) else directory
+    if empty:
+        print(f"Created {directory}. Put figures into its inbox/ and name series in fiskal.toml.")
+    else:
+        print(f"Created {directory} with the Swiss starter figures in its inbox/ (see CREDITS.md).")
+    print(f"Next: fiskal run -p {shown}")
+
+
+def ingest(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="CSV, workbook or KOF's JSON.")],
+    project: Dir = HERE,
+    published: Annotated[
+        str | None, Option(metavar="DAY", help="The day by which it was public.")
+    ] = None,
+    unit: Annotated[str | None, Option(help="Such as kCHF, if the file does not say.")] = None,
+    source: Annotated[str | None, Option(help="The publisher. Default: the file's name.")] = None,
+    series: Annotated[str | None, Option(help="For a table of periods and values alone.")] = None,
+    kind: Annotated[str | None, Option(help="Such as draft. Default: actual.")] = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    accept: Annotated[str, Option(metavar="REASON", help="Store an implausible figure.")] = "",
+    corrects: Annotated[
+        list[str] | None, Option(metavar="VINTAGE", help="Replace that vintage's figures.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show what would be stored.")] = False,
+    form: Format = "table",
+) -> None:
+    """Validate files and store their figures.
+
+    A file is stored whole or not at all. What it says itself stands; the options fill the rest.
+
+    \b
+    Example:
+      fiskal ingest rechnung.xlsx --unit kCHF --published 2026-03-23
+    """
+    import sys
+
+    import pandas as pd
+
+    from fiskal.cli.output import emit, printable, say, say_list
+
+    opened, tables, status = fiskal.Project(project), [], 0
+    for file in files:
+        try:
+            table = opened.ingest(
+                file,
+                published=published,
+                unit=unit,
+                source=source,
+                series=series,
+                kind=kind,
+                decimal=decimal,
+                sheet=sheet,
+                accept=accept,
+                corrects=corrects or (),
+                dry_run=dry_run,
+            )
+        except fiskal.FiskalError as error:
+            print(printable(error), file=sys.stderr)
+            status = max(status, error.exit_status)
+            continue
+        headline, *notes = table.attrs.pop("notes")
+        say(headline, form)
+        say_list(notes, form)
+        tables.append(table)
+    if tables and (dry_run or form != "table"):
+        shown = [
+            "series",
+            "kind",
+            "period",
+            "name",
+            "value",
+            "unit",
+            "published",
+            "change",
+            "previous",
+            "place",
+        ]
+        emit(pd.concat(tables), form, shown)
+    raise Exit(status)
+
+
+def fetch(
+    sources: Annotated[list[str] | None, Argument(help="Default: all.", show_default=False)] = None,
+    project: Dir = HERE,
+    form: Format = "table",
+) -> None:
+    """Download the project's sources into the inbox.
+
+    \b
+    Example:
+      fiskal fetch -p swiss
+    """
+    from fiskal.cli.output import emit
+
+    table = fiskal.Project(project).fetch(sources or ())
+    if table.empty:
+        table.attrs["notes"] = ["fiskal.toml has no [source.NAME] table."]
+    emit(table, form)
+    raise Exit(int((table["status"] == "failed").any()))
+
+
+def show(
+    series: Series = None,
+    project: Dir = HERE,
+    as_of: AsOf = None,
+    all_versions: Annotated[
+        bool, Option("--all-versions", help="Also those that do not count.")
+    ] = False,
+    form: Format = "table",
+) -> None:
+    """List the stored figures.
+
+    \b
+    Example:
+      fiskal show dbst_np --as-of 2025-12-31
+    """
+    from fiskal.cli.output import emit
+
+    table = fiskal.Project(project).show(series or (), as_of=as_of, all_versions=all_versions)
+    shown = ["series", "kind", "period", "name", "value", "unit", "source", "vintage", "counts"]
+    emit(table, form, shown)
+
+
+def vintages(project: Dir = HERE, form: Format = "table") -> None:
+    """List the stored vintages and their validation.
+
+    \b
+    Example:
+      fiskal vintages --format csv
+    """
+    from fiskal.cli.output import emit
+
+    shown = [
+        "vintage",
+        "source",
+        "file_name",
+        "figures",
+        "validation",
+        "accepted",
+        "corrects",
+        "withdrawn",
+    ]
+    emit(fiskal.Project(project).vintages(), form, shown)
+
+
+def withdraw(
+    vintage: Annotated[str, Argument(help="Its id, or a unique beginning or end of it.")],
+    reason: Annotated[str, Option(help="Why it is wrong.")],
+    project: Dir = HERE,
+) -> None:
+    """Take a wrong vintage out of future runs.
+
+    Nothing is deleted, and old releases still verify.
+
+    \b
+    Example:
+      fiskal withdraw 2026-08-27 --reason "Figures of the wrong canton"
+    """
+    withdrawn = fiskal.Project(project).withdraw(vintage, reason=reason)
+    print(f"Withdrew {withdrawn}. `fiskal run` publishes the forecast without it.")

@@ -1,0 +1,70 @@
+"""The commands that forecast."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+import fiskal
+from fiskal.cli.options import HERE, AsOf, Dir, Format, Series, Year
+
+
+def run(
+    project: Dir = HERE,
+    as_of: AsOf = None,
+    year: Year = None,
+    dask: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Fit on this Dask scheduler.")
+    ] = None,
+    form: Format = "table",
+) -> None:
+    """Ingest the inbox, forecast and publish a release.
+
+    It runs as a Prefect flow, on the server at PREFECT_API_URL or on one of its own. The same
+    figures, settings and code give no new release.
+
+    \b
+    Example:
+      fiskal run -p swiss --as-of 2026-12-21
+    """
+    from fiskal.cli.forecast_view import show_forecast
+    from fiskal.cli.output import say
+
+    opened = fiskal.Project(project)
+    table = opened.run(as_of=as_of, year=year, dask=dask)
+    say(form=form)
+    show_forecast(table, form)
+    about = table.attrs
+    name = about["release"] + " (provisional)" * about["provisional"]
+    outcome = "Published" if about["published"] else "Nothing changed: no new release. Standing is"
+    say(f"\n{outcome} {name}: {opened.path / 'releases' / about['release']}", form)
+    if about["refused"]:
+        say(f"Refused and moved to quarantine/: {', '.join(about['refused'])}", form)
+        raise Exit(1)
+
+
+def forecast(
+    series: Series = None,
+    project: Dir = HERE,
+    as_of: AsOf = None,
+    year: Year = None,
+    method: Annotated[
+        str | None, Option(help="In place of the project's; for a sum, of its parts'.")
+    ] = None,
+    scenario: Annotated[
+        str | None, Option(metavar="NAME", help="A [scenario.NAME] of fiskal.toml.")
+    ] = None,
+    form: Format = "table",
+) -> None:
+    """Compute and print the forecast; publish nothing.
+
+    \b
+    Example:
+      fiskal forecast vst --method "ar2+rhw(w5)"
+    """
+    from fiskal.cli.forecast_view import show_forecast
+
+    opened = fiskal.Project(project)
+    show_forecast(
+        opened.forecast(series or (), as_of=as_of, year=year, method=method, scenario=scenario),
+        form,
+    )

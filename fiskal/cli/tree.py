@@ -1,0 +1,128 @@
+"""The tree that `fiskal explain` prints."""
+
+from typing import Any
+
+import pandas as pd
+from rich.console import Console
+from rich.text import Text
+from rich.tree import Tree
+
+from fiskal.cli.output import printable
+from tasks.errors import listed
+from tasks.numbers import amount, count, exact
+
+MOST_PARTS = 20
+Node = dict[str, Any]
+
+
+def print_tree(node: Node, figures: pd.DataFrame, full: bool) -> None:
+    tree = Tree(
+        _text(f"{node['release']}, as of {node['as_of']}, by fiskal {node['code']['fiskal']}")
+    )
+    _series(tree, node, full)
+    _figures(tree.add(_text("Input figures")), figures, full)
+    console = Console()
+    console.width = console.width if console.is_terminal else 10_000
+    with console.capture() as captured:
+        console.print(tree)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    if not full:
+        print("--full adds coefficients, errors and each figure's cell; --format json has it all.")
+
+
+def _text(line: str, style: str = "") -> Text:
+    return Text(printable(line), style)
+
+
+def _number(value: float | None) -> str:
+    return "missing" if value is None else amount(value)
+
+
+def _series(parent: Tree, node: Node, full: bool) -> None:
+    sign = {1: "+ ", -1: "− "}.get(node.get("sign", 0), "")
+    method = f"{node['method']}: {node['chosen']}" if node["chosen"] else node["method"]
+    head = f"{sign}{node['series']} {node['period']} ({node['role']}) = {_number(node['value'])}"
+    tree = parent.add(_text(f"{head} {node['unit']}, {method}", "bold"))
+    lines = [node["note"]] if node["note"] else []
+    lines += [f"passed over {p['method']}: {p['reason']}" for p in node["passed_over"]]
+    lines += [
+        f"measure {name}: {amount(effects[node['period']])}, included in each member"
+        for name, effects in node["measures"].items()
+    ]
+    for key in ("retropolated", "provisional_split", "received"):
+        if node[key]:
+            lines.append(
+                f"{key.replace('_', ' ')}: {_pairs(node[key]) if full else listed(node[key], 12)}"
+            )
+    if full and node.get("retropolation"):
+        lines += [
+            f"retropolation {key}: {_value(v)}" for key, v in node["retropolation"].items() if v
+        ]
+    for line in lines:
+        tree.add(_text(line))
+    for member in node["members"]:
+        _member(tree, member, full)
+    parts = node["parts"] if full else node["parts"][:MOST_PARTS]
+    for part in parts:
+        _series(tree, part, full)
+    if rest := len(node["parts"]) - len(parts):
+        tree.add(_text(f"and {count(rest, 'more part')}"))
+
+
+def _member(parent: Tree, member: Node, full: bool) -> None:
+    line = f"{member['member']} = {_number(member['value'])}, weight {member['weight']:.3f}"
+    if errors := member["errors"]:
+        mape = sum(map(abs, errors.values())) / len(errors)
+        line += f", from a MAPE of {mape:.2f}% in {min(errors)}–{max(errors)}"
+    tree = parent.add(_text(line))
+    details = {"warning": member["warning"], "errors in %": errors, **member["details"]}
+    for key, value in details.items():
+        if value not in ("", {}, []) and (full or key in ("warning", "clipped")):
+            tree.add(_text(f"{key.replace('_', ' ')}: {_value(value)}"))
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return _pairs(value)
+    if isinstance(value, list):
+        return ", ".join(map(_value, value))
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
+
+
+def _pairs(values: Node) -> str:
+    return "; ".join(
+        f"{key} ({_pairs(value)})" if isinstance(value, dict) else f"{key} {_value(value)}"
+        for key, value in values.items()
+    )
+
+
+def _figures(tree: Tree, figures: pd.DataFrame, full: bool) -> None:
+    for _, own in figures.groupby("sha256", sort=False):
+        first = own.iloc[0]
+        file = tree.add(_text(f"{first['file_name']}, validation: {first['validation']}", "bold"))
+        file.add(_text(first["archive_path"] + (f", SHA-256 {first['sha256']}" if full else "")))
+        if not full:
+            file.add(
+                _text(
+                    f"{listed(own['source'].unique())}, vintage "
+                    + listed(own["vintage"].unique(), 3)
+                )
+            )
+            spans = own.groupby(["series", "kind"])["period"].agg(["min", "max"]).itertuples()
+            file.add(_text(listed(f"{s} {k} {a}" + f"–{b}" * (a != b) for (s, k), a, b in spans)))  # type: ignore[misc]
+            continue
+        for (vintage, source), rows in own.groupby(["vintage", "source"]):
+            branch = file.add(
+                _text(
+                    f"vintage {vintage}, {source}"
+                    + ", since withdrawn" * bool(rows["withdrawn"].any())
+                )
+            )
+            for row in rows.to_dict("records"):
+                name = " ".join(
+                    filter(None, (row["series"], row["kind"], row["name"], row["period"]))
+                )
+                past = "" if row["current_round"] else " (past rounds only)"
+                branch.add(
+                    _text(f"{name} = {exact(row['value'])} {row['unit']}, {row['place']}{past}")
+                )

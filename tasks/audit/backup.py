@@ -1,0 +1,46 @@
+"""A consistent copy of a project, as a zip, while it is in use."""
+
+import tempfile
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+from tasks.errors import UsageError
+from tasks.files import PARTIAL, whole_file
+from tasks.project.folder import Folder
+from tasks.publish.stored import move_into_place
+from warehouse import releases, schema
+from warehouse.connection import reading
+
+
+def backup(folder: Folder, target: Path) -> None:
+    """Whatever the warehouse names was written before it and never changes, so that goes first."""
+    if target.exists() and not zipfile.is_zipfile(target):
+        raise UsageError(
+            f"{target} exists and is no earlier backup. Name a new file, such as backup.zip."
+        )
+    with (
+        tempfile.TemporaryDirectory() as temporary,
+        whole_file(target) as draft,
+        zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,
+    ):
+
+        def add(directory: Path) -> None:
+            for file in sorted(directory.rglob("*")):
+                if file.is_file() and file.suffix != PARTIAL:
+                    with suppress(FileNotFoundError):
+                        archive.write(file, file.relative_to(folder.root))
+
+        # A file that leaves the inbox meanwhile is in the warehouse or the quarantine by then.
+        archive.mkdir(folder.inbox.name)
+        add(folder.inbox)
+        add(folder.quarantine)
+        with reading(folder.warehouse) as connection:
+            schema.copy(folder.warehouse, Path(temporary) / folder.warehouse.name)
+            names = releases.listing(connection)["release"]
+        for file in (*Path(temporary).iterdir(), folder.project_file):
+            archive.write(file, file.name)
+        add(folder.archive)
+        for name in names:
+            move_into_place(folder, name)
+            add(folder.releases / name)

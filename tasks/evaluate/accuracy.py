@@ -1,0 +1,83 @@
+"""The accuracy table."""
+
+import numpy as np
+import pandas as pd
+
+from models.interface import Flags, Floats
+from tasks.evaluate.backtest import Backtest
+
+SHORT_RECORD = 0.5  # of the longest: a method with fewer years would shrink everyone's sample
+
+
+def mean_over(values: Floats, where: Flags) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.asarray(np.where(where, values, 0).sum(axis=-1) / where.sum(axis=-1))
+
+
+def by_series_and_method(test: Backtest, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    """From arrays of methods x series."""
+    keys = {
+        "series": np.repeat(test.names, len(test.methods)),
+        "method": np.tile(test.methods, len(test.names)),
+    }
+    return pd.DataFrame(keys | {name: values.T.ravel() for name, values in columns.items()})
+
+
+def accuracy_table(test: Backtest) -> pd.DataFrame:
+    """Each method on its own years, and its rank on the years that the ranked methods share."""
+    error, judged = test.error, np.isfinite(test.error)
+    n = judged.sum(axis=-1)
+    ranked = n > 0
+    # Where the methods share too few years, those with a short record stay out of the ranking.
+    few = (judged | ~ranked[..., None]).all(axis=0).sum(axis=-1) < np.minimum(n.max(axis=0), 5)
+    ranked &= ~few | (n >= SHORT_RECORD * n.max(axis=0))
+    common = (judged | ~ranked[..., None]).all(axis=0) & ranked[..., None]
+    shared = mean_over(np.abs(error), common)
+
+    lower, upper = test.bounds[..., 0], test.bounds[..., 1]
+    ranged = judged & np.isfinite(lower)
+    with np.errstate(all="ignore"):
+        width = 100 * (upper - lower) / np.abs(test.actual)
+    squared = mean_over((test.actual - test.forecast) ** 2, judged)
+    last_failure = test.field("failure")[..., -1] if len(test.years) else np.full(n.shape, "")
+    return by_series_and_method(
+        test,
+        {
+            "n": n,
+            "mape": mean_over(np.abs(error), judged),
+            "rmspe": np.sqrt(mean_over(error**2, judged)),
+            "mpe": mean_over(error, judged),
+            "rmse": np.sqrt(squared),
+            "mse": squared,
+            "n_realtime": (judged & test.realtime).sum(axis=-1),
+            "rank": pd.DataFrame(shared.round(9)).rank(method="min").to_numpy(),
+            "n_common": common.sum(axis=-1),
+            "mape_common": shared,
+            "n_ranges": ranged.sum(axis=-1),
+            "coverage80": 100 * mean_over((lower <= test.actual) & (test.actual <= upper), ranged),
+            "width80": mean_over(width, ranged),
+            "chosen": _last_choice(test, judged),
+            "failure": np.where(
+                n > 0, "", np.where(last_failure == "", "no actual to compare with", last_failure)
+            ),
+        },
+    ).astype({"rank": "Int64", "chosen": "str", "failure": "str"})
+
+
+def _last_choice(test: Backtest, judged: Flags) -> np.ndarray:
+    """What `auto` chose in the last round judged."""
+    if not len(test.years):
+        return np.full(judged.shape[:2], "")
+    last = judged.shape[-1] - 1 - judged[..., ::-1].argmax(axis=-1)
+    return np.take_along_axis(test.field("chosen"), last[..., None], axis=-1)[..., 0]
+
+
+def pooled_coverage(table: pd.DataFrame) -> list[str]:
+    """For each method of an accuracy table, how its 80% ranges did over all series."""
+    ranged = table[table["n_ranges"] > 0]
+    return [
+        f"{method}: {np.average(own['coverage80'], weights=own['n_ranges']):.0f}% of "
+        f"{own['n_ranges'].sum()} actuals lay in the 80% range, whose mean width was "
+        f"{np.average(own['width80'], weights=own['n_ranges']):.0f}% of the actual."
+        for method, own in ranged.groupby("method", sort=False)
+    ]

@@ -1,0 +1,90 @@
+"""The extended split, or a check of it on years that are in fact known."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from models.retropolation import open_years
+from tasks.errors import DataError, UsageError
+from tasks.forecast.actuals import actuals_by_round
+from tasks.forecast.fills import annual_actuals, extend_split
+from tasks.forecast.inputs import Inputs
+from tasks.project.folder import PROJECT_FILE
+from tasks.project.resolve import leaves
+
+
+def retropolation_table(inputs: Inputs, hide_before: int | None = None) -> pd.DataFrame:
+    """With `hide_before`, the hidden years alone. Errors are in per cent."""
+    sums = [name for name, table in inputs.settings.series.items() if table.retropolate]
+    if not sums:
+        raise UsageError(
+            f"{PROJECT_FILE} has no sum with a split to extend. Add to the sum's table: "
+            'retropolate = { part = "…", rest = "…", from = ["…"] }'
+        )
+    pieces = [piece for name in sums for piece in _split(inputs, name, hide_before)]
+    table = pd.concat(pieces, ignore_index=True)
+    if hide_before is None:
+        return table.drop(columns="constant_share")
+    return table.assign(
+        error=100 * (1 - table["value"] / table["actual"]),
+        constant_share_error=100 * (1 - table["constant_share"] / table["actual"]),
+    )
+
+
+def _split(inputs: Inputs, name: str, hide_before: int | None) -> Iterator[pd.DataFrame]:
+    rule, years = inputs.settings.series[name].retropolate, inputs.rounds.years
+    assert rule
+    names = [name, *leaves(inputs.settings, name)]
+    actual = dict(zip(names, annual_actuals(inputs, names)[0][:, -1], strict=True))
+    hidden = years < (hide_before or 0)
+    seen = actual | {n: np.where(hidden, np.nan, actual[n]) for n in (rule.part, rule.rest)}
+    if hide_before is not None and not open_years(seen[rule.part], seen[name]).any():
+        raise UsageError(
+            f"--hide-before {hide_before} hides none of {rule.part}, or all of it. "
+            "Choose a year within its actuals."
+        )
+    indicators = actuals_by_round(inputs, rule.indicators).values[:, -1]
+    fit, rest = extend_split(inputs, name, seen, indicators)
+    if fit.failure and open_years(seen[rule.part], seen[name]).any():
+        raise DataError(
+            f"{name}: the split cannot be extended, because {fit.failure}. "
+            "Choose other indicators or years, or try logs = true."
+        )
+    shares = seen[rule.part] / seen[name]
+    constant = seen[name] * shares[np.isfinite(shares).argmax()]
+    sign = leaves(inputs.settings, name)
+    constant_rest = rest + (fit.values - constant) * sign[rule.part] * sign[rule.rest]
+    for series, values, share in (
+        (rule.part, fit.values, constant),
+        (rule.rest, rest, constant_rest),
+    ):
+        filled = np.isnan(seen[series]) & np.isfinite(values)
+        frame = pd.DataFrame(
+            {
+                "series": series,
+                "period": years.astype(str),
+                "value": np.where(filled, values, seen[series]),
+                "actual": actual[series],
+                "retropolated": filled,
+                "unit": inputs.units[series],
+                "constant_share": share,
+            }
+        )
+        yield frame[filled if hide_before else frame["value"].notna()]
+
+
+def summary(table: pd.DataFrame) -> list[str]:
+    if "error" not in table:
+        return (
+            []
+            if table["retropolated"].any()
+            else ["The split is as long as the total: nothing is retropolated."]
+        )
+    mape = (
+        table[["error", "constant_share_error"]].abs().groupby(table["series"], sort=False).mean()
+    )
+    return [
+        f"{name}: the MAPE is {own:.2f}% by regression and {constant:.2f}% by a constant share."
+        for name, own, constant in mape.itertuples()
+    ]

@@ -1,0 +1,77 @@
+"""Writes a release aside, registers it, and only then moves it into place."""
+
+import shutil
+
+import pandas as pd
+
+from tasks.files import flush, sha256_of
+from tasks.forecast.family import series_behind
+from tasks.project.folder import Folder
+from tasks.publish.contents import Contents
+from tasks.publish.manifest import manifest_of
+from tasks.publish.report import write_report
+from tasks.publish.stored import MANIFEST, list_releases, move_into_place, staging
+from tasks.publish.workbook import write_workbook
+from tasks.tables import to_csv, to_json
+from warehouse import releases
+from warehouse.connection import writing
+from warehouse.vintages import KEY
+
+
+def publish(folder: Folder, contents: Contents, run: dict[str, str]) -> str:
+    """Call this under the run's lock."""
+    _clear_leftovers(folder)
+    draft, computed = staging(folder, contents.release), contents.computed
+    draft.mkdir(parents=True)
+    try:
+        tables = {"forecast.csv": computed.forecast, "backtest.csv": computed.errors}
+        if len(computed.scenarios):
+            tables["scenarios.csv"] = computed.scenarios
+        for name, table in tables.items():
+            (draft / name).write_bytes(to_csv(table).encode())
+        write_workbook(contents, draft / "forecast.xlsx")
+        write_report(contents, draft / "report.html")
+        files = {file.name: sha256_of(file) for file in sorted(draft.iterdir())}
+        (draft / MANIFEST).write_bytes(to_json(manifest_of(contents, run, files)).encode())
+        for file in draft.iterdir():
+            flush(file)
+    except BaseException:
+        shutil.rmtree(draft, ignore_errors=True)
+        raise
+
+    inputs, lineage = contents.candidate.inputs, _lineage(contents)
+    with writing(folder.warehouse) as connection:
+        releases.register(
+            connection,
+            contents.release,
+            lineage,
+            year=inputs.year,
+            version=contents.version,
+            as_of=inputs.as_of,
+            created=contents.created,
+            provisional=contents.provisional,
+            fingerprint=contents.candidate.fingerprint,
+            manifest_sha256=sha256_of(draft / MANIFEST),
+            run_id=run["run_id"],
+        )
+    move_into_place(folder, contents.release)
+    return contents.release
+
+
+def _clear_leftovers(folder: Folder) -> None:
+    list_releases(folder)  # moves those into place that were registered
+    for draft in folder.releases.glob(staging(folder, "*").name):
+        shutil.rmtree(draft)
+
+
+def _lineage(contents: Contents) -> dict[str, pd.DataFrame]:
+    behind = series_behind(contents.settings, contents.stories)
+    pairs = [(name, source) for name, sources in behind.items() for source in sorted(sources)]
+    return {
+        "release_vintages": contents.vintages[["vintage"]],
+        "release_figures": contents.candidate.used.figures[["vintage", *KEY, "current_round"]],
+        "release_inputs": pd.DataFrame(pairs, columns=["series", "input_series"]),
+        "release_forecasts": contents.computed.forecast[
+            ["series", "period", "role", "value", "unit", "method"]
+        ],
+    }

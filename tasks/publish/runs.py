@@ -1,0 +1,91 @@
+"""The record of one run, and the check that spares a run with nothing new the start of Prefect."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+
+from tasks.errors import FiskalError, in_plain_words
+from tasks.files import sha256_of
+from tasks.ingest.inbox import inbox_files
+from tasks.ingest.store import Ingested
+from tasks.project.folder import Folder
+from warehouse import runs, vintages
+from warehouse.connection import reading, writing
+from warehouse.errors import WarehouseError
+from warehouse.rows import user
+
+
+@dataclass
+class Run:
+    folder: Folder
+    trigger: str  # manual, annual, revision or sweep
+    as_of: date
+    year: int | None = None
+    run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    prefect_run_id: str = ""
+    fingerprint: str = ""
+    ingested: list[Ingested] = field(default_factory=list)
+    release: str = ""  # the one that stands afterwards
+    published: bool = False
+
+    @property
+    def refused(self) -> list[str]:
+        return [result.file for result in self.ingested if result.outcome == "refused"]
+
+    def identity(self) -> dict[str, str]:
+        ids = {"run_id": self.run_id, "prefect_run_id": self.prefect_run_id}
+        return {**ids, "trigger": self.trigger, "user": user()}
+
+    def record(self, outcome: str, message: str = "") -> None:
+        with writing(self.folder.warehouse) as connection:
+            runs.record(
+                connection,
+                self.run_id,
+                self.trigger,
+                outcome,
+                prefect_run_id=self.prefect_run_id,
+                release=self.release,
+                fingerprint=self.fingerprint,
+                message=message,
+            )
+
+    def joins_flow(self, prefect_run_id: str) -> None:
+        self.prefect_run_id = prefect_run_id
+        self.record("started")
+
+
+@contextmanager
+def recorded(run: Run) -> Iterator[Run]:
+    """One run at a time, with its start and its end in the warehouse."""
+    with run.folder.lock("run"):
+        run.record("started")
+        try:
+            with in_plain_words():
+                yield run
+        except BaseException as error:
+            cause = str(error) if isinstance(error, FiskalError) else repr(error)
+            with suppress(WarehouseError, OSError):  # the first fault is the one to tell
+                run.record("failed", cause)
+            raise
+        message = f"Quarantined: {', '.join(run.refused)}" if run.refused else ""
+        run.record("published" if run.published else "unchanged", message)
+
+
+def inbox_is_familiar(folder: Folder) -> bool:
+    """Whether the inbox holds nothing but files that were stored before."""
+    files = inbox_files(folder)
+    with reading(folder.warehouse) as connection:
+        known = set(vintages.catalogue(connection)["sha256"]) if files else set()
+    try:
+        return all(sha256_of(file) in known for file in files)
+    except OSError:  # taken or held by another process
+        return False
+
+
+def list_runs(folder: Folder) -> pd.DataFrame:
+    with reading(folder.warehouse) as connection:
+        return runs.listing(connection)
