@@ -1,12 +1,18 @@
 """Tables as CSV and JSON, unrounded."""
 
 import json
+import re
 from typing import Any
 
 import pandas as pd
 
 # A spreadsheet would run text that begins like this.
 _FORMULA = r"^'*\s*[=+\-@]|^[\t\r]"
+
+
+def printable(text: object) -> str:
+    """A file's text must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text))
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:

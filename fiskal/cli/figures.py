@@ -61,7 +61,8 @@ def ingest(
 
     import pandas as pd
 
-    from fiskal.cli.output import emit, printable, say, say_list
+    from fiskal.cli.output import emit, say, say_list
+    from tasks.tables import printable
 
     opened, tables, status = fiskal.Project(project), [], 0
     for file in files:

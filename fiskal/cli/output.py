@@ -1,6 +1,5 @@
 """Prints tables: for people in the terminal, or as data for programs."""
 
-import re
 import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,7 +8,7 @@ from textwrap import fill
 import pandas as pd
 
 from tasks.numbers import amount, count
-from tasks.tables import as_text, records, to_csv, to_json
+from tasks.tables import as_text, printable, records, to_csv, to_json
 
 MOST_ROWS = 600
 MOST_NOTES = 25
@@ -24,11 +23,6 @@ PER_CENT = {
     "constant_share_error",
 }
 PROSE = {"detail", "verdict", "failure", "message", "findings", "parameters", "note"}
-
-
-def printable(text: object) -> str:
-    """A file's text must not steer the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text))
 
 
 def say(text: str = "", form: str = "table") -> None:

@@ -7,9 +7,9 @@ from rich.console import Console
 from rich.text import Text
 from rich.tree import Tree
 
-from fiskal.cli.output import printable
 from tasks.errors import listed
 from tasks.numbers import amount, count, exact
+from tasks.tables import printable
 
 MOST_PARTS = 20
 Node = dict[str, Any]
