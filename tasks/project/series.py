@@ -44,7 +44,8 @@ class _Keys(Table):
     frequency: Literal["annual", "quarterly", "monthly"] | None = None
     publication_lag: int = Field(30, ge=0, le=730)  # days from a quarter's or month's end
     allow_missing: bool | None = None  # None: as the project says
-    expect_draft: bool | None = None  # None: if its first method has the member `official`
+    # None: if its first method has the member `official`, and it ever had an official figure
+    expect_draft: bool | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -31,16 +31,20 @@ def _variable(name: str) -> str:
     return name
 
 
+Address = Annotated[str, AfterValidator(_address)]
+Variable = Annotated[str, AfterValidator(_variable)]
+
+
 class Source(Table):
     """A `[source.NAME]` table."""
 
     type: Literal["efv", "kof", "bfs", "url"] = "url"
-    url: Annotated[str, AfterValidator(_address)] = ""  # for a publisher: its base address
+    url: Address = ""  # for a publisher: its base address
     file: str = ""
     keys: Names = ()
     collection: str = ""
     history_from: date | None = None
-    api_key_env: Annotated[str, AfterValidator(_variable)] = ""
+    api_key_env: Variable = ""
     order_number: str = ""
     timeout: float = Field(30, gt=0, le=600)  # seconds of silence
     retries: int = Field(2, ge=0, le=10)

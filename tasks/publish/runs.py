@@ -8,7 +8,7 @@ from datetime import date
 
 import pandas as pd
 
-from tasks.errors import FiskalError, in_plain_words
+from tasks.errors import DataError, FiskalError, UsageError, in_plain_words
 from tasks.files import sha256_of
 from tasks.ingest.inbox import inbox_files
 from tasks.ingest.store import Ingested
@@ -18,11 +18,13 @@ from warehouse.connection import reading, writing
 from warehouse.errors import WarehouseError
 from warehouse.rows import user
 
+INTERRUPTED = "It was interrupted."
+
 
 @dataclass
 class Run:
     folder: Folder
-    trigger: str  # manual, annual, revision or sweep
+    trigger: str  # manual, annual, revision or sweep; fetch and ingest are recorded if they fail
     as_of: date
     year: int | None = None
     run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
@@ -31,6 +33,7 @@ class Run:
     ingested: list[Ingested] = field(default_factory=list)
     release: str = ""  # the one that stands afterwards
     published: bool = False
+    remarks: list[str] = field(default_factory=list)  # for the notification, so without figures
 
     @property
     def refused(self) -> list[str]:
@@ -53,6 +56,19 @@ class Run:
                 message=message,
             )
 
+    def record_failure(self, error: BaseException) -> None:
+        """The service does not try a failed fingerprint again, so a passing fault leaves none."""
+        if not isinstance(error, Exception):
+            self.fingerprint, cause = "", INTERRUPTED
+        elif isinstance(error, FiskalError):
+            cause = str(error)
+            if not isinstance(error, DataError | UsageError):  # the disk, a lock, a server
+                self.fingerprint = ""
+        else:
+            cause = repr(error)
+        with suppress(WarehouseError, OSError):  # the first fault is the one to tell
+            self.record("failed", cause)
+
     def joins_flow(self, prefect_run_id: str) -> None:
         self.prefect_run_id = prefect_run_id
         self.record("started")
@@ -61,15 +77,13 @@ class Run:
 @contextmanager
 def recorded(run: Run) -> Iterator[Run]:
     """One run at a time, with its start and its end in the warehouse."""
-    with run.folder.lock("run"):
+    with in_plain_words(), run.folder.lock("run"):
         run.record("started")
         try:
             with in_plain_words():
                 yield run
         except BaseException as error:
-            cause = str(error) if isinstance(error, FiskalError) else repr(error)
-            with suppress(WarehouseError, OSError):  # the first fault is the one to tell
-                run.record("failed", cause)
+            run.record_failure(error)
             raise
         message = f"Quarantined: {', '.join(run.refused)}" if run.refused else ""
         run.record("published" if run.published else "unchanged", message)

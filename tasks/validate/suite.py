@@ -69,6 +69,11 @@ def _batch_definition() -> Any:
     return asset.add_batch_definition_whole_dataframe("whole")
 
 
+def load_library() -> None:
+    """It takes seconds, so a caller that has to wait anyway can do it early."""
+    _batch_definition()
+
+
 def validate(name: str, table: pd.DataFrame, expectations: Sequence[Expectation]) -> list[Result]:
     batch = _batch_definition().get_batch({"dataframe": table})
     from great_expectations import ExpectationSuite

@@ -1,0 +1,55 @@
+"""The environment variables that Prefect is imported and started under."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from tasks.operate.watchdog import PARENT
+from tasks.privacy import silence_telemetry
+from tasks.project.folder import Folder
+
+CODE = Path(__file__).resolve().parents[1]
+
+
+def prefect_home(folder: Folder) -> Path:
+    return folder.state / "prefect"
+
+
+@contextmanager
+def prefect_environment(folder: Folder) -> Iterator[None]:
+    """For this process and its children. A program that calls us gets its own back."""
+    silence_telemetry()
+    home = prefect_home(folder)
+    home.mkdir(parents=True, exist_ok=True)
+    unproxied = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+    if unproxied != "*":
+        unproxied = ",".join(filter(None, [unproxied, "127.0.0.1", "localhost"]))
+    path = [str(CODE), os.environ.get("PYTHONPATH", "")]
+    variables = {
+        "PREFECT_HOME": str(home),
+        "PREFECT_PROFILES_PATH": str(home / "profiles.toml"),
+        "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",  # we start the server ourselves
+        "NO_PROXY": unproxied,
+        "no_proxy": unproxied,
+        # A user's own models.py or tasks/ must not hide ours from a child.
+        "PYTHONSAFEPATH": "1",
+        "PYTHONPATH": os.pathsep.join(filter(None, path)),
+        PARENT: str(os.getpid()),
+    }
+    with _set(variables):
+        yield
+
+
+@contextmanager
+def _set(variables: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value

@@ -1,0 +1,55 @@
+"""Starts a budget run. Prefect is loaded only if there is work for it."""
+
+from contextlib import ExitStack
+
+from flows.environment import prefect_environment
+from flows.notify import announced
+from tasks.forecast.engine import Mapper
+from tasks.ingest.inbox import inbox_files, ingest_inbox
+from tasks.operate.logs import say, say_ingested
+from tasks.operate.served import is_at_work
+from tasks.progress import with_progress
+from tasks.project.load import load_settings
+from tasks.project.settings import Settings
+from tasks.publish.candidate import pin_candidate, standing_release
+from tasks.publish.runs import Run, inbox_is_familiar, recorded
+
+
+def run_budget(run: Run, dask: str | None = None) -> None:
+    """Fills in `run`, or raises a FiskalError."""
+    if is_at_work(run.folder, "run"):
+        say("Waiting for another run in this project…")
+    with ExitStack() as telling, recorded(run):
+        settings = load_settings(run.folder.project_file)
+        telling.enter_context(announced(run, settings))  # it speaks once the run is recorded
+        if not _nothing_is_new(run, settings):
+            _run_flow(run, settings, dask)
+
+
+def _nothing_is_new(run: Run, settings: Settings) -> bool:
+    if not inbox_is_familiar(run.folder):
+        return False
+    if inbox_files(run.folder):
+        run.ingested += ingest_inbox(run.folder, settings, say_ingested)
+    candidate = pin_candidate(run.folder, settings, run.as_of, run.year)
+    run.fingerprint = candidate.fingerprint
+    run.release = standing_release(run.folder, candidate) or ""
+    return bool(run.release)
+
+
+def _run_flow(run: Run, settings: Settings, dask: str | None) -> None:
+    from flows.server import server_for_run
+
+    with ExitStack() as stack:
+        stack.enter_context(prefect_environment(run.folder))
+        address = stack.enter_context(server_for_run(run.folder))
+        # These load while the server starts.
+        from flows.budget import run_by_hand
+        from flows.cluster import dask_mapper
+        from flows.session import session
+        from tasks.validate.suite import load_library
+
+        mapper: Mapper = stack.enter_context(dask_mapper(dask)) if dask else with_progress
+        load_library()
+        with session(run.folder, address()):
+            run_by_hand(run, settings, mapper)

@@ -1,0 +1,147 @@
+"""Finds or starts a Prefect server. It does not import Prefect, so both can load side by side."""
+
+import os
+import sqlite3
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from urllib.parse import urlsplit
+
+import httpx
+import psutil
+
+from flows.environment import prefect_home
+from flows.server_process import ADDRESS, DATABASE, PORT_TAKEN
+from tasks.errors import FiskalError, UsageError
+from tasks.files import write_text
+from tasks.operate.logs import log_file, say
+from tasks.operate.served import service_address
+from tasks.operate.watchdog import stop
+from tasks.project.folder import Folder
+
+STARTUP_TIMEOUT = 600  # seconds; a first start takes 30, and far more on a busy machine
+LOCK = "prefect"  # one server at a time on the project's database
+
+
+class OwnServer:
+    """Use it under `prefect_environment` and the project's LOCK."""
+
+    def __init__(self, folder: Folder, port: int = 0) -> None:
+        self._home, self._port = prefect_home(folder), port
+        self.log = log_file(folder, "server")
+        database, owner = self._home / DATABASE, self._home / "owner"
+        # The deployments in a copied or moved project would go on running the old folder.
+        if database.exists() and not (owner.exists() and owner.read_bytes() == bytes(folder.root)):
+            self._reset("belongs to another folder")
+        elif database.exists() and not self._is_sound():
+            self._reset("is damaged")
+        write_text(owner, os.fsdecode(folder.root))
+        self._start()
+
+    def _start(self) -> None:
+        self._fresh = not (self._home / DATABASE).exists()
+        say("Starting Prefect's server" + ", which takes longer the first time" * self._fresh + "…")
+        (self._home / ADDRESS).unlink(missing_ok=True)
+        with self.log.open("ab") as log:
+            self._process = subprocess.Popen(
+                [sys.executable, "-m", "flows.server_process", str(self._port)],
+                cwd=self._home,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+
+    def _is_sound(self) -> bool:
+        try:
+            with closing(sqlite3.connect(self._home / DATABASE)) as connection:
+                return connection.execute("PRAGMA quick_check").fetchall() == [("ok",)]
+        except sqlite3.DatabaseError:
+            return False
+
+    def _reset(self, cause: str) -> None:
+        say(f"Prefect's database {cause}, so it starts afresh. Releases do not depend on it.")
+        for file in [*self._home.glob(f"{DATABASE}*"), self._home / "memo_store.toml"]:
+            file.unlink(missing_ok=True)
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def address(self) -> str:
+        """Waits until the server answers."""
+        deadline = time.monotonic() + STARTUP_TIMEOUT
+        while not (self._home / ADDRESS).exists():
+            if self._process.poll() == PORT_TAKEN:
+                raise UsageError(
+                    f"Port {self._port} is in use or barred. Choose another with --port, or set "
+                    "PREFECT_API_URL to share the Prefect server that runs there."
+                )
+            if not self.is_running and not self._fresh:  # such as after half a migration
+                self._reset("cannot be used")
+                self._start()
+            elif not self.is_running or time.monotonic() > deadline:
+                raise FiskalError(
+                    f"Prefect's server did not start. Check the free space, and see {self.log}."
+                )
+            time.sleep(0.05)
+        return (self._home / ADDRESS).read_text(encoding="utf-8")
+
+    def close(self) -> None:
+        if self.is_running:
+            stop([psutil.Process(self.pid)])
+        self._process.wait()
+
+
+def answers(url: str) -> bool:
+    trusted = os.environ.get("PREFECT_API_SSL_CERT_FILE")
+    insecure = os.environ.get("PREFECT_API_TLS_INSECURE_SKIP_VERIFY", "").lower() in ("1", "true")
+    try:
+        verify = not insecure and httpx.create_ssl_context(verify=trusted or True)
+        answer = httpx.get(f"{url}/health", timeout=30, verify=verify, follow_redirects=True)
+    except (httpx.HTTPError, httpx.InvalidURL):
+        return False
+    # Without /api, the UI answers with a page. A refusal is left for the client, which can log in.
+    return answer.text == "true" or answer.status_code in (401, 403)
+
+
+def shown(url: str) -> str:
+    """Without a login that it may hold."""
+    parts = urlsplit(url)
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+
+
+def given_address() -> str:
+    url = os.environ.get("PREFECT_API_URL", "").rstrip("/")
+    if url and not answers(url):
+        raise FiskalError(
+            f"No Prefect server answers at {shown(url)}, which PREFECT_API_URL names. Start it, "
+            "check that the address ends in /api, or unset the variable to use fiskal's own."
+        )
+    return url
+
+
+@contextmanager
+def server_for_run(folder: Folder) -> Iterator[Callable[[], str]]:
+    """The user's, the service's or an embedded one. What it gives waits for the address."""
+    deadline, url = time.monotonic() + STARTUP_TIMEOUT, given_address()
+    with ExitStack() as stack:
+        while not url:
+            if (served := service_address(folder)) and answers(served):
+                url = served
+                continue
+            try:
+                stack.enter_context(folder.lock(LOCK, wait=1))
+            except FiskalError:  # the service holds it, and is still starting
+                if time.monotonic() > deadline:
+                    raise FiskalError("The service's server does not answer. Restart it.") from None
+            else:
+                yield stack.enter_context(closing(OwnServer(folder))).address
+                return
+        say(f"Using the Prefect server at {shown(url)}.")
+        yield lambda: url

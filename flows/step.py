@@ -1,0 +1,73 @@
+"""Runs a plain step as a Prefect task. Prefect sees its name, its times and its state, no more."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import ParamSpec, TypeVar
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from flows.session import server_fault
+from tasks.errors import FiskalError, in_plain_words
+from tasks.operate.messages import without_figures
+
+P, T = ParamSpec("P"), TypeVar("T")  # fmt: skip
+
+
+class Failure(Exception):
+    """What Prefect gets in place of an error, whose text may hold figures."""
+
+    def __init__(self, text: str, original: Exception | None = None) -> None:
+        super().__init__(text)
+        self.original = original
+
+
+@contextmanager
+def veiled() -> Iterator[None]:
+    """Inside a task or a flow."""
+    try:
+        with in_plain_words():
+            yield
+    except Exception as error:
+        if fault := server_fault(error):
+            error = FiskalError(f"The Prefect server {fault}. Check it, then run again.")
+        raise Failure(without_figures(error), error) from None
+
+
+@contextmanager
+def unveiled() -> Iterator[None]:
+    """Around a task or a flow."""
+    try:
+        yield
+    except Failure as failure:
+        if failure.original is None:
+            raise
+        raise failure.original from failure.original.__cause__
+
+
+def step(function: Callable[P, T]) -> Callable[P, T]:
+    def as_task(*args: P.args, **kwargs: P.kwargs) -> T:
+        results = []
+
+        # Prefect would walk through arguments and results, so they go around it.
+        @task(name=function.__name__, cache_policy=NO_CACHE, persist_result=False)
+        def call() -> None:
+            with veiled():
+                results.append(function(*args, **kwargs))
+
+        with unveiled():
+            call()
+        return results[0]
+
+    return as_task
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    if record.exc_info and isinstance(record.exc_info[1], Failure):
+        record.msg, record.args, record.exc_info = str(record.exc_info[1]), (), None
+    return True
+
+
+for _name in ("prefect.flow_runs", "prefect.task_runs"):
+    logging.getLogger(_name).addFilter(_without_traceback)

@@ -1,0 +1,34 @@
+"""What the operator reads: lines on standard error, and log files that stay small."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from tasks.ingest.store import Ingested
+from tasks.project.folder import Folder
+from tasks.tables import printable
+
+LARGEST = 5_000_000  # bytes
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def say_ingested(result: Ingested) -> None:
+    say("\n  ".join(result.lines()))
+
+
+def log_file(folder: Folder, name: str) -> Path:
+    (folder.state / "logs").mkdir(parents=True, exist_ok=True)
+    trim_logs(folder)
+    return folder.state / "logs" / f"{name}.log"
+
+
+def trim_logs(folder: Folder) -> None:
+    """Copy and empty them rather than rename them, because their writers keep them open."""
+    for log in (folder.state / "logs").glob("*.log"):
+        if log.stat().st_size > LARGEST:
+            shutil.copyfile(log, log.with_suffix(".old"))
+            os.truncate(log, 0)

@@ -1,0 +1,51 @@
+"""What the service leaves in the project for other processes, and for its own next start."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from tasks.errors import FiskalError
+from tasks.files import write_text
+from tasks.project.folder import Folder
+from tasks.project.operations import Service
+
+
+class Served(BaseModel):
+    annual: str
+    since: datetime  # from when this annual schedule has been served
+    api_url: str = ""  # emptied when the service stops in good order
+
+    def save(self, folder: Folder) -> None:
+        write_text(_file(folder), self.model_dump_json(indent=2))
+
+
+def _file(folder: Folder) -> Path:
+    return folder.state / "service.json"
+
+
+def last_served(folder: Folder) -> Served | None:
+    try:
+        return Served.model_validate_json(_file(folder).read_bytes())
+    except (OSError, ValidationError):
+        return None
+
+
+def note_served(folder: Folder, service: Service, api_url: str) -> None:
+    annual, before = f"{service.annual} {service.timezone}", last_served(folder)
+    since = before.since if before and before.annual == annual else datetime.now(UTC)
+    Served(annual=annual, since=since, api_url=api_url).save(folder)
+
+
+def is_at_work(folder: Folder, job: str) -> bool:
+    try:
+        with folder.lock(job, wait=0):
+            return False
+    except FiskalError:
+        return True
+
+
+def service_address(folder: Folder) -> str:
+    """That of the Prefect server which the project's running service uses, if there is one."""
+    served = last_served(folder)
+    return served.api_url if served and is_at_work(folder, "serve") else ""

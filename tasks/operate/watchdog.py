@@ -1,0 +1,43 @@
+"""No child process outlives its parent, even one that was killed."""
+
+import os
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+import psutil
+
+PARENT = "FISKAL_PARENT_PID"
+
+
+def is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def end_with_parent() -> None:
+    """Call this in a child. Ending abruptly is safe, as every write is whole or absent."""
+    if pid := os.environ.pop(PARENT, ""):
+        threading.Thread(target=_watch, args=(int(pid),), daemon=True).start()
+
+
+def _watch(pid: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        while is_alive(parent):
+            time.sleep(0.25)
+    os._exit(1)
+
+
+def stop(processes: Sequence[psutil.Process], patience: float = 10) -> None:
+    """Ask first, then insist."""
+    for end in (psutil.Process.terminate, psutil.Process.kill):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                end(process)
+        deadline = time.monotonic() + patience
+        while any(map(is_alive, processes)) and time.monotonic() < deadline:
+            time.sleep(0.02)
