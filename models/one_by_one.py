@@ -60,7 +60,7 @@ def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample
                 sample.driver_names,
             )
             try:
-                with warnings.catch_warnings():
+                with warnings.catch_warnings(record=True):
                     warnings.simplefilter("ignore")  # convergence is checked, not warned about
                     path, fitted, details = estimate(history, options)
             except FitError as error:

@@ -18,8 +18,8 @@ class Retropolation:
 
 def open_years(part: Floats, total: Floats) -> Flags:
     """The years before the part begins for which there is a total."""
-    begun = np.isfinite(part).cumsum() > 0
-    return np.asarray(~begun & begun.any() & np.isfinite(total))
+    begun = np.isfinite(part).cumsum(axis=-1) > 0
+    return np.asarray(~begun & begun[..., -1:] & np.isfinite(total))
 
 
 def retropolate(part: Floats, total: Floats, indicators: Floats, logs: bool) -> Retropolation:

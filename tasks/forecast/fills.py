@@ -26,7 +26,7 @@ class Fills:
         blank = np.full_like(values, np.nan)
         fill = self.by_series.get(name, Fill(blank, blank, np.full(len(values), NEVER)))
         old = getattr(fill, kind)
-        latest = np.maximum(fill.latest, np.where(np.isfinite(values).any(axis=1), latest, NEVER))
+        latest = np.maximum(fill.latest, latest)
         changes: dict[str, Any] = {kind: np.where(np.isfinite(old), old, values)}
         self.by_series[name] = replace(fill, latest=latest, **changes)
 
@@ -59,7 +59,7 @@ def indicators_needed(inputs: Inputs, name: str) -> Actuals | None:
     if rule is None or (inputs.seasons[rule.part], inputs.seasons[rule.rest]) != (1, 1):
         return None
     (total, part), _ = annual_actuals(inputs, [name, rule.part])
-    if not any(open_years(p, t).any() for p, t in zip(part, total, strict=True)):
+    if not open_years(part, total).any():
         return None
     return actuals_by_round(inputs, rule.indicators)
 
@@ -89,10 +89,11 @@ def _retropolate(inputs: Inputs, name: str, indicators: Actuals, fills: Fills) -
         fit, rest[r] = extend_split(inputs, name, known, regressors[:, r])
         part[r] = fit.values
         rest[r, np.isfinite(known[rule.rest])] = np.nan
-    latest = np.maximum(latest, indicators.latest.max(axis=0))
+    tried = open_years(values[names.index(rule.part)], values[0]).any(axis=-1)
+    latest = np.where(tried, np.maximum(latest, indicators.latest.max(axis=0)), NEVER)
     fills.add(rule.part, "retropolated", part, latest)
     fills.add(rule.rest, "retropolated", rest, latest)
-    if open_years(known[rule.part], known[name]).any():
+    if tried[-1]:
         fills.regressions[name] = {
             "part": rule.part,
             "rest": rule.rest,
@@ -144,4 +145,5 @@ def _split(inputs: Inputs, name: str, fills: Fills) -> None:
         split = np.where(lacking[i], values[i] * factor, np.nan)
         # After a year that cannot be split, a later one would break the history.
         split[(lacking[i] & np.isnan(split)).cumsum(axis=1) > 0] = np.nan
-        fills.add(part, "split", split, np.maximum(latest, total_latest))
+        read = np.where(lacking[i].any(axis=1), np.maximum(latest, total_latest), NEVER)
+        fills.add(part, "split", split, read)

@@ -99,13 +99,13 @@ class Inputs:
         tables = {name: self.settings.series[name] for name in names}
         settings = self.settings.model_copy(update={"series": tables})
         figures = self.figures[self.figures["series"].isin(series_read(settings))]
-        return replace(self, settings=settings, figures=figures)
+        return replace(self, settings=settings, figures=figures.reset_index(drop=True))
 
     def back_to(self, year: int) -> "Inputs":
         """As they were at the cut-off of the round in that year."""
         day = min(self.settings.project.cutoff_in(year), self.as_of)
         figures = self.figures[self.figures["published"] <= pd.Timestamp(day)]
-        return replace(self, as_of=day, year=year + 1, figures=figures)
+        return replace(self, as_of=day, year=year + 1, figures=figures.reset_index(drop=True))
 
 
 def series_read(settings: Settings) -> set[str]:

@@ -15,10 +15,11 @@ from tasks.forecast.inputs import Inputs
 
 def replay_in_real_time(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Replay:
     result, rounds = replay(inputs, plan, mapper), inputs.rounds
+    actuals = result.facts.latest  # a sum is judged by its own total, which its parts never read
     exposed = {
         method: track.ok
         & (track.latest <= rounds.cutoffs)
-        & (np.maximum.accumulate(track.latest, axis=1) > rounds.cutoffs)
+        & (np.maximum.accumulate(np.maximum(track.latest, actuals), axis=1) > rounds.cutoffs)
         for method, track in result.tracks.items()
     }
     anywhere = np.any(list(exposed.values()), axis=0)

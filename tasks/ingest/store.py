@@ -239,6 +239,10 @@ def _describe(
     own.loc[(own["value"] - own["previous"]).abs() <= 1e-12 * own["value"].abs(), "change"] = "same"
     own.loc[own["previous"].isna(), "change"] = "new"
     notes = list(read.notes)
+    if read.dated_today:
+        notes.append(
+            "Figures without a date count as published today. --published gives another day."
+        )
     if (last := own["published"].max().date()) > date.today():
         notes.append(
             f"Some figures are dated {last}, in the future: runs see them from that day on."
