@@ -1,0 +1,1 @@
+"""Comparisons measured side by side in one run. `make bench` prints them all."""
