@@ -1,13 +1,15 @@
-"""`rtheta`, `rdrift` and `rgrowth`: three trend rules on a series cleaned of faulty years."""
+"""`rtheta`, `rdrift` and `rgrowth`: three trend rules on a series cleaned of faulty years.
+
+Each continues only a share of its trend, the smaller the less the trend stands out of the noise.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from models.interface import Details, Fit, Model, Options, Sample, lagged
+from models.interface import Details, Fit, Floats, Model, Options, Sample, lagged
 from models.outliers import clean, row_median
-from models.simple import DRIFT
 from models.trend import line
 
 ALPHAS = np.array([0.2, 0.4, 0.6, 0.8, 1.0])
@@ -15,9 +17,21 @@ RECENT_YEARS = 10
 DAMPING = 0.9
 
 
-def _theta(sample: Sample, _: Options) -> Fit:
+def _trend_share(y: Floats) -> Floats:
+    """t² / (1 + t²) of the mean yearly change, in amounts or in ratios, whichever is clearer."""
+    shares = []
+    for change in (np.diff(y, axis=1), np.log(y[:, 1:] / y[:, :-1])):
+        known = np.isfinite(change)
+        n, change = known.sum(axis=1), np.where(known, change, 0)
+        signal = (change.sum(axis=1) / n) ** 2
+        noise = ((change * change).sum(axis=1) / n - signal) / (n - 1)
+        shares.append(signal / (signal + noise))
+    return np.nan_to_num(np.fmax(*shares)).clip(0, 1)
+
+
+def _theta(sample: Sample, share: Floats) -> Fit:
     """Smoothing with half the slope of the trend line as drift (Hyndman and Billah, 2003)."""
-    drift = line(sample.y)[1] / 2
+    drift = share * line(sample.y)[1] / 2
     rows = np.arange(len(drift))
     # Less its drift and padded with its first value, the series is one for plain smoothing.
     ramp = drift[:, None] * np.arange(sample.y.shape[1])
@@ -43,11 +57,17 @@ def _theta(sample: Sample, _: Options) -> Fit:
     )
 
 
-def _median_growth(sample: Sample, _: Options) -> Fit:
+def _drift(sample: Sample, share: Floats) -> Fit:
+    change = (share * (sample.y[:, -1] - sample.first) / (sample.length - 1))[:, None]
+    path = sample.y[:, -1:] + change * sample.horizons
+    return Fit(path, lagged(sample.y) + change, lambda row: {"change": change[row, 0]})
+
+
+def _median_growth(sample: Sample, share: Floats) -> Fit:
     """The median of recent growth, damped (Gardner and McKenzie, 1985)."""
     recent = sample.y[:, -RECENT_YEARS - 1 :]
     ratios = recent[:, 1:] / recent[:, :-1]
-    rate = row_median(np.log(ratios))
+    rate = share[:, None] * row_median(np.log(ratios))
     fit = Fit(
         sample.y[:, -1:] * np.exp(rate * np.cumsum(DAMPING**sample.horizons)),
         lagged(sample.y) * np.exp(rate * DAMPING),
@@ -58,15 +78,16 @@ def _median_growth(sample: Sample, _: Options) -> Fit:
     return fit
 
 
-def _cleaned(estimate: Callable[[Sample, Options], Fit]) -> Model:
-    def fit_cleaned(sample: Sample, options: Options) -> Fit:
+def _cleaned(estimate: Callable[[Sample, Floats], Fit]) -> Model:
+    def fit_cleaned(sample: Sample, _: Options) -> Fit:
         y, changed = clean(sample.y)
-        fit = estimate(replace(sample, y=y), options)
+        share = _trend_share(y)
+        fit = estimate(replace(sample, y=y), share)
         parameters = fit.details
 
         def details(row: int) -> Details:
             clipped = sample.last[row] - y.shape[1] + 1 + np.flatnonzero(changed[row])
-            return {**parameters(row), "clipped": list(clipped)}
+            return {**parameters(row), "trend_share": share[row], "clipped": list(clipped)}
 
         fit.details = details
         return fit
@@ -75,5 +96,5 @@ def _cleaned(estimate: Callable[[Sample, Options], Fit]) -> Model:
 
 
 RTHETA = _cleaned(_theta)
-RDRIFT = _cleaned(DRIFT.fit)
+RDRIFT = _cleaned(_drift)
 RGROWTH = _cleaned(_median_growth)

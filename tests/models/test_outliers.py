@@ -41,3 +41,11 @@ def test_median_growth_is_damped():
 def test_row_median_ignores_padding():
     values = padded([simulated(n, n) for n in (1, 4, 7)])
     assert_allclose(row_median(values)[:, 0], np.nanmedian(values, axis=1))
+
+
+def test_a_trend_that_hardly_stands_out_of_the_noise_is_shrunk():
+    y = 100 + 10.0 * (np.arange(20) % 2)
+    change = np.diff(y)
+    t_squared = change.mean() ** 2 / (change.var(ddof=1) / 19)
+    expected = 110 + t_squared / (1 + t_squared) * change.mean()
+    assert fit("rdrift", y).path[0, 0] == approx(expected)
