@@ -331,7 +331,7 @@ class Project:
     @_verb
     def status(self) -> pd.DataFrame:
         """The project's health. All is well if every row is `ok`."""
-        from deployments.status import status_table
+        from tasks.operate.status import status_table
 
         return status_table(self._folder)
 

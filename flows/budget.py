@@ -13,7 +13,7 @@ from tasks.ingest.store import Ingested
 from tasks.numbers import count
 from tasks.operate.logs import say, say_ingested
 from tasks.project.settings import Settings
-from tasks.publish.candidate import Candidate, pin_candidate, standing_release
+from tasks.publish.candidate import pin_candidate, standing_release
 from tasks.publish.computed import compute
 from tasks.publish.contents import assemble
 from tasks.publish.release import publish
@@ -30,7 +30,7 @@ def take_inbox(run: Run, settings: Settings) -> None:
     step(leave_validation)(run)
 
 
-def budget_run(run: Run, settings: Settings, mapper: Mapper) -> Candidate:
+def budget_run(run: Run, settings: Settings, mapper: Mapper) -> None:
     """Call this inside a flow, under the run's lock."""
     run.joins_flow(str(flow_run.id))
     take_inbox(run, settings)
@@ -46,7 +46,6 @@ def budget_run(run: Run, settings: Settings, mapper: Mapper) -> Candidate:
         say(f"Writing {contents.release}…")
         run.release, run.published = step(publish)(run.folder, contents, run.identity()), True
     step(leave_release)(run)
-    return candidate
 
 
 def run_by_hand(run: Run, settings: Settings, mapper: Mapper) -> None:

@@ -66,8 +66,13 @@ class OwnServer:
             file.unlink(missing_ok=True)
 
     @property
-    def pid(self) -> int:
-        return self._process.pid
+    def processes(self) -> list[psutil.Process]:
+        """On Windows, an environment's python.exe starts the real one as its child."""
+        try:
+            own = psutil.Process(self._process.pid)
+            return [own, *own.children(recursive=True)] if self.is_running else []
+        except psutil.NoSuchProcess:
+            return []
 
     @property
     def is_running(self) -> bool:
@@ -93,8 +98,7 @@ class OwnServer:
         return (self._home / ADDRESS).read_text(encoding="utf-8")
 
     def close(self) -> None:
-        if self.is_running:
-            stop([psutil.Process(self.pid)])
+        stop(self.processes)
         self._process.wait()
 
 

@@ -15,8 +15,6 @@ from tasks.operate.logs import log_file
 from tasks.project.folder import Folder
 
 DRAIN = 20  # seconds
-# What Prefect's client raises. It wraps some faults of the connection in a RuntimeError.
-SERVER_FAULTS = (httpx.HTTPError, RuntimeError)
 
 
 @contextmanager
@@ -24,27 +22,29 @@ def session(folder: Folder, url: str) -> Iterator[None]:
     with _logged_to_file(folder), temporary_settings({PREFECT_API_URL: url}):
         try:
             yield
-        except SERVER_FAULTS as error:
-            if not (fault := server_fault(error)):
-                raise
-            raise FiskalError(
-                f"The Prefect server at {shown(url)} {fault}. Check it and its login "
-                "(PREFECT_API_AUTH_STRING), then run again."
-            ) from None
+        except Exception as error:
+            if fault := server_error(error):
+                raise fault from None
+            raise
         finally:
             # Left until exit, they would write to a server that is gone, and print tracebacks.
             EventsWorker.drain_all(timeout=DRAIN)
             APILogWorker.drain_all(timeout=DRAIN)
 
 
-def server_fault(error: BaseException) -> str:
-    """Empty if the error is none of the server's."""
-    for cause in (error, error.__cause__):
-        if isinstance(cause, httpx.HTTPStatusError):
-            return f"answered with status {cause.response.status_code}"
-        if isinstance(cause, httpx.HTTPError):
-            return "stopped answering"
-    return ""
+def server_error(error: BaseException) -> FiskalError | None:
+    """In plain words, if the server is at fault. Prefect wraps some such errors in others."""
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, httpx.HTTPError | FiskalError):
+        cause = cause.__cause__
+    if not isinstance(cause, httpx.HTTPError):
+        return None
+    server = f"The Prefect server at {shown(PREFECT_API_URL.value())}"
+    if not isinstance(cause, httpx.HTTPStatusError):
+        return FiskalError(f"{server} has stopped answering. Check that it runs.")
+    status = cause.response.status_code
+    remedy = "Check PREFECT_API_AUTH_STRING." if status in (401, 403) else "See its log."
+    return FiskalError(f"{server} answered with status {status}. {remedy}")
 
 
 @contextmanager

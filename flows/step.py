@@ -8,11 +8,12 @@ from typing import ParamSpec, TypeVar
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from flows.session import server_fault
-from tasks.errors import FiskalError, in_plain_words
+from flows.session import server_error
+from tasks.errors import in_plain_words
 from tasks.operate.messages import without_figures
 
-P, T = ParamSpec("P"), TypeVar("T")  # fmt: skip
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Failure(Exception):
@@ -30,8 +31,7 @@ def veiled() -> Iterator[None]:
         with in_plain_words():
             yield
     except Exception as error:
-        if fault := server_fault(error):
-            error = FiskalError(f"The Prefect server {fault}. Check it, then run again.")
+        error = server_error(error) or error
         raise Failure(without_figures(error), error) from None
 
 
@@ -48,7 +48,7 @@ def unveiled() -> Iterator[None]:
 
 def step(function: Callable[P, T]) -> Callable[P, T]:
     def as_task(*args: P.args, **kwargs: P.kwargs) -> T:
-        results = []
+        results: list[T] = []
 
         # Prefect would walk through arguments and results, so they go around it.
         @task(name=function.__name__, cache_policy=NO_CACHE, persist_result=False)

@@ -3,10 +3,13 @@
 import os
 import shutil
 import sys
+import traceback
 from pathlib import Path
 
+from tasks.errors import FiskalError
 from tasks.ingest.store import Ingested
 from tasks.project.folder import Folder
+from tasks.publish.runs import run_name
 from tasks.tables import printable
 
 LARGEST = 5_000_000  # bytes
@@ -18,6 +21,11 @@ def say(text: str) -> None:
 
 def say_ingested(result: Ingested) -> None:
     say("\n  ".join(result.lines()))
+
+
+def say_failure(trigger: str, error: Exception) -> None:
+    cause = error if isinstance(error, FiskalError) else "".join(traceback.format_exception(error))
+    say(f"The {run_name(trigger)} failed: {cause}")
 
 
 def log_file(folder: Folder, name: str) -> Path:

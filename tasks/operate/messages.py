@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tasks.errors import DataError, FiskalError, listed
 from tasks.numbers import amount
 from tasks.project.settings import Settings
-from tasks.publish.runs import Run
+from tasks.publish.runs import Run, run_name
 from tasks.publish.stored import open_release
 
 MOST_SERIES = 50
@@ -34,7 +34,7 @@ def message_about(run: Run, settings: Settings, error: Exception | None) -> Mess
     """None if there is nothing to tell."""
     figures, headlines, lines = settings.notify.figures, [], []
     if error:
-        headlines.append(f"the {run.trigger} run failed")
+        headlines.append(f"the {run_name(run.trigger)} failed")
         lines.append(str(error) if figures else without_figures(error))
     if run.published or (run.release and run.trigger == "annual"):
         release = open_release(run.folder, run.release)

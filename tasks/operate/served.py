@@ -12,9 +12,12 @@ from tasks.project.operations import Service
 
 
 class Served(BaseModel):
-    annual: str
-    since: datetime  # from when this annual schedule has been served
+    service: Service
+    since: datetime  # from when its annual schedule has been served
     api_url: str = ""  # emptied when the service stops in good order
+
+    def follows(self, service: Service) -> bool:
+        return (self.service.annual, self.service.timezone) == (service.annual, service.timezone)
 
     def save(self, folder: Folder) -> None:
         write_text(_file(folder), self.model_dump_json(indent=2))
@@ -32,9 +35,14 @@ def last_served(folder: Folder) -> Served | None:
 
 
 def note_served(folder: Folder, service: Service, api_url: str) -> None:
-    annual, before = f"{service.annual} {service.timezone}", last_served(folder)
-    since = before.since if before and before.annual == annual else datetime.now(UTC)
-    Served(annual=annual, since=since, api_url=api_url).save(folder)
+    before = last_served(folder)
+    since = before.since if before and before.follows(service) else datetime.now(UTC)
+    Served(service=service, since=since, api_url=api_url).save(folder)
+
+
+def note_stopped(folder: Folder) -> None:
+    if served := last_served(folder):
+        served.model_copy(update={"api_url": ""}).save(folder)
 
 
 def is_at_work(folder: Folder, job: str) -> bool:

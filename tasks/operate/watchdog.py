@@ -3,12 +3,13 @@
 import os
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import psutil
 
 PARENT = "FISKAL_PARENT_PID"
+PATIENCE = 10  # seconds
 
 
 def is_alive(process: psutil.Process) -> bool:
@@ -32,12 +33,20 @@ def _watch(pid: int) -> None:
     os._exit(1)
 
 
-def stop(processes: Sequence[psutil.Process], patience: float = 10) -> None:
+def stop(processes: Sequence[psutil.Process]) -> None:
     """Ask first, then insist."""
-    for end in (psutil.Process.terminate, psutil.Process.kill):
-        for process in processes:
-            with suppress(psutil.NoSuchProcess):
-                end(process)
-        deadline = time.monotonic() + patience
-        while any(map(is_alive, processes)) and time.monotonic() < deadline:
-            time.sleep(0.02)
+    _end(processes, psutil.Process.terminate)
+    kill(processes)
+
+
+def kill(processes: Sequence[psutil.Process]) -> None:
+    _end(processes, psutil.Process.kill)
+
+
+def _end(processes: Sequence[psutil.Process], how: Callable[[psutil.Process], None]) -> None:
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            how(process)
+    deadline = time.monotonic() + PATIENCE
+    while any(map(is_alive, processes)) and time.monotonic() < deadline:
+        time.sleep(0.02)

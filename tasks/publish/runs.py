@@ -18,13 +18,15 @@ from warehouse.connection import reading, writing
 from warehouse.errors import WarehouseError
 from warehouse.rows import user
 
+CHORES = ("fetch", "ingest", "service")  # triggers that never publish
+DIED = "Its process died, perhaps for lack of memory. Prefect's UI has its log."
 INTERRUPTED = "It was interrupted."
 
 
 @dataclass
 class Run:
     folder: Folder
-    trigger: str  # manual, annual, revision or sweep; fetch and ingest are recorded if they fail
+    trigger: str  # manual, annual, revision or sweep, or one of the CHORES
     as_of: date
     year: int | None = None
     run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
@@ -69,6 +71,15 @@ class Run:
         with suppress(WarehouseError, OSError):  # the first fault is the one to tell
             self.record("failed", cause)
 
+    def record_success(self) -> None:
+        message = f"Quarantined: {', '.join(self.refused)}" if self.refused else ""
+        self.record("published" if self.published else "unchanged", message)
+
+    def record_recovery(self) -> None:
+        table = list_runs(self.folder)
+        if table.loc[table["trigger"] == self.trigger, "outcome"].tolist()[-1:] == ["failed"]:
+            self.record_success()
+
     def joins_flow(self, prefect_run_id: str) -> None:
         self.prefect_run_id = prefect_run_id
         self.record("started")
@@ -85,8 +96,23 @@ def recorded(run: Run) -> Iterator[Run]:
         except BaseException as error:
             run.record_failure(error)
             raise
-        message = f"Quarantined: {', '.join(run.refused)}" if run.refused else ""
-        run.record("published" if run.published else "unchanged", message)
+        run.record_success()
+
+
+@contextmanager
+def recorded_if_failing(run: Run) -> Iterator[None]:
+    """For the service's chores, which are too frequent to keep: a failure, and the recovery."""
+    try:
+        with in_plain_words():
+            yield
+    except Exception as error:
+        run.record_failure(error)
+        raise
+    run.record_recovery()
+
+
+def run_name(trigger: str) -> str:
+    return trigger if trigger in CHORES else f"{trigger} run"
 
 
 def inbox_is_familiar(folder: Folder) -> bool:

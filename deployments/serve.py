@@ -1,0 +1,87 @@
+"""`fiskal serve`: starts the server and the service, and stops them with all their children."""
+
+import os
+import signal
+import time
+from contextlib import ExitStack, closing
+from datetime import UTC, datetime
+from typing import NoReturn
+
+import psutil
+
+from flows.environment import prefect_environment, prefect_home
+from flows.notify import check_secrets
+from flows.server import LOCK, OwnServer, given_address, shown
+from tasks.errors import FiskalError
+from tasks.operate.logs import say
+from tasks.operate.schedule import next_annual
+from tasks.operate.served import note_stopped
+from tasks.operate.watchdog import kill
+from tasks.project.folder import Folder
+from tasks.project.load import load_settings
+from tasks.project.settings import Settings
+from tasks.publish.stored import list_releases
+
+POLL = 2  # seconds between two questions to the server
+
+
+def serve(folder: Folder, port: int, sweep: float) -> None:
+    """Until Ctrl-C or SIGTERM. It owns the process: its signals and its children."""
+    settings = load_settings(folder.project_file)
+    check_secrets(settings.notify)
+    list_releases(folder)  # a warehouse that cannot be used should stop us here
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, _interrupt)
+    with folder.lock("serve", wait=3):
+        try:
+            with ExitStack() as stack:
+                stack.enter_context(prefect_environment(folder))
+                os.chdir(prefect_home(folder))  # Prefect imports from the current folder
+                server = None
+                if not (url := given_address()):
+                    stack.enter_context(folder.lock(LOCK))
+                    server = stack.enter_context(closing(OwnServer(folder, port)))
+                _work(folder, settings, server, url, sweep)
+        except KeyboardInterrupt:
+            note_stopped(folder)
+            say("Stopped. The schedules stay on, and the next start catches up.")
+
+
+def _interrupt(*_: object) -> None:
+    for ending in (signal.SIGINT, signal.SIGTERM):  # a second one must not cut the clean-up short
+        signal.signal(ending, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _work(
+    folder: Folder, settings: Settings, server: OwnServer | None, url: str, sweep: float
+) -> NoReturn:
+    # The flows say what matters in their own words. Prefect's are in its UI.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from prefect.client.orchestration import get_client  # it loads while the server starts
+
+    from deployments.service import Service
+    from flows.session import session
+
+    url = server.address() if server else url
+    with session(folder, url), get_client(sync_client=True) as client:
+        service = Service(client, folder, settings, url, sweep)
+        _greet(folder, settings, url)
+        try:
+            while not server or server.is_running:
+                service.turn()
+                time.sleep(min(POLL, sweep))
+            ended = FiskalError(f"Prefect's server has ended. See {server.log}, and start again.")
+            service.tell(ended)
+            raise ended
+        finally:
+            children = psutil.Process().children(recursive=True)
+            kill([child for child in children if not server or child not in server.processes])
+            service.finish(patience=10)
+
+
+def _greet(folder: Folder, settings: Settings, url: str) -> None:
+    annual = next_annual(settings.service, datetime.now(UTC))
+    print(f"Serving {settings.project.name} from {folder.root}. Stop with Ctrl-C.")
+    print(f"Next annual run: {annual:%Y-%m-%d %H:%M} {settings.service.timezone}")
+    print(f"Prefect UI: {shown(url).removesuffix('/api')}", flush=True)

@@ -1,0 +1,63 @@
+"""What is due in a project. It is read from the project itself, so no lost event can hide it."""
+
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+
+import pandas as pd
+
+from tasks.forecast.forecast import review
+from tasks.forecast.inputs import Inputs
+from tasks.forecast.used import used_figures
+from tasks.operate.schedule import last_annual
+from tasks.operate.served import last_served
+from tasks.project.folder import Folder
+from tasks.project.operations import Service
+from tasks.project.settings import Settings
+from tasks.publish.candidate import Candidate, pin_candidate, standing_release
+from tasks.publish.runs import DIED, INTERRUPTED, list_runs
+from tasks.publish.stored import Release, list_releases, open_release
+from warehouse import vintages
+from warehouse.connection import reading
+
+CLOCKS_DIFFER = timedelta(minutes=5)  # at most, between this machine and a Prefect server
+
+
+def unreleased(folder: Folder, settings: Settings, today: date) -> str:
+    """The fingerprint of the release that is due, or nothing if the project is up to date."""
+    with reading(folder.warehouse) as connection:
+        if not vintages.series_names(connection, today):
+            return ""
+    candidate = pin_candidate(folder, settings, today, None)
+    releases = list_releases(folder).sort_values(["year", "version"])
+    if releases.empty or candidate.inputs.year in releases["year"].tolist():
+        return "" if standing_release(folder, candidate) else candidate.fingerprint
+    # The turn of the year alone is no news: something must have changed since the last release.
+    then = _with_inputs_of(open_release(folder, releases["release"].iloc[-1]), folder, candidate)
+    return "" if then.fingerprint == candidate.fingerprint else candidate.fingerprint
+
+
+def _with_inputs_of(release: Release, folder: Folder, candidate: Candidate) -> Candidate:
+    now, versions = candidate.inputs, release.versions(folder)
+    versions = versions[versions["published"] <= pd.Timestamp(now.as_of)]
+    inputs = Inputs.of(release.settings, versions, now.as_of, now.year, now.adopted)
+    used = used_figures(inputs)
+    return replace(candidate, inputs=inputs, used=used, findings=review(inputs, used))
+
+
+def worth_a_run(folder: Folder, settings: Settings, today: date) -> str:
+    """The fingerprint that is due, unless the last run on just that one failed."""
+    fingerprint, runs = unreleased(folder, settings, today), list_runs(folder)
+    outcomes = runs.loc[runs["fingerprint"] == fingerprint, "outcome"].tolist()
+    return "" if outcomes[-1:] == ["failed"] else fingerprint
+
+
+def missed_annual(folder: Folder, service: Service, now: datetime) -> datetime | None:
+    """The time of an annual run that fell due since the project is served, and has not ended."""
+    served, due = last_served(folder), last_annual(service, now)
+    if not served or not served.follows(service) or due < served.since:
+        return None
+    runs = list_runs(folder)
+    runs = runs[(runs["trigger"] == "annual") & runs["ended"].notna()]
+    earliest = max(due - CLOCKS_DIFFER, served.since).astimezone(UTC).replace(tzinfo=None)
+    done = (runs["started"] >= earliest) & ~runs["message"].isin([DIED, INTERRUPTED])
+    return None if done.any() else due

@@ -1,0 +1,126 @@
+"""A project's health, read from its folder alone."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+
+import pandas as pd
+
+from tasks.errors import FiskalError, listed
+from tasks.ingest.inbox import inbox_files, quarantined
+from tasks.numbers import count
+from tasks.operate.due import missed_annual, unreleased
+from tasks.operate.schedule import next_annual, next_fetch
+from tasks.operate.served import is_at_work, last_served
+from tasks.operate.shortfalls import shortfalls
+from tasks.project.folder import Folder
+from tasks.project.load import load_settings
+from tasks.project.settings import Settings
+from tasks.publish.runs import CHORES, inbox_is_familiar, list_runs, run_name
+from tasks.publish.stored import list_releases, open_release
+from warehouse import vintages
+from warehouse.connection import reading
+
+Row = tuple[str, bool, str]
+
+
+def status_table(folder: Folder, now: datetime | None = None) -> pd.DataFrame:
+    settings, now = load_settings(folder.project_file), now or datetime.now(UTC)
+    today, releases, runs = now.astimezone().date(), list_releases(folder), list_runs(folder)
+    held = [file.name for file in quarantined(folder)]
+    current, currency = _currency(folder, settings, today)
+    rows = [
+        *_releases(releases),
+        ("up to date", current, currency),
+        *_sources(folder, today),
+        ("quarantine", not held, listed(held) or "Empty."),
+        ("last failure", *_last_failure(folder, runs, current)),
+        *_annual(folder, settings, runs, releases, now),
+        *_service(folder, settings, now),
+    ]
+    return pd.DataFrame(rows, columns=["check", "ok", "detail"])
+
+
+def _releases(releases: pd.DataFrame) -> Iterator[Row]:
+    ordered = releases.sort_values(["year", "version"])
+    adopted = newest = "None."
+    for row in ordered[ordered["adopted"].notna()].tail(1).to_dict("records"):
+        adopted = f"{row['release']}, adopted on {row['adopted']:%Y-%m-%d} by {row['adopted_by']}."
+    for row in ordered.tail(1).to_dict("records"):
+        newest = f"{row['release']}, {row['status']}, published on {row['created']:%Y-%m-%d}."
+    yield "adopted release", True, adopted
+    yield "newest release", True, newest
+
+
+def _currency(folder: Folder, settings: Settings, today: date) -> tuple[bool, str]:
+    if not inbox_is_familiar(folder):
+        return False, f"No. In the inbox: {listed(file.name for file in inbox_files(folder))}."
+    try:
+        if unreleased(folder, settings, today):
+            return False, "No. There is no release yet of these figures, settings and code."
+    except FiskalError as error:
+        return False, str(error)
+    return True, "Yes."
+
+
+def _sources(folder: Folder, today: date) -> Iterator[Row]:
+    with reading(folder.warehouse) as connection:
+        catalogue = vintages.catalogue(connection)
+    newest = catalogue[catalogue["withdrawn"] == ""].drop_duplicates("source", keep="last")
+    for row in newest.sort_values("source").to_dict("records"):
+        days = (today - row["published"].date()).days
+        age = f"{count(days, 'day')} old" if days >= 0 else "in the future"
+        yield f"source {row['source']}", True, f"Published on {row['published']:%Y-%m-%d}, {age}."
+
+
+def _last_failure(folder: Folder, runs: pd.DataFrame, current: bool) -> tuple[bool, str]:
+    """A failure needs a person until a later run of its kind went well, or none is needed."""
+    if is_at_work(folder, "run"):
+        runs = runs.drop(runs.index[runs["outcome"] == "unfinished"][-1:])
+    failed = runs["outcome"].isin(["failed", "unfinished"])
+    if not failed.any():
+        return True, "None."
+    kinds = runs["trigger"].where(runs["trigger"].isin(CHORES), "budget")
+    unmended = failed & ~kinds.duplicated(keep="last")
+    if current:
+        unmended &= runs["trigger"].isin([*CHORES, "annual"])
+    if not is_at_work(folder, "serve"):  # only the service would ever do them again
+        unmended &= kinds == "budget"
+    run = runs[unmended if unmended.any() else failed].iloc[-1]
+    cause = run["message"] or "It was killed."
+    later = "" if unmended.any() else " That is past."
+    when = f"{run['started']:%Y-%m-%d %H:%M} UTC"
+    return not unmended.any(), f"The {run_name(run['trigger'])} of {when}: {cause}{later}"
+
+
+def _annual(
+    folder: Folder, settings: Settings, runs: pd.DataFrame, releases: pd.DataFrame, now: datetime
+) -> Iterator[Row]:
+    """A later run can go well although what the annual one lacked is still missing."""
+    missed = missed_annual(folder, settings.service, now)
+    if missed and not is_at_work(folder, "run"):
+        yield "annual run", False, f"It fell due on {missed:%Y-%m-%d}. `fiskal serve` catches up."
+        return
+    last = runs[runs["trigger"] == "annual"].tail(1).merge(releases[["release", "year"]])
+    for run in last.to_dict("records"):
+        own = releases[releases["year"] == run["year"]].sort_values("version")
+        name = own["release"].iloc[-1]
+        found = (
+            [] if own["adopted"].notna().any() else shortfalls(folder, open_release(folder, name))
+        )
+        ran = f"It ran on {run['started']:%Y-%m-%d}, and {name} stands."
+        yield "annual run", not found, " ".join([ran, *found])
+
+
+def _service(folder: Folder, settings: Settings, now: datetime) -> Iterator[Row]:
+    served, service = last_served(folder), settings.service
+    upcoming = {"annual run": next_annual(service, now)}
+    upcoming |= {"fetch": next_fetch(service, now)} if settings.source else {}
+    times = "; ".join(f"{job} on {moment:%Y-%m-%d at %H:%M}" for job, moment in upcoming.items())
+    if running := is_at_work(folder, "serve"):
+        yield "service", True, "Running."
+    elif served and served.api_url:
+        yield "service", False, "It ended without being stopped. Start `fiskal serve` again."
+    else:
+        yield "service", True, "Not served."
+    condition = "" if running else ", once `fiskal serve` runs"
+    yield "next run", True, f"The {times} ({service.timezone}){condition}."
