@@ -1,8 +1,8 @@
 """What every model takes and gives. A row is one series in one round."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Texts = NDArray[np.object_]
 Details = dict[str, Any]
+T = TypeVar("T")
 
 
 class Options(BaseModel):
@@ -32,6 +33,7 @@ class Sample:
     assumed: Flags  # like `drivers`: true where the figure is a forecast, not an actual
     driver_names: tuple[str, ...] = ()
     season: int = 1
+    _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, y: Floats, steps: int, season: int = 1, last: int = 0) -> Self:
