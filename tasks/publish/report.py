@@ -1,7 +1,11 @@
+"""report.html. A run that publishes nothing does not wait for matplotlib to load."""
+
 from pathlib import Path
 
 from tasks.publish.contents import Contents
 
 
 def write_report(contents: Contents, path: Path) -> None:
-    path.write_text(contents.release)
+    from tasks.publish.pages.report import report_page
+
+    path.write_bytes(report_page(contents).encode())

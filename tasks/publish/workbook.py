@@ -1,7 +1,11 @@
+"""forecast.xlsx. XlsxWriter loads only when there is one to write."""
+
 from pathlib import Path
 
 from tasks.publish.contents import Contents
 
 
 def write_workbook(contents: Contents, path: Path) -> None:
-    path.write_text(contents.release)
+    from tasks.publish.sheets.workbook import write_sheets
+
+    write_sheets(contents, path)

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages: a release's report, the backtest study and a series' analysis."""

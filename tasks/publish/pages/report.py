@@ -1,0 +1,69 @@
+"""report.html. Everything in it is capped, so that it stays small with any number of series."""
+
+from dataclasses import replace
+
+from tasks.publish.contents import Contents
+from tasks.publish.pages import report_front as front
+from tasks.publish.pages.render import render
+from tasks.publish.pages.report_changes import account
+from tasks.publish.pages.report_series import section
+from tasks.publish.views.comparisons import scenario_table
+from tasks.publish.views.evidence import checks_table, sources_table, warnings_table
+from tasks.publish.views.methods import adopted_table
+from tasks.publish.views.outline import Outline
+from tasks.publish.views.table import Row, Table
+
+MOST_IN_DETAIL = 12  # series with charts
+FIRST_PAGE = 22  # lines of figures and notices that fit on A4
+FEWEST = 4  # series on it
+MOST_LISTED = 150  # series in the tables of all series
+MOST_RESPONDING = 20  # series for each scenario
+MOST_ROWS = 60  # warnings, sources
+MOST_POINTS = 10  # notices on the first page, before they are grouped
+
+
+def report_page(contents: Contents) -> str:
+    outline = Outline(contents)
+    items, listed = outline.first(MOST_IN_DETAIL), outline.first(MOST_LISTED)
+    ignored = [notice for notice in contents.notices if notice.code == "scenario_ignored"]
+    notices = [notice for notice in contents.notices if notice.code != "scenario_ignored"]
+    points = front.points(outline, notices, MOST_POINTS)
+    for count in range(len(items), 0, -1):  # what needs attention must stay on the first page
+        budget = front.budget_table(outline, outline.first(count))
+        if len(budget.rows) + len(points) <= FIRST_PAGE or count <= FEWEST:
+            break
+    return render(
+        "report.html",
+        outline.words,
+        outline=outline,
+        contents=contents,
+        project=contents.settings.project,
+        leads=front.leads(outline, items),
+        budget=budget,
+        points=points,
+        years=front.years_table(outline, listed),
+        all_series=front.budget_table(outline, listed) if len(listed) > count else None,
+        sections=[section(outline, item) for item in items],
+        scenarios=[
+            (
+                _scenario(outline, name),
+                front.points(outline, (n for n in ignored if n.values["scenario"] == name), 4),
+            )
+            for name in contents.settings.scenario
+        ],
+        accounts=[account(outline, change, items) for change in contents.changes],
+        adopted=replace(adopted_table(outline, items), title=""),
+        checks=replace(checks_table(outline), title=""),
+        warnings=warnings_table(outline, MOST_ROWS),
+        sources=replace(sources_table(outline, MOST_ROWS), title=""),
+    )
+
+
+def _scenario(outline: Outline, name: str) -> Table:
+    """The series that respond to it, each named once."""
+    moved = [item for item in outline.items.values() if item.responds_to(name)]
+    table = scenario_table(outline, name, moved[:MOST_RESPONDING])
+    rows = [Row(["", "", *row.cells[2:]], row.style) if row.style else row for row in table.rows]
+    left = outline.words.number(len(moved) - MOST_RESPONDING)
+    more = outline.words("text.more_series", n=left) * (len(moved) > MOST_RESPONDING)
+    return replace(table, rows=rows).noting(more)

@@ -1,0 +1,1 @@
+"""forecast.xlsx, sheet by sheet."""

@@ -1,0 +1,82 @@
+"""The tables that only the workbook has."""
+
+import math
+
+import numpy as np
+
+from models.method import AUTO, OFFICIAL
+from tasks.forecast.rounds import BUDGET
+from tasks.forecast.table import BOUNDS
+from tasks.publish.views.outline import Outline
+from tasks.publish.views.table import Cell, Lacking, Number, Row, Table, capped, decimals_for
+from tasks.publish.words.notices import sentence
+
+
+def notices_table(outline: Outline, most: int) -> Table:
+    words, notices = outline.words, outline.contents.notices
+    rows = (
+        Row(
+            [
+                sentence(words, notice, outline.settings),
+                notice.series,
+                words("status.provisional") * notice.provisional,
+            ]
+        )
+        for notice in notices
+    )
+    shown, more = capped(words, rows, len(notices), most, "manifest.json")
+    return Table(words.heads("notice", "series", "status"), shown, words("title.attention"), more)
+
+
+def ranges_table(outline: Outline) -> Table:
+    words, rows = outline.words, []
+    too_few = Lacking(words("word.too_few"))
+    for item in outline.items.values():
+        start = [item.label, item.unit]
+        rows.append(Row([*start, words("word.forecast"), *outline.forecasts(item)], "total"))
+        for key in BOUNDS if math.isfinite(item.budget) else ():
+            bounds = (too_few if math.isnan(n.value) else n for n in item.numbers(item.paths[key]))
+            rows.append(Row([*start, words(f"word.{key}"), *bounds]))
+        for key in (OFFICIAL, *[AUTO] * outline.has_named_methods):
+            if np.isfinite(item.paths[key]).any():
+                rows.append(Row([*start, words(f"method.{key}"), *item.numbers(item.paths[key])]))
+    head = [*words.heads("series", "unit", "line"), *outline.year_heads]
+    note = " ".join([words("text.ranges"), *[words("text.auto")] * outline.has_named_methods])
+    return Table(head, rows, words("title.ranges"), note, stress=3 + BUDGET)
+
+
+def history_table(outline: Outline) -> Table:
+    words, items = outline.words, outline.items.values()
+    pasts = [item.history.values for item in items]
+    years = sorted({year for past in pasts for year in past})
+    rows = [
+        Row(
+            [item.label, item.unit, *item.numbers(past.get(year, math.nan) for year in years)],
+            "total" if item.parts else "",
+            item.place.depth,
+        )
+        for item, past in zip(items, pasts, strict=True)
+    ]
+    note = words("text.marked") * any(item.history.fills for item in items)
+    return Table([*words.heads("series", "unit"), *years], rows, words("title.history"), note)
+
+
+def inputs_table(outline: Outline, most: int) -> Table:
+    words, figures, rows = outline.words, outline.contents.figures, []
+    shown = figures[:most]
+    sizes = shown["value"].abs().groupby(shown["series"]).max()
+    decimals = {name: min(decimals_for([size]) + 2, 9) for name, size in sizes.items()}
+    for row in shown.to_dict("records"):
+        cells: list[Cell] = [
+            row["series"],
+            f"{words.term('kind', row['kind'])} {row['name']}".strip(),
+            row["period"],
+            Number(row["value"], decimals[row["series"]]),
+            words.unit(row["unit"]),
+            row["published"].date(),
+            *(row[key] for key in ("source", "file_name", "place", "vintage")),
+        ]
+        rows.append(Row(cells))
+    rows, more = capped(words, rows, len(figures), most, "`fiskal show`")
+    head = words.heads("series", "kind", "period", "value", "unit", "published", "source", "file")
+    return Table([*head, *words.heads("place", "vintage")], rows, words("title.inputs"), more)

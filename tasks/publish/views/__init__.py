@@ -1,0 +1,1 @@
+"""A release arranged for reading: the tables that the report and the workbook share."""
