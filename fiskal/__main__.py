@@ -1,5 +1,6 @@
 """The `fiskal` command."""
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # The matrices are tiny, and starting threads for them only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage; looking for it takes a tenth of a short command.
+    gc.set_threshold(100_000)
 
     from fiskal.cli import app
     from tasks.errors import FiskalError, in_plain_words
@@ -24,6 +27,8 @@ def main() -> None:
     except FiskalError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)
+    finally:
+        gc.freeze()
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ def run_model(
     _check_input(result, model, sample, logs, min_actuals)
     rows = np.flatnonzero(result.failure == "")
     if rows.size:
-        usable = sample.take(rows)
+        usable = sample.once(rows.tobytes(), lambda: sample.take(rows))
         unit = _unit_for_logs(model, usable.y) if logs else np.ones((len(rows), 1))
         with np.errstate(all="ignore"):
             if logs:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from functools import cached_property
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,13 +52,19 @@ class Sample:
     def horizons(self) -> Ints:
         return np.arange(1, self.steps + 1)
 
-    @property
+    @cached_property
     def length(self) -> Ints:
         return np.asarray(np.isfinite(self.y).sum(axis=1))
 
     @property
     def first(self) -> Floats:
         return np.asarray(self.y[np.arange(len(self.y)), self.y.shape[1] - self.length])
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Work that the members of a combination share. They must not change its result."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return cast(T, self._memo[key])
 
     def take(self, rows: Ints) -> "Sample":
         return Sample(
@@ -83,7 +90,7 @@ class Fit:
     warning: Texts = field(init=False)
 
     def __post_init__(self) -> None:
-        self.failure = np.full(len(self.path), "", dtype=object)
+        self.failure = texts((len(self.path),))
         self.warning = self.failure.copy()
 
     @classmethod
@@ -110,6 +117,13 @@ class Model:
     seasonal: bool = False
     uses_drivers: bool = False
     fixed_log_unit: bool = False  # on logs, its result would otherwise depend on the unit
+
+
+def texts(shape: tuple[int, ...], text: str = "") -> Texts:
+    """Far quicker than `np.full`, which makes a new string for each cell."""
+    array = np.empty(shape, dtype=object)
+    array.fill(text)
+    return array
 
 
 def lagged(values: Floats, lag: int = 1) -> Floats:

@@ -80,8 +80,8 @@ def _median_growth(sample: Sample, share: Floats) -> Fit:
 
 def _cleaned(estimate: Callable[[Sample, Floats], Fit]) -> Model:
     def fit_cleaned(sample: Sample, _: Options) -> Fit:
-        y, changed = clean(sample.y)
-        share = _trend_share(y)
+        y, changed = sample.once(clean, lambda: clean(sample.y))
+        share = sample.once(_trend_share, lambda: _trend_share(y))
         fit = estimate(replace(sample, y=y), share)
         parameters = fit.details
 

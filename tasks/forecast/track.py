@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from models.interface import Flags, Floats, Ints, Texts
+from models.interface import Flags, Floats, Ints, Texts, texts
 from tasks.forecast.rounds import NEVER
 
 
@@ -72,15 +72,15 @@ class Track(BySeries):
             late,
             np.broadcast_to(np.nan, (*value.shape, 4)),
             np.broadcast_to(np.int64(0), value.shape),
-            np.full(failure.shape, label, dtype=object),
-            np.full(failure.shape, "", dtype=object),
+            texts(failure.shape, label),
+            texts(failure.shape),
             failure,
             latest,
         )
 
     @classmethod
     def failed(cls, label: str, shape: tuple[int, ...], reason: str) -> Self:
-        failure = np.full(shape[:2], reason, dtype=object)
+        failure = texts(shape[:2], reason)
         return cls.of(label, np.zeros(shape), np.zeros(shape), failure, np.full(shape[:2], NEVER))
 
     @property

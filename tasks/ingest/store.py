@@ -16,7 +16,7 @@ from tasks.files import sha256_of, whole_file
 from tasks.ingest.read import read_file
 from tasks.ingest.reading import Context, Figure, Given, Reading
 from tasks.ingest.withdraw import find_vintage
-from tasks.numbers import count
+from tasks.numbers import amount, count
 from tasks.project.folder import Folder
 from tasks.project.resolve import is_pattern, leaves, resolve
 from tasks.project.settings import Settings
@@ -56,7 +56,7 @@ class Ingested:
             return [f"{self.file} was refused and moved to quarantine.", *self.notes]
         changes = self.figures["change"].value_counts()
         figures = count(len(self.figures), "figure")
-        figures += f" ({', '.join(f'{n} {change}' for change, n in changes.items())})"
+        figures += f" ({', '.join(f'{amount(n, 0)} {change}' for change, n in changes.items())})"
         ids = (
             f"vintage {self.vintages[0]}"
             if len(self.vintages) == 1
