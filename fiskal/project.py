@@ -16,7 +16,8 @@ from tasks.project.load import load_settings
 from tasks.project.settings import Project as ProjectTable
 from tasks.project.settings import Settings
 
-P, T = ParamSpec("P"), TypeVar("T")  # fmt: skip
+P = ParamSpec("P")
+T = TypeVar("T")
 File = str | Path
 
 
@@ -30,7 +31,7 @@ def _verb(method: Callable[P, T]) -> Callable[P, T]:
 
 
 def _with_notes(table: pd.DataFrame, notes: Sequence[str], **more: object) -> pd.DataFrame:
-    table.attrs.update({"notes": list(notes), **more})  # type: ignore[dict-item]
+    table.attrs.update({"notes": list(notes), **more})
     return table
 
 

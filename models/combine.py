@@ -37,5 +37,6 @@ def normalised(weights: Floats) -> Floats:
 
 def mix(paths: Floats, weights: Floats) -> Floats:
     """The weighted mean of paths. A member without weight may lack numbers."""
-    weights = weights[..., None]
+    if weights.ndim < paths.ndim:  # one weight for the whole path
+        weights = weights[..., None]
     return np.asarray(np.where(weights > 0, paths * weights, 0).sum(axis=0))

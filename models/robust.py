@@ -26,7 +26,7 @@ def _trend_share(y: Floats) -> Floats:
         signal = (change.sum(axis=1) / n) ** 2
         noise = ((change * change).sum(axis=1) / n - signal) / (n - 1)
         shares.append(signal / (signal + noise))
-    return np.nan_to_num(np.fmax(*shares)).clip(0, 1)
+    return np.asarray(np.nan_to_num(np.fmax(*shares)).clip(0, 1))
 
 
 def _theta(sample: Sample, share: Floats) -> Fit:

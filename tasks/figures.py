@@ -35,13 +35,14 @@ def ranked(versions: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         rank[rows] = [order.get(source.casefold(), 0) for source in frame["source"][rows]]
     frame["rank"] = rank
 
-    series, kind, name, vintage = (
+    *texts, vintage = (
         pd.factorize(frame[column], sort=True)[0]
         for column in ("series", "kind", "name", "vintage")
     )
-    key = np.array([series, kind, name, frame["season"], frame["ordinal"]])
+    key = np.array([*texts, frame["season"], frame["ordinal"]])
     # Of two versions that differ only by rounding, the more precise counts.
-    position = np.lexsort([vintage, -frame["resolution"], frame["published"], rank, *key[::-1]])
+    ties = [vintage, -frame["resolution"].to_numpy(), frame["published"].to_numpy()]
+    position = np.lexsort([*ties, rank, *key[::-1]])
     frame = frame.take(position).reset_index(drop=True)
     frame["figure"] = np.diff(key[:, position], prepend=-1).any(axis=0).cumsum()
     return frame

@@ -23,7 +23,7 @@ def adopt(connection: Connection, release: str, note: str, accepted: str) -> Non
 
 def listing(connection: Connection) -> pd.DataFrame:
     """Oldest first. Those that follow the adopted one of their year are monitoring."""
-    return connection.sql(
+    return connection.execute(
         """SELECT r.*, a.adopted, coalesce(a.user_name, '') AS adopted_by,
                   coalesce(a.note, '') AS note, coalesce(a.accepted, '') AS accepted,
                   CASE WHEN a.release IS NOT NULL THEN 'adopted'
@@ -37,12 +37,12 @@ def listing(connection: Connection) -> pd.DataFrame:
 
 
 def adopted_years(connection: Connection) -> frozenset[int]:
-    rows = connection.sql("SELECT year FROM releases JOIN adoptions USING (release)").fetchall()
+    rows = connection.execute("SELECT year FROM releases JOIN adoptions USING (release)").fetchall()
     return frozenset(year for (year,) in rows)
 
 
 def adopted_budgets(connection: Connection) -> pd.DataFrame:
-    return connection.sql(
+    return connection.execute(
         """SELECT release, series, period, value, unit
            FROM release_forecasts JOIN adoptions USING (release)
            WHERE role = 'budget' ORDER BY period, series"""

@@ -14,4 +14,4 @@ def record(connection: Connection, run_id: str, trigger: str, outcome: str, **kn
 
 
 def listing(connection: Connection) -> pd.DataFrame:
-    return connection.sql("SELECT * FROM runs ORDER BY started").df()
+    return connection.execute("SELECT * FROM runs ORDER BY started").df()

@@ -59,7 +59,7 @@ def versions(
 
 def pinned(connection: Connection, vintages: Collection[str]) -> pd.DataFrame:
     """The figures of these vintages, withdrawn or not."""
-    return connection.sql(f"{_VERSIONS} WHERE vintage IN {_among(connection, vintages)}").df()
+    return connection.execute(f"{_VERSIONS} WHERE vintage IN {_among(connection, vintages)}").df()
 
 
 def from_file(connection: Connection, sha256: str) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def from_file(connection: Connection, sha256: str) -> pd.DataFrame:
         f"""SELECT f.*, v.published, i.corrects, i.context ->> '$.given' AS given,
                    {_STANDING} AS standing
             FROM figures f JOIN vintages v USING (vintage) JOIN ingests i USING (ingest_id)
-            WHERE sha256 = ?""",
+            WHERE sha256 = ? ORDER BY received""",
         [sha256],
     ).df()
 
@@ -82,7 +82,7 @@ def series_names(connection: Connection, as_of: date = date.max) -> dict[str, bo
 
 def catalogue(connection: Connection) -> pd.DataFrame:
     """One row for each vintage, with its file, its validation and any withdrawal."""
-    return connection.sql(
+    return connection.execute(
         """SELECT v.*, i.* EXCLUDE (ingest_id), coalesce(n.figures, 0) AS figures,
                   coalesce(w.reason, '') AS withdrawn
            FROM vintages v JOIN ingests i USING (ingest_id)

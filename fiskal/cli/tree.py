@@ -109,7 +109,7 @@ def _figures(tree: Tree, figures: pd.DataFrame, full: bool) -> None:
                 )
             )
             spans = own.groupby(["series", "kind"])["period"].agg(["min", "max"]).itertuples()
-            file.add(_text(listed(f"{s} {k} {a}" + f"–{b}" * (a != b) for (s, k), a, b in spans)))  # type: ignore[misc]
+            file.add(_text(listed(f"{s} {k} {a}" + f"–{b}" * (a != b) for (s, k), a, b in spans)))
             continue
         for (vintage, source), rows in own.groupby(["vintage", "source"]):
             branch = file.add(

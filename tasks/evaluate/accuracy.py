@@ -9,7 +9,7 @@ from tasks.evaluate.backtest import Backtest
 SHORT_RECORD = 0.5  # of the longest: a method with fewer years would shrink everyone's sample
 
 
-def mean_over(values: Floats, where: Flags) -> Floats:
+def mean_over(values: Floats | Flags, where: Flags) -> Floats:
     with np.errstate(all="ignore"):
         return np.asarray(np.where(where, values, 0).sum(axis=-1) / where.sum(axis=-1))
 

@@ -79,7 +79,7 @@ class Backtest:
 
     @cached_property
     def adjustment(self) -> Floats:
-        return self.field("late") * self.window.adjust_measures
+        return np.asarray(self.field("late") * self.window.adjust_measures)
 
     @cached_property
     def forecast(self) -> Floats:
@@ -92,7 +92,8 @@ class Backtest:
     @cached_property
     def error(self) -> Floats:
         """In per cent of the actual; positive where revenue was underestimated."""
-        return 100 * (self.actual - self.forecast) / np.where(self.actual == 0, np.nan, self.actual)
+        base = np.where(self.actual == 0, np.nan, self.actual)
+        return np.asarray(100 * (self.actual - self.forecast) / base)
 
     @cached_property
     def realtime(self) -> Flags:

@@ -66,7 +66,7 @@ def actuals_by_round(
         in_time = possible = position < own_year
     else:
         in_time = position < own_year + season
-        ends = np.array([day_number(period_end(season, origin + p)) for p in position])
+        ends = np.array([day_number(period_end(season, origin + p)) for p in range(periods)])
         possible = in_time & (ends + lag <= rounds.cutoffs[:, None])
         possible[-1] = True  # the current round has what it has
     # Figures that reach last year's end are the round's own. Otherwise the newest stand in.

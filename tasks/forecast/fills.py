@@ -89,7 +89,7 @@ def _retropolate(inputs: Inputs, name: str, indicators: Actuals, fills: Fills) -
         fit, rest[r] = extend_split(inputs, name, known, regressors[:, r])
         part[r] = fit.values
         rest[r, np.isfinite(known[rule.rest])] = np.nan
-    tried = open_years(values[names.index(rule.part)], values[0]).any(axis=-1)
+    tried = np.asarray(open_years(values[names.index(rule.part)], values[0]).any(axis=-1))
     latest = np.where(tried, np.maximum(latest, indicators.latest.max(axis=0)), NEVER)
     fills.add(rule.part, "retropolated", part, latest)
     fills.add(rule.rest, "retropolated", rest, latest)

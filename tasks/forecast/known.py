@@ -145,7 +145,7 @@ def _apply_measures(known: Known, s: int, official: Official) -> None:
         """Rounds x horizons: the effects that were known on each one's day."""
         distinct, which = np.unique(np.broadcast_to(days, years.shape), return_inverse=True)
         effects = yearly(measures.effects(distinct, measures.baseline), season)
-        return effects[which.reshape(years.shape), years]
+        return np.asarray(effects[which.reshape(years.shape), years])
 
     everything, in_round = included(cutoffs[-1:]), included(cutoffs[:, None])
     printed = official.versions.days_at(official.picks[s])

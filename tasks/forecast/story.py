@@ -52,10 +52,10 @@ def tell(forecaster: Forecaster, s: int, fills: Mapping[str, Fill], in_full: boo
             continue  # left out by `auto`
         if member.name == OFFICIAL:
             story |= _official_years(known, blend, i, s)
-        if member in forecaster.stood_in and forecaster.stood_in[member][-1]:
+        if member in forecaster.members.stood_in and forecaster.members.stood_in[member][-1]:
             member = Member("ar2", "ar2", member.logs)
         told: Story = {"member": member.text, "weight": float(blend.weights[i, s, -1, BUDGET])}
-        fit, row = forecaster.fits.get(member), (s + 1) * len(known.inputs.rounds) - 1
+        fit, row = forecaster.members.fits.get(member), (s + 1) * len(known.inputs.rounds) - 1
         told["warning"] = fit.warning[row] if fit else ""
         if in_full:
             told["weights"] = by_year(blend.weights[i, s, -1], now)

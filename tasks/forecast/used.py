@@ -59,4 +59,4 @@ def used_figures(inputs: Inputs) -> Used:
     in_round = in_round[:, :NONE]
     years = sum(year * row for year, row in zip(rounds.years, in_round, strict=True))
     marked = figures.assign(current_round=in_round[-1], rounds=years)
-    return Used(marked[in_round.any(axis=0)], sorted(barred))
+    return Used(marked.iloc[np.flatnonzero(in_round.any(axis=0))], sorted(barred))

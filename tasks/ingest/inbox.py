@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from tasks.errors import DataError, listed
-from tasks.files import sha256_of, write_text
+from tasks.files import clear_drafts, sha256_of, write_text
 from tasks.ingest.read import is_temporary, looks_incomplete
 from tasks.ingest.store import Ingested, Request, StillChanging, ingest_file
 from tasks.project.folder import Folder
@@ -108,6 +108,7 @@ def _quarantine(folder: Folder, path: Path, reasons: str) -> Ingested:
         f'into the inbox, call `fiskal ingest "quarantine/{target.name}"` with the option named, '
         "or delete it."
     )
+    clear_drafts(folder.quarantine)
     write_text(target.with_name(target.name + REASONS), f"{reasons}\n\n{remedy}\n")
     path.replace(target)
     return Ingested(path.name, "refused", notes=[reasons, remedy])

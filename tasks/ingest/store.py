@@ -12,7 +12,7 @@ import pandas as pd
 
 from tasks.errors import DataError, UsageError
 from tasks.figures import TABLE
-from tasks.files import sha256_of, whole_file
+from tasks.files import clear_drafts, sha256_of, whole_file
 from tasks.ingest.read import read_file
 from tasks.ingest.reading import Context, Figure, Given, Reading
 from tasks.ingest.withdraw import find_vintage
@@ -79,14 +79,18 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
     if not path.is_file():
         raise UsageError(f"{path} is not a file. Check the name, or name the files in a folder.")
     with folder.lock("ingest"):
+        sha256 = sha256_of(path)
         with reading(folder.warehouse) as connection:
             names, catalogue = vintages.series_names(connection), vintages.catalogue(connection)
+            earlier = vintages.from_file(connection, sha256)
         corrects = [find_vintage(catalogue, vintage) for vintage in request.corrects]
         given = request.given
+        if given == Given() and len(earlier):  # the same file means the same as last time
+            given = Given.model_validate_json(earlier["given"].iloc[-1])
         if corrects and not given.source:  # a correction keeps the rank of what it corrects
             source = catalogue.loc[catalogue["vintage"] == corrects[0], "source"].item()
             given = given.model_copy(update={"source": source})
-        sha256, context = sha256_of(path), _context(path, settings, given, names)
+        context = _context(path, settings, given, names)
         try:
             read = read_file(path, context)
         except DataError as error:
@@ -97,7 +101,6 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
         new = as_frame(read)
         settings = resolve(settings, {*names, *new["series"]})
         with reading(folder.warehouse) as connection:
-            earlier = vintages.from_file(connection, sha256)
             stored = vintages.versions(connection, series=_related(new, settings))
         if len(earlier) and (seen := _already_stored(new, earlier, read, context, corrects)).any():
             if seen.all():
@@ -260,6 +263,7 @@ def _describe(
 def _archive(folder: Folder, path: Path, sha256: str) -> Path:
     suffix = path.suffix.lower() if path.suffix[1:].isalnum() and path.suffix.isascii() else ""
     target = folder.archive / f"{sha256}{suffix[:6]}"
+    clear_drafts(folder.archive)
     with whole_file(target) as draft:
         shutil.copyfile(path, draft)
         if sha256_of(draft) != sha256:

@@ -57,7 +57,7 @@ class Computed:
         periods = self.inputs.rounds.years.astype(str)[y].tolist()
         rows = [
             (names[i], p, v, "actual")
-            for i, p, v in zip(s, periods, actual[s, y].tolist(), strict=True)
+            for i, p, v in zip(s.tolist(), periods, actual[s, y].tolist(), strict=True)
         ]
         for name in names:
             for basis in ("retropolated", "provisional_split"):

@@ -78,7 +78,7 @@ def magnitude(frame: pd.DataFrame, reviewed: pd.Series, _: Settings) -> pd.DataF
     actuals = _actuals(amounts)
     own = amounts[amounts["new"] & amounts["kind"].isin([ACTUAL, *OFFICIAL_KINDS])]
     own, group = own.sort_values("ordinal"), ["series", "season"]
-    pairs = pd.concat(
+    nearest = [
         pd.merge_asof(
             own,
             counting(others)[[*PERIOD, "value", "row", "new"]].sort_values("ordinal"),
@@ -93,12 +93,12 @@ def magnitude(frame: pd.DataFrame, reviewed: pd.Series, _: Settings) -> pd.DataF
             (actuals, "forward"),
             (actuals[~actuals["new"]], "nearest"),
         )
-    ).dropna(subset="row_")
+    ]
+    pairs = pd.concat(nearest).dropna(subset="row_")
     # Of two amounts that do not fit, the one further from the series' usual size is at fault.
-    sizes = actuals.assign(usual=actuals["value"].abs()).groupby([*group, "new"], as_index=False)
-    usual = (
-        sizes["usual"].quantile(0.5, interpolation="lower").drop_duplicates(group)
-    )  # stored first
+    sizes = actuals.assign(usual=actuals["value"].abs()).groupby([*group, "new"])["usual"]
+    medians = sizes.quantile(0.5, interpolation="lower").reset_index()
+    usual = medians.drop_duplicates(group)  # that of the stored actuals, if there are any
     pairs = pairs.merge(usual[[*group, "usual"]], on=group)
     at_fault = _factor(pairs["value"], pairs["usual"]) >= _factor(pairs["value_"], pairs["usual"])
     size = _factor(pairs["value"], pairs["value_"]) * at_fault
@@ -130,7 +130,7 @@ def revision(frame: pd.DataFrame, reviewed: pd.Series, _: Settings) -> pd.DataFr
     actuals = actuals[actuals.duplicated("figure", keep=False)]
     value, position = actuals["value"].to_numpy(), np.arange(len(actuals))
     same = (actuals[["figure", "rank"]].diff() == 0).all(axis=1).to_numpy()
-    rounding = np.maximum(actuals["resolution"], actuals["resolution"].shift()).to_numpy() / 2
+    rounding = actuals["resolution"].rolling(2).max().to_numpy() / 2
     repeated = same & (np.abs(value - np.roll(value, 1)) <= np.minimum(rounding, 0.01 * abs(value)))
     begin = np.maximum.accumulate(np.where(repeated, 0, position))  # a repeat does not clear it
     keep = same[begin] & reviewed[actuals.index].to_numpy()

@@ -163,3 +163,11 @@ def test_the_publishers_own_files_leave_the_forecast_as_it_is(starter):
             starter.ingest(shared(f"publishers/{name}"), published=day).attrs["outcome"] == "stored"
         )
     assert budgets(starter.forecast(as_of=TODAY)) == pytest.approx(before, abs=0.05)
+
+
+def test_a_file_that_comes_again_keeps_the_options_it_was_stored_with(project):
+    store(project, "a,2025,1", header="series,period,value\n", kind="budget", unit="bnCHF")
+    assert (
+        store(project, "a,2025,1", header="series,period,value\n").attrs["outcome"] == "unchanged"
+    )
+    assert list(project.show()["kind"]) == ["budget"]

@@ -34,7 +34,7 @@ def periods_of_dates(
     by_series = defaultdict(list)
     for series, cell in places:
         by_series[series].append(cell)
-    periods = {}
+    periods: dict[tuple[str, Cell], str] = {}
     for series, cells in by_series.items():
         own = {days[cell] for cell in cells}
         season = season_of_days(own if len(own) > 1 else set(days.values()), headed)

@@ -65,7 +65,8 @@ class Entries:
         described = [layout.fields[key] for key in _FIELDS if key in layout.fields]
         by_line = grid.sheet is None and len(layout.columns) == 1 and not layout.across
         known: dict[object, Facts] = {}
-        entries, dated = [], {}
+        entries: list[Entry] = []
+        dated = {}
         for index in rows:
             row = grid.rows[index]
             words = tuple([row[column] for column in described])
