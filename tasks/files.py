@@ -34,6 +34,12 @@ def whole_file(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def clear_drafts(directory: Path) -> None:
+    """What a killed `whole_file` left. Hold the lock that the directory's writers take."""
+    for draft in directory.glob(f".*{PARTIAL}"):
+        draft.unlink(missing_ok=True)
+
+
 def write_text(target: Path, text: str) -> None:
     with whole_file(target) as draft:
         draft.write_bytes(text.encode())
