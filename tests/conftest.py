@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from fiskal.__main__ import main
 from tests import projects
 
 settings.register_profile(
@@ -35,3 +36,16 @@ def starter(stored_starter, tmp_path):
 @pytest.fixture
 def released(published_starter, tmp_path):
     return projects.copy(published_starter, tmp_path / "swiss")
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Calls the command line in this process. Gives its exit status, output and errors."""
+
+    def call(*words):
+        monkeypatch.setattr("sys.argv", ["fiskal", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
