@@ -15,6 +15,7 @@ from tasks.publish.words.language import Words
 
 WORDS = Words()
 MOST_RIVALS = 4  # in the chart
+SEASONS_SHOWN = 2  # the pattern only repeats
 
 
 def write_analysis(analysis: Analysis, path: Path) -> None:
@@ -40,7 +41,7 @@ def _trace(analysis: Analysis, label: str, pen: Pen, values: Iterable[float]) ->
 
 def _trends(analysis: Analysis) -> Block:
     parts, unit = analysis.decomposition, _unit(analysis)
-    series = _trace(analysis, "Series", marks.ACTUAL, parts["value"])
+    series = _trace(analysis, "Series", marks.BACKDROP, parts["value"])
     label = f"Centred moving average of {analysis.window}"
     average = _trace(analysis, label, marks.RIVALS[1], parts["moving_average"])
     lines = []
@@ -48,7 +49,7 @@ def _trends(analysis: Analysis) -> Block:
         line = row["intercept"] + row["slope"] * np.arange(1, len(parts) + 1)
         values = np.exp(line) if row["trend"] == "exponential" else line
         lines.append(_trace(analysis, f"{row['trend'].capitalize()} trend", pen, values))
-    columns = {"trend": ("Trend", TEXT), "intercept": ("Intercept", 4), "slope": ("Slope", 4)}
+    columns = {"trend": ("Trend", TEXT), "intercept": ("Intercept", 4), "slope": ("Slope", 5)}
     note = "By least squares on t = 1, 2, 3 and so on. The exponential trend is a line in logs."
     return Block(
         "Trend",
@@ -75,11 +76,12 @@ def _decomposition(analysis: Analysis) -> Block:
             continue
         if (key, analysis.trend) == ("trend", "none") or parts[key].isna().all():
             continue
-        traces = [_trace(analysis, title, marks.RIVALS[0], parts[key])]
+        shown = parts[-SEASONS_SHOWN * analysis.season :] if key == "season" else parts
+        traces = [
+            Trace(title, marks.RIVALS[0], dict(zip(shown["period"], shown[key], strict=True)))
+        ]
         if key == "adjusted":
-            traces.insert(
-                0, _trace(analysis, "Series", Pen(marks.ORANGE, dash=(2, 1)), parts["value"])
-            )
+            traces.insert(0, _trace(analysis, "Series", marks.BACKDROP, parts["value"]))
         charts.append(
             time_chart(WORDS, title, own_unit, traces, 3 if own_unit == "factor" else None)
         )
@@ -92,7 +94,8 @@ def _comparison(analysis: Analysis) -> Block:
     sound, failed = table[table["failure"] == ""], table[table["failure"] != ""]
     recent = analysis.decomposition[-3 * n :]
     actual = dict(zip(recent["period"], recent["value"], strict=True))
-    forecasts, errors = [Trace("Actual", marks.ACTUAL, actual)], []
+    forecasts = [Trace("Actual", marks.ACTUAL, actual)]
+    errors: list[Trace] = []
     for method, pen in zip(sound["method"][:MOST_RIVALS], marks.RIVALS, strict=False):
         own = held[held["method"] == method].set_index("period")
         for traces, values in (

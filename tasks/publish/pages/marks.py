@@ -18,6 +18,7 @@ class Pen:
 
 
 ACTUAL = Pen(BLACK)
+BACKDROP = Pen("#A3ABB3")  # a series behind what is fitted to it
 FORECAST = Pen(BLUE, marker="o")
 OFFICIAL = Pen(VERMILION, "points", marker="D")
 INNER, OUTER, BARS = Pen("#A5D2EE", "area"), Pen("#DCEDF9", "area"), Pen(BLUE, "area")

@@ -14,9 +14,7 @@ from tasks.publish.views.outline import Outline
 from tasks.publish.views.table import Row, Table
 
 MOST_IN_DETAIL = 12  # series with charts
-FIRST_PAGE = 22  # lines of figures and notices that fit on A4
-FEWEST = 4  # series on it
-MOST_LISTED = 150  # series in the tables of all series
+MOST_LISTED = 100  # series in the tables of all series
 MOST_RESPONDING = 20  # series for each scenario
 MOST_ROWS = 60  # warnings, sources
 MOST_POINTS = 10  # notices on the first page, before they are grouped
@@ -28,21 +26,18 @@ def report_page(contents: Contents) -> str:
     ignored = [notice for notice in contents.notices if notice.code == "scenario_ignored"]
     notices = [notice for notice in contents.notices if notice.code != "scenario_ignored"]
     points = front.points(outline, notices, MOST_POINTS)
-    for count in range(len(items), 0, -1):  # what needs attention must stay on the first page
-        budget = front.budget_table(outline, outline.first(count))
-        if len(budget.rows) + len(points) <= FIRST_PAGE or count <= FEWEST:
-            break
+    first = front.fitting(outline, points, MOST_IN_DETAIL)
     return render(
         "report.html",
         outline.words,
         outline=outline,
         contents=contents,
         project=contents.settings.project,
-        leads=front.leads(outline, items),
-        budget=budget,
+        leads=front.leads(outline, first),
+        budget=front.budget_table(outline, first),
         points=points,
         years=front.years_table(outline, listed),
-        all_series=front.budget_table(outline, listed) if len(listed) > count else None,
+        all_series=front.budget_table(outline, listed) if len(listed) > len(first) else None,
         sections=[section(outline, item) for item in items],
         scenarios=[
             (

@@ -8,10 +8,14 @@ from models.method import AUTO
 from tasks.audit.diff import Change
 from tasks.forecast.notices import Notice
 from tasks.forecast.rounds import BUDGET
+from tasks.project.resolve import leaves
 from tasks.publish.views.outline import Item, Outline
 from tasks.publish.views.table import Cell, Lacking, Noted, Number, Row, Span, Table, percent
 from tasks.publish.words.notices import sentence
 
+# An A4 page has room for this many lines of notices, beside its headings.
+LINES, LETTERS = 43, 105
+FEWEST = 4  # series, however much needs attention
 MOST_LEADS = 3
 MOST_MEASURES = 3  # for each series; the others share a line
 
@@ -32,7 +36,9 @@ def points(outline: Outline, notices: Iterable[Notice], most: int) -> list[Point
     sizes, found = [len(group) for group in by_code.values()], []
     each = max((n for n in range(1, most + 1) if sum(min(n, s) for s in sizes) <= most), default=1)
     for group in by_code.values():
-        first = sorted(group, key=lambda notice: notice.series not in shown)[:each]
+        first = sorted(group, key=lambda notice: notice.series not in shown)
+        if len(first) > each + 1:  # to point to a single one would save no room
+            first = first[:each]
         rest = len(group) - len(first)
         for notice in first:
             last = rest and notice is first[-1]
@@ -63,6 +69,20 @@ def leads(outline: Outline, items: Sequence[Item]) -> list[tuple[str, str]]:
                 said.append(words("text.lead_since", release=earlier.before, amount=moved))
         found.append((item.label, " ".join(said)))
     return found
+
+
+def fitting(outline: Outline, attention: Sequence[Point], most: int) -> list[Item]:
+    """As many series as leave room on the first sheet of paper for what needs attention."""
+    for count in range(most, FEWEST, -1):
+        items = outline.first(count)
+        texts = [*(p.text + p.more for p in attention), *map("".join, leads(outline, items))]
+        lines = 1.5 * len(outline.status) + sum(math.ceil(len(text) / LETTERS) for text in texts)
+        lines += sum(
+            1 if row.style == "detail" else 1.7 for row in budget_table(outline, items).rows
+        )
+        if lines <= LINES:
+            return items
+    return outline.first(FEWEST)
 
 
 def range_cell(outline: Outline, item: Item, level: int, horizon: int) -> Cell:
@@ -108,7 +128,10 @@ def budget_table(outline: Outline, items: Sequence[Item]) -> Table:
             *item.numbers(values.get(item.name, math.nan) for values in rivals.values()),
         ]
         rows.append(Row(cells, "total" if item.parts else "", item.place.depth))
-        if item.parts and item.parts.keys() <= shown:
+        hidden = (
+            outline.items[name] for name in leaves(outline.settings, item.name).keys() - shown
+        )
+        if item.parts and not any(part.story["measures"] for part in hidden):
             continue  # its measures stand under its parts
         lines = [(label, n[BUDGET]) for label, n in outline.measure_lines(item, MOST_MEASURES)]
         if measures := [(label, number) for label, number in lines[1:] if number.value]:

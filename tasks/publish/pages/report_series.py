@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from models.interface import Floats
-from models.method import AUTO, OFFICIAL
+from models.method import OFFICIAL
 from tasks.forecast.engine import PROJECT
 from tasks.forecast.rounds import BUDGET
 from tasks.publish.pages import marks
@@ -52,10 +50,10 @@ def section(outline: Outline, item: Item) -> Section:
     )
 
 
-def _clipped(item: Item) -> list[str] | None:
-    """None unless a member clips."""
-    found = [m["details"]["clipped"] for m in item.story["members"] if "clipped" in m["details"]]
-    return sorted({period for periods in found for period in periods}) if found else None
+def _clipped(item: Item) -> dict[str, list[str]]:
+    """By member, for those that clip outliers and have a share in the forecast."""
+    members = (m for m in item.story["members"] if "clipped" in m["details"] and m["weight"])
+    return {member["member"]: member["details"]["clipped"] for member in members}
 
 
 def _facts(outline: Outline, item: Item) -> Iterator[str]:
@@ -77,8 +75,12 @@ def _facts(outline: Outline, item: Item) -> Iterator[str]:
         yield words.term("text", f"nowcast_{story['nowcast_from']}")
     if story["grown"]:
         yield words("text.grown", years=", ".join(story["grown"]))
-    if (clipped := _clipped(item)) is not None:
-        yield words("text.clipped" if clipped else "text.not_clipped", years=", ".join(clipped))
+    clipped = _clipped(item)
+    for periods in dict.fromkeys(tuple(own) for own in clipped.values() if own):
+        members = ", ".join(name for name, own in clipped.items() if tuple(own) == periods)
+        yield words("text.clipped", members=members, years=", ".join(periods))
+    if clipped and not any(clipped.values()):
+        yield words("text.not_clipped")
 
 
 def _paths(outline: Outline, item: Item) -> Table:
@@ -89,12 +91,10 @@ def _paths(outline: Outline, item: Item) -> Table:
     for level in (80, 95) if math.isfinite(item.budget) else ():
         ranges = (range_cell(outline, item, level, h) for h in range(len(outline.periods)))
         rows.append(Row([words(f"word.range{level}"), *ranges]))
-    for key in (OFFICIAL, *[AUTO] * (outline.has_named_methods and item.method != AUTO)):
-        if np.isfinite(item.paths[key]).any():
-            rows.append(Row([words(f"method.{key}"), *item.numbers(item.paths[key])]))
+    for key in outline.rivals(item):
+        rows.append(Row([words(f"method.{key}"), *item.numbers(item.paths[key])]))
     for name, path in _moved_by(item).items():
-        label = words.named(words("word.scenario"), outline.scenario_label(name))
-        rows.append(Row([label, *outline.forecasts(item, path)]))
+        rows.append(Row([outline.scenario_label(name), *outline.forecasts(item, path)]))
     return Table([item.unit, *outline.year_heads], rows, stress=1 + BUDGET)
 
 
@@ -114,7 +114,9 @@ def _fan(outline: Outline, item: Item) -> Chart | None:
     paths, actuals = item.paths, recent(item.history.actuals)
     marked = {basis: recent(values) for basis, values in item.history.fills.items()}
     past = recent(item.history.values)
-    marked["clipped"] = {year: past.get(year, math.nan) for year in _clipped(item) or ()}
+    marked["clipped"] = {
+        y: past[y] for years in _clipped(item).values() for y in years if y in past
+    }
     traces = [
         Trace(words("role.actual"), marks.ACTUAL, actuals),
         Trace(words("word.forecast"), marks.FORECAST, ahead(paths["value"])),

@@ -47,7 +47,7 @@ def forecast_charts(test: Backtest, s: int, unit: str) -> Iterator[Chart | None]
     judged = np.isfinite(test.error[:, s])
     if not judged.any():
         return
-    pens = [(m, pen) for m, pen in enumerate(marks.RIVALS[: len(test.methods)])]
+    pens = list(enumerate(marks.RIVALS[: len(test.methods)]))
 
     def by_year(values: np.ndarray, where: np.ndarray) -> dict[str, float]:
         return dict(zip(years, np.where(where, values, np.nan).tolist(), strict=True))

@@ -17,6 +17,7 @@ WIDEST = 70  # characters
 ROW_STYLES: dict[str, Style] = {"": {}, "total": {"bold": True}, "detail": {"italic": True}}
 _SWISS = "[$-807]"  # LibreOffice then writes 34'324.9; Excel keeps the computer's own separators
 _A4 = 9
+_TALLEST = 409  # points: the most that Excel allows for a row
 
 
 def number_style(number: Number) -> Style:
@@ -50,7 +51,7 @@ class Book:
             sheet.write_string(row, column, cell.text, self.format({"align": "right"} | style))
         elif isinstance(cell, date):
             code = self.words("format.date").replace("%Y", "yyyy").replace("%m", "mm")
-            own = {"num_format": code.replace("%d", "dd"), "align": "left"}
+            own = {"num_format": code.replace("%d", "dd"), "align": "left", "indent": 1}
             sheet.write_datetime(row, column, cell, self.format(own | style))
         elif isinstance(cell, str) and cell:
             if cell.startswith(("=", "+", "-", "@")):  # it stays text when the cell is edited
@@ -77,7 +78,7 @@ class Book:
         sheet.set_paper(_A4)
         sheet.set_landscape()
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
-        sheet.fit_to_pages(math.ceil(sum(widths) / 260), 0)
+        sheet.fit_to_pages(math.ceil(sum(widths) / 250), 0)
         sheet.repeat_columns(0)
         sheet.set_footer(f"&L{' · '.join([outline.contents.release, *status])}&C&A&R&P / &N")
         return sheet
@@ -87,14 +88,16 @@ class Book:
         style, last = {"font_color": SOFT, "text_wrap": True}, min(len(widths), 9) - 1
         if text:
             sheet.merge_range(row, 0, row, last, "", self.format(style))
-            sheet.set_row(row, 4 + 15 * math.ceil(len(text) / sum(widths[: last + 1])))
+            lines = math.ceil(1.1 * len(text) / sum(widths[: last + 1]))
+            sheet.set_row(row, min(4 + 15 * lines, _TALLEST))
             self.put(sheet, row, 0, text, style)
 
     def head(self, sheet: Sheet, row: int, table: Table, widths: Sequence[float]) -> None:
         style = {"bold": True, "font_color": "#FFFFFF", "bg_color": BLUE, "text_wrap": True}
         for column, text in enumerate(table.head):
-            align = "right" if table.holds_numbers(column) else "left"
-            self.put(sheet, row, column, text, style | {"align": align})
+            left: Style = {"align": "left", "indent": min(column, 1)}
+            place = {"align": "right"} if table.holds_numbers(column) else left
+            self.put(sheet, row, column, text, style | place)
         lines = max(math.ceil(1.25 * len(t) / w) for t, w in zip(table.head, widths, strict=False))
         sheet.set_row(row, 4 + 15 * max(lines, 2))
         if row == HEAD_ROW:
@@ -127,9 +130,12 @@ class Book:
             if column == stress:
                 style = style | {"bg_color": TINT}
             if isinstance(cell, str):
-                indent = min(line.depth, 8) if column == 0 else 0
-                style = style | {"indent": indent, "text_wrap": len(cell) > WIDEST}
+                indent = 1 if column else min(line.depth, 8)  # clear of a number on its left
+                style = style | {"align": "left", "indent": indent, "text_wrap": len(cell) > WIDEST}
             self.put(sheet, row, column, cell, style)
+        longest = max(len(cell) for cell in (*line.cells, "") if isinstance(cell, str))
+        if longest > WIDEST:  # LibreOffice does not fit such a row by itself
+            sheet.set_row(row, min(15 * math.ceil(1.1 * longest / WIDEST), _TALLEST))
 
 
 def widths_of(tables: Sequence[Table]) -> list[float]:
@@ -141,4 +147,4 @@ def widths_of(tables: Sequence[Table]) -> list[float]:
             )
             longest_word = 1.15 * max(map(len, text.split()))
             widths[column] = max(widths[column], longest_word, len(text) / 2, *cells)
-    return [min(width, WIDEST) + 2 for width in widths]
+    return [min(width, WIDEST) + 3 for width in widths]

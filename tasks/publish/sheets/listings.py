@@ -1,14 +1,14 @@
 """The tables that only the workbook has."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from models.method import AUTO, OFFICIAL
 from tasks.forecast.rounds import BUDGET
 from tasks.forecast.table import BOUNDS
-from tasks.publish.views.outline import Outline
-from tasks.publish.views.table import Cell, Lacking, Number, Row, Table, capped, decimals_for
+from tasks.publish.views.outline import Item, Outline
+from tasks.publish.views.table import Cell, Number, Row, Table, capped, decimals_for
 from tasks.publish.words.notices import sentence
 
 
@@ -28,25 +28,23 @@ def notices_table(outline: Outline, most: int) -> Table:
     return Table(words.heads("notice", "series", "status"), shown, words("title.attention"), more)
 
 
-def ranges_table(outline: Outline) -> Table:
+def ranges_table(outline: Outline, items: Sequence[Item]) -> Table:
     words, rows = outline.words, []
-    too_few = Lacking(words("word.too_few"))
-    for item in outline.items.values():
+    for item in items:
         start = [item.label, item.unit]
-        rows.append(Row([*start, words("word.forecast"), *outline.forecasts(item)], "total"))
+        rows.append(Row([*start, words("word.forecast"), *outline.forecasts(item), ""], "total"))
         for key in BOUNDS if math.isfinite(item.budget) else ():
-            bounds = (too_few if math.isnan(n.value) else n for n in item.numbers(item.paths[key]))
-            rows.append(Row([*start, words(f"word.{key}"), *bounds]))
-        for key in (OFFICIAL, *[AUTO] * outline.has_named_methods):
-            if np.isfinite(item.paths[key]).any():
-                rows.append(Row([*start, words(f"method.{key}"), *item.numbers(item.paths[key])]))
-    head = [*words.heads("series", "unit", "line"), *outline.year_heads]
+            remark = words("word.too_few") if np.isnan(item.paths[key]).any() else ""
+            rows.append(Row([*start, words(f"word.{key}"), *item.numbers(item.paths[key]), remark]))
+        for key in outline.rivals(item):
+            rows.append(Row([*start, words(f"method.{key}"), *item.numbers(item.paths[key]), ""]))
+    head = [*words.heads("series", "unit", "line"), *outline.year_heads, words("word.notice")]
     note = " ".join([words("text.ranges"), *[words("text.auto")] * outline.has_named_methods])
     return Table(head, rows, words("title.ranges"), note, stress=3 + BUDGET)
 
 
-def history_table(outline: Outline) -> Table:
-    words, items = outline.words, outline.items.values()
+def history_table(outline: Outline, items: Sequence[Item]) -> Table:
+    words = outline.words
     pasts = [item.history.values for item in items]
     years = sorted({year for past in pasts for year in past})
     rows = [

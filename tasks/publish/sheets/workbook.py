@@ -13,7 +13,7 @@ from tasks.publish.views import comparisons, evidence, methods
 from tasks.publish.views.outline import Outline
 
 MOST_ROWS = 5000
-MOST_IN_DETAIL = 500  # series with members, track record, scenarios and changes
+MOST_IN_DETAIL = 500  # series on the sheets after the first
 
 
 def write_sheets(contents: Contents, path: Path) -> None:
@@ -37,8 +37,8 @@ def _fill(book: Book) -> None:
     forecast = ForecastSheet(book)
     forecast.write()
     book.tables("notes", [listings.notices_table(outline, MOST_ROWS)])
-    book.tables("ranges", [listings.ranges_table(outline)])
     details = {
+        "ranges": [listings.ranges_table(outline, items)],
         "scenarios": [
             comparisons.scenario_table(outline, name, items) for name in outline.settings.scenario
         ],
@@ -53,9 +53,9 @@ def _fill(book: Book) -> None:
     for key, tables in details.items():
         book.tables(key, [table.noting(outline.selection(items)) for table in tables])
     book.tables("errors", [methods.errors_table(outline, MOST_ROWS)])
-    history = listings.history_table(outline)
+    history = listings.history_table(outline, items).noting(outline.selection(items))
     sheet = book.tables("history", [history])
-    for row, item in enumerate(outline.items.values(), HEAD_ROW + 1):
+    for row, item in enumerate(items, HEAD_ROW + 1):
         mark_fills(book, sheet, row, 2, item, history.head[2:])
     book.tables("inputs", [listings.inputs_table(outline, MOST_ROWS)])
     warnings = evidence.warnings_table(outline, MOST_ROWS)

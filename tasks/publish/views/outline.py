@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats
-from models.method import AUTO
+from models.method import AUTO, OFFICIAL
 from tasks.forecast.rounds import BUDGET, ROLES
 from tasks.forecast.story import Story
 from tasks.forecast.table import BOUNDS
@@ -139,11 +139,18 @@ class Outline:
         states = {"provisional": self.contents.provisional, "monitoring": self.contents.monitors}
         return [state for state, holds in states.items() if holds]
 
+    def rivals(self, item: Item) -> list[str]:
+        """The keys of the paths to set beside its forecast."""
+        keys = [OFFICIAL, *[AUTO] * (self.has_named_methods and item.method != AUTO)]
+        return [key for key in keys if np.isfinite(item.paths[key]).any()]
+
     def signed_label(self, item: Item) -> str:
         return self.words("word.less", label=item.label) if item.place.sign < 0 else item.label
 
     def scenario_label(self, name: str) -> str:
-        return self.settings.scenario[name].label or name
+        return self.words.named(
+            self.words("word.scenario"), self.settings.scenario[name].label or name
+        )
 
     def forecasts(self, item: Item, values: Floats | None = None) -> list[Cell]:
         numbers = item.numbers(item.paths["value"] if values is None else values)

@@ -1,5 +1,6 @@
 """Which series come first when not all can be shown, and the order of a budget's lines."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -30,10 +31,12 @@ def tree(settings: Settings) -> list[Place]:
 
 
 def foremost(settings: Settings, sizes: Mapping[str, float], most: int) -> list[str]:
-    """Of the series in `sizes`: sums, then the upper levels, then the large ones. In tree order."""
+    """Of the series in `sizes`: the sums from the top down, then the large ones. In tree order."""
     places = [place for place in tree(settings) if place.name in sizes]
-    ranked = sorted(
-        places, key=lambda p: (not settings.series[p.name].sum, p.depth, -abs(sizes[p.name]))
-    )
-    chosen = set(ranked[:most])
+
+    def rank(place: Place) -> tuple[float, float]:
+        level = place.depth if settings.series[place.name].sum else math.inf
+        return level, -abs(sizes[place.name])
+
+    chosen = set(sorted(places, key=rank)[:most])
     return [place.name for place in places if place in chosen]

@@ -58,6 +58,11 @@ class Table:
     def noting(self, remark: str) -> "Table":
         return replace(self, note=f"{self.note} {remark}".strip())
 
+    @property
+    def largest(self) -> float:
+        numbers = (cell for row in self.rows for cell in row.cells if isinstance(cell, Number))
+        return max((abs(n.value) for n in numbers if math.isfinite(n.value)), default=0)
+
     def holds_numbers(self, column: int) -> bool:
         cells = (row.cells[column] for row in self.rows)
         plain = (cell.cell if isinstance(cell, Noted) else cell for cell in cells)

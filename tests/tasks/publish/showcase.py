@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tests import projects
+from tests.shared_data import STARTER
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", '<r>"&$x^2$ 税</r>', "http://a.invalid/{x}"]
 
@@ -62,6 +63,7 @@ def monitoring(project):
 label = "Stamp duty"
 [series.vat]
 label = "Value added tax"
+method = "sdrift"
 [series.credit]
 label = "Tax credit"
 method = "growth"
@@ -128,4 +130,14 @@ def many(path, count):
     )
     project = projects.empty(path, toml)
     projects.store(project, "\n".join(actuals(n, 2008, 2025, 50 + i) for i, n in enumerate(names)))
+    return project
+
+
+def filled(path):
+    """The starter with a split that begins in 2000 and ends a year before its total."""
+    toml = (STARTER.parent / "fiskal.toml").read_text(encoding="utf-8").split("\n# Sources")[0]
+    project, rows = projects.empty(path, toml), projects.starter_rows()
+    part = rows["series"].isin(["dbst_np", "dbst_jp"]) & (rows["kind"] == "actual")
+    rows[~part | rows["period"].between("2000", "2024")].to_csv(path / "figures.csv", index=False)
+    project.ingest(path / "figures.csv")
     return project
