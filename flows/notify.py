@@ -1,7 +1,7 @@
 """Tells the operator through Prefect's blocks. They are never saved, so no secret is stored."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from urllib.parse import quote, urlencode
 
@@ -11,7 +11,8 @@ from tasks.operate.logs import say
 from tasks.operate.messages import Message, message_about
 from tasks.project.operations import Notify, Smtp
 from tasks.project.settings import Settings
-from tasks.publish.runs import Run
+from tasks.publish.runs import Run, recorded_if_failing
+from warehouse.errors import WarehouseError
 
 
 @contextmanager
@@ -30,22 +31,43 @@ def announce(run: Run, settings: Settings, error: Exception | None) -> None:
     notify = settings.notify
     channels = {"webhook": _post} if notify.webhook or notify.webhook_env else {}
     channels |= {"e-mail": _mail} if notify.email else {}
-    for name, send in channels.items():
-        try:
-            if message := message_about(run, settings, error):
-                with prefect_environment(run.folder):
-                    send(notify, message)
-        except Exception as fault:  # a library's text may hold the address or the password
-            status = getattr(getattr(fault, "response", None), "status_code", None)
-            cause = f"status {status}" if status else type(fault).__name__
-            say(f"The {name} was not sent: {fault if isinstance(fault, FiskalError) else cause}")
+    if not channels or not (message := message_about(run, settings, error)):
+        return
+    try:  # on the record, so that `status` shows a service that can tell nobody
+        with recorded_if_failing(Run(run.folder, "notification", run.as_of)):
+            with prefect_environment(run.folder):
+                faults = [_fault(name, send, notify, message) for name, send in channels.items()]
+            if any(faults):
+                raise FiskalError(" ".join(filter(None, faults)))
+    except (FiskalError, WarehouseError) as fault:
+        say(str(fault))
+
+
+def _fault(
+    name: str, send: Callable[[Notify, Message], None], notify: Notify, message: Message
+) -> str:
+    try:
+        send(notify, message)
+    except FiskalError as error:
+        return f"The {name} was not sent: {error}"
+    except Exception as error:  # a library's text may hold the address or the password
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        return f"The {name} was not sent: {f'status {status}' if status else type(error).__name__}."
+    return ""
 
 
 def check_secrets(notify: Notify) -> None:
     """For a service, which should say so when it starts and not on the day it matters."""
-    for variable in (notify.webhook_env, notify.smtp.password_env if notify.smtp else ""):
-        if variable:
-            _secret(variable)
+    if notify.webhook_env:
+        _secret(notify.webhook_env)
+    if notify.smtp and notify.smtp.user:
+        _password(notify.smtp)
+
+
+def _password(smtp: Smtp) -> str:
+    if not (password := _secret(smtp.password_env)).isascii():
+        raise UsageError(f"{smtp.password_env}: the mail library takes only ASCII passwords.")
+    return password
 
 
 def _secret(variable: str) -> str:
@@ -88,8 +110,8 @@ def _mail_url(smtp: Smtp, recipients: tuple[str, ...]) -> str:
         "mode": "insecure" if smtp.security == "none" else smtp.security,
         "format": "text",
     }
-    if smtp.user:
-        options |= {"user": smtp.user, "pass": _secret(smtp.password_env)}
+    if smtp.user:  # Apprise unquotes these twice
+        options |= {"user": quote(smtp.user), "pass": quote(_password(smtp))}
     port = smtp.port or {"none": 25, "starttls": 587, "ssl": 465}[smtp.security]
     scheme = "mailto" if smtp.security == "none" else "mailtos"
     return f"{scheme}://{smtp.host}:{port}?{urlencode(options, quote_via=quote)}"

@@ -8,6 +8,7 @@ from tasks.numbers import amount
 from tasks.project.settings import Settings
 from tasks.publish.runs import Run, run_name
 from tasks.publish.stored import open_release
+from warehouse.errors import WarehouseError
 
 MOST_SERIES = 50
 # A number that stands as a word and is no year. Messages write an amount of 2025 as 2'025.
@@ -30,6 +31,19 @@ def without_figures(error: Exception) -> str:
     return f"fiskal itself failed ({type(error).__name__}). The traceback is in its output."
 
 
+def _describe(run: Run) -> tuple[str, list[str]]:
+    """The release's name with its state, and its budgets."""
+    try:
+        release = open_release(run.folder, run.release)
+    except (FiskalError, WarehouseError, OSError):  # the message may be about just that fault
+        return run.release, []
+    budgets = release.forecast.query("role == 'budget'").dropna(subset="value")
+    return run.release + " (provisional)" * release.manifest["provisional"], [
+        f"  {row['series']} {row['period']}: {amount(row['value'])} {row['unit']}"
+        for row in budgets.head(MOST_SERIES).to_dict("records")
+    ]
+
+
 def message_about(run: Run, settings: Settings, error: Exception | None) -> Message | None:
     """None if there is nothing to tell."""
     figures, headlines, lines = settings.notify.figures, [], []
@@ -37,16 +51,9 @@ def message_about(run: Run, settings: Settings, error: Exception | None) -> Mess
         headlines.append(f"the {run_name(run.trigger)} failed")
         lines.append(str(error) if figures else without_figures(error))
     if run.published or (run.release and run.trigger == "annual"):
-        release = open_release(run.folder, run.release)
-        name = run.release + " (provisional)" * release.manifest["provisional"]
+        name, budgets = _describe(run)
         headlines.append(f"published {name}" if run.published else f"{name} stands")
-        lines.append(f"Release {name}: {release.path}")
-        if figures:
-            budgets = release.forecast.query("role == 'budget'").dropna(subset="value")
-            lines += [
-                f"  {row['series']} {row['period']}: {amount(row['value'])} {row['unit']}"
-                for row in budgets.head(MOST_SERIES).to_dict("records")
-            ]
+        lines += [f"Release {name}: {run.folder.releases / run.release}", *budgets * figures]
     if run.refused:
         headlines.append(f"quarantined {listed(run.refused, 3)}")
         lines.append(f"Refused, with the reasons in {run.folder.quarantine}:")

@@ -18,7 +18,7 @@ from warehouse.connection import reading, writing
 from warehouse.errors import WarehouseError
 from warehouse.rows import user
 
-CHORES = ("fetch", "ingest", "service")  # triggers that never publish
+CHORES = ("fetch", "ingest", "notification", "service")  # triggers that never publish
 DIED = "Its process died, perhaps for lack of memory. Prefect's UI has its log."
 INTERRUPTED = "It was interrupted."
 
@@ -54,7 +54,7 @@ class Run:
                 outcome,
                 prefect_run_id=self.prefect_run_id,
                 release=self.release,
-                fingerprint=self.fingerprint,
+                fingerprint="" if outcome == "started" else self.fingerprint,
                 message=message,
             )
 

@@ -1,0 +1,208 @@
+"""`fiskal serve` as a whole process. One project has the server, and a second one shares it."""
+
+import signal
+import sys
+import zipfile
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import psutil
+import pytest
+
+import fiskal
+from tasks.operate.names import project_key
+from tasks.operate.served import last_served
+from tasks.operate.watchdog import is_alive
+from tests import operating, projects
+from tests.operating import BUDGET, YEAR, actual, ask, drop, folder_of, until
+
+pytestmark = pytest.mark.xdist_group("prefect")
+
+
+class Served:
+    def __init__(self, project, url, *options, **variables):
+        self.project, self.url, self._log = project, url, project.path.with_suffix(".log")
+        with self._log.open("wb") as log:
+            self.process = operating.start(
+                "serve", "--sweep", 1, *options, variables=variables, cwd=project.path, stdout=log
+            )
+
+    @property
+    def output(self):
+        return self._log.read_text(encoding="utf-8")
+
+    def until(self, condition):
+        def met():
+            assert self.process.poll() is None, self.output
+            return condition()
+
+        return until(met, pause=1)
+
+    def family(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def deployments(self):
+        return ask(self.url, "deployments", deployments={"name": {"any_": [self._key]}})
+
+    def flow_runs(self):
+        """Without those that lie in the future."""
+        begun = {"expected_start_time": {"before_": datetime.now(UTC).isoformat()}}
+        own = {"name": {"any_": [self._key]}}
+        return ask(self.url, "flow_runs", deployments=own, flow_runs=begun)
+
+    def runs(self):
+        return self.project.runs()[["trigger", "outcome", "release"]].to_numpy().tolist()
+
+    def is_idle(self):
+        return all(run["state_type"] == "COMPLETED" for run in self.flow_runs())
+
+    @property
+    def _key(self):
+        return project_key(folder_of(self.project))
+
+
+@contextmanager
+def serving(*arguments, **variables):
+    served = Served(*arguments, **variables)
+    try:
+        served.until(lambda: "Prefect UI: " in served.output)
+        yield served
+    finally:
+        served.process.kill()
+        served.process.wait()
+
+
+def released(path, toml=""):
+    project = operating.small(path, toml)
+    operating.publish(project)
+    return project
+
+
+@pytest.fixture(scope="module")
+def webhook():
+    with operating.listening() as listener:
+        yield listener
+
+
+@pytest.fixture(scope="module")
+def host(tmp_path_factory):
+    project, port = released(tmp_path_factory.mktemp("host") / "Zürich 1"), operating.free_port()
+    operating.clutter(project.path)
+    with serving(project, f"http://127.0.0.1:{port}/api", "--port", port) as served:
+        yield served
+
+
+@pytest.fixture(scope="module")
+def guest(host, tmp_path_factory, webhook):
+    """Of the same name, on the host's server. Its annual run falls due within two minutes."""
+    toml = f'[notify]\nwebhook = "{webhook.url}"\n[service]\ntimezone = "UTC"'
+    project = released(tmp_path_factory.mktemp("guest") / "Zürich 1", toml)
+    with serving(project, host.url, PREFECT_API_URL=host.url) as served:
+        soon = datetime.now(UTC) + timedelta(seconds=90)
+        projects.edit(project, "", f'annual = "{soon:%m-%d %H:%M}"')
+        yield served
+
+
+def test_the_server_is_on_loopback_and_closed_to_other_sites(host, guest):
+    listening = [
+        connection.laddr.ip
+        for process in (psutil.Process(host.process.pid), *host.family())
+        for connection in process.net_connections()
+        if connection.status == psutil.CONN_LISTEN
+    ]
+    assert set(listening) == {"127.0.0.1"}
+    page = host.output.split("Prefect UI: ")[1].split()[0]
+    with httpx.Client(trust_env=False, follow_redirects=True, timeout=60) as browser:
+        assert "<html" in browser.get(page, headers={"Accept": "text/html"}).text
+        answer = browser.get(f"{host.url}/health", headers={"Origin": "https://other.test"})
+    assert "access-control-allow-origin" not in answer.headers
+    assert len(host.deployments()) == len(guest.deployments()) == 4
+
+
+def test_a_burst_of_revised_files_gives_one_release_through_the_event(host, guest):
+    before = host.runs()
+    drop(host.project, "a.csv", actual(8500))
+    drop(host.project, "b.csv", actual(8350, YEAR - 2))
+    drop(host.project, "c.csv", actual(5, series="unused"))
+    host.until(lambda: "published" in str(host.runs()[len(before) :]) and host.is_idle())
+
+    newest = host.project.releases()["release"].iloc[-1]
+    assert host.runs()[len(before) :] == [["revision", "published", newest]]
+    assert "AUTOMATION" in {(run["created_by"] or {}).get("type") for run in host.flow_runs()}
+    assert {8500, 8350} <= set(host.project.explain(newest, "tax")["value"])
+    assert "revision" not in str(guest.runs())
+
+
+def test_the_sweep_alone_finds_a_manual_ingest_and_backups_verify_meanwhile(host, tmp_path):
+    before, backups = host.runs(), []
+    projects.store(host.project, actual(8250, YEAR - 3))
+    assert not host.project.status()["ok"].all()
+
+    def is_published():
+        state = host.runs()[len(before) :]
+        if state:  # from the start of the run on
+            assert 8250 in host.project.show("tax")["value"].tolist()
+            backups.append(host.project.backup(tmp_path / f"{len(backups)}.zip"))
+        return "published" in str(state)
+
+    host.until(is_published)
+
+    assert [run[:2] for run in host.runs()[len(before) :]] == [["sweep", "published"]]
+    assert host.project.status()["ok"].all()
+    for backup in backups[-2:]:  # while the release was being written, and after
+        with zipfile.ZipFile(backup) as archive:
+            archive.extractall(backup.with_suffix(""))
+        restored = fiskal.Project(backup.with_suffix(""))
+        assert restored.verify()["ok"].all()
+    assert restored.releases().equals(host.project.releases())
+
+
+def test_wrong_settings_are_told_once_and_the_service_goes_on(host):
+    host.until(host.is_idle)
+    before = len(host.runs()), len(host.flow_runs())
+    projects.edit(host.project, "method", "metod")
+    host.until(lambda: "Did you mean method" in host.output)
+    projects.edit(host.project, "metod", "method")
+    host.until(lambda: "works again" in host.output)
+    assert host.output.count("Did you mean") == 1
+    assert [run[1] for run in host.runs()[before[0] :]] == ["failed", "unchanged"]
+    assert len(host.flow_runs()) == before[1]  # idle sweeps leave none
+
+
+def test_a_second_service_is_refused(host, tmp_path):
+    port = httpx.URL(host.url).port
+    twice = operating.start("serve", "-p", host.project.path, "--port", port)
+    other = operating.start("serve", "-p", projects.empty(tmp_path / "p").path, "--port", port)
+    assert "another `fiskal serve`" in twice.communicate(timeout=operating.PATIENCE)[0]
+    assert f"Port {port} is in use" in other.communicate(timeout=operating.PATIENCE)[0]
+    assert (twice.returncode, other.returncode) == (1, 2)
+
+
+def test_the_schedule_fires_and_stays_on_after_a_stop(guest, webhook):
+    guest.until(lambda: webhook.messages and guest.is_idle())
+    assert guest.runs() == [["annual", "unchanged", f"{BUDGET}-v1"]]
+    assert [run["auto_scheduled"] for run in guest.flow_runs()] == [True]
+    assert webhook.messages[0]["subject"].endswith(f"{BUDGET}-v1 stands")
+
+    if sys.platform != "win32":  # where this signal is a kill
+        guest.process.terminate()
+        assert guest.process.wait(operating.PATIENCE) == 0
+        assert guest.project.status()["ok"].all()
+    (annual,) = [d for d in guest.deployments() if d["entrypoint"].endswith("annual")]
+    assert not annual["paused"] and [entry["active"] for entry in annual["schedules"]] == [True]
+    assert "Traceback" not in guest.output and "s3cret" not in guest.output
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C needs a console there")
+def test_ctrl_c_during_a_run_leaves_no_child(host):
+    host.until(host.is_idle)
+    drop(host.project, "late.csv", actual(6, series="another"))
+    host.until(lambda: any(run["state_type"] == "RUNNING" for run in host.flow_runs()))
+    family = host.family()
+    for process in (host.process, *family):  # as a terminal does
+        process.send_signal(signal.SIGINT)
+
+    assert host.process.wait(operating.PATIENCE) == 0
+    assert len(family) >= 2 and not any(map(is_alive, family))
+    assert "Traceback" not in host.output and last_served(folder_of(host.project)).api_url == ""

@@ -1,0 +1,106 @@
+import email.policy
+from datetime import date
+
+import pytest
+from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
+
+import fiskal
+from flows.notify import announce, check_secrets
+from tasks.publish.runs import Run
+from tests import operating, projects
+from tests.operating import BUDGET, folder_of, settings_of
+
+pytestmark = pytest.mark.xdist_group("prefect")
+PASSWORD = "p@ss/word&%41 +#"
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    project = operating.small(tmp_path_factory.mktemp("notify") / "p")
+    operating.publish(project)
+    return project
+
+
+@pytest.fixture
+def tell(published, tmp_path):
+    def with_settings(toml):
+        project = projects.copy(published, tmp_path / "p")
+        projects.edit(project, "", f'[project]\nname = "Zürich {{{{body}}}}"\n[notify]\n{toml}')
+        run = Run(
+            folder_of(project), "manual", date.today(), release=f"{BUDGET}-v1", published=True
+        )
+        announce(run, settings_of(project), None)
+        return project
+
+    return with_settings
+
+
+@pytest.fixture
+def mailbox():
+    class Inbox(list):
+        async def handle_DATA(self, server, session, envelope):
+            self.append(envelope)
+            return "250 OK"
+
+    def check(server, session, envelope, mechanism, login):
+        right = (login.login, login.password) == (b"me@office.test", PASSWORD.encode())
+        return AuthResult(success=right, handled=False)
+
+    received = Inbox()
+    received.port = operating.free_port()
+    options = {"authenticator": check, "auth_require_tls": False, "ready_timeout": 60}
+    controller = Controller(received, "127.0.0.1", received.port, **options)
+    controller.start()
+    yield received
+    controller.stop()
+
+
+def smtp(mailbox, security="none"):
+    return f"""email = ["anna+tax@office.test", "ben@office.test"]
+        [notify.smtp]
+        host = "127.0.0.1"
+        port = {mailbox.port}
+        security = "{security}"
+        sender = "fiskal@office.test"
+        user = "me@office.test"
+        password_env = "SMTP_PASSWORD"
+        """
+
+
+def test_mail_arrives_even_if_the_webhook_fails(tell, mailbox, webhook, monkeypatch, capfd):
+    monkeypatch.setenv("SMTP_PASSWORD", PASSWORD)
+    webhook.status = 500
+    project = tell(f'webhook = "{webhook.url}"\n{smtp(mailbox)}')
+
+    assert [e.rcpt_tos for e in mailbox] == [["anna+tax@office.test"], ["ben@office.test"]]
+    mail = email.message_from_bytes(mailbox[0].content, policy=email.policy.default)
+    assert mail["Subject"] == f"Zürich {{{{body}}}}: published {BUDGET}-v1"
+    assert mailbox[0].mail_from == "fiskal@office.test" and "mCHF" not in mail.get_content()
+    said = capfd.readouterr().err
+    assert "The webhook was not sent: status 500" in said and "s3cret" not in said
+    assert project.runs()["message"].tolist() == ["The webhook was not sent: status 500."]
+
+
+@pytest.mark.parametrize(("password", "security"), [("wrong", "none"), (PASSWORD, "starttls")])
+def test_no_mail_without_the_login_or_the_encryption(
+    tell, mailbox, monkeypatch, capfd, password, security
+):
+    monkeypatch.setenv("SMTP_PASSWORD", password)
+    tell(smtp(mailbox, security))
+    said = capfd.readouterr().err
+    assert mailbox == [] and "The e-mail was not sent" in said and password not in said
+
+
+def test_figures_go_out_if_asked(tell, webhook, monkeypatch):
+    monkeypatch.setenv("HOOK", webhook.url)
+    tell('webhook_env = "HOOK"\nfigures = true')
+    (message,) = webhook.messages
+    assert f"tax {BUDGET}: 8'6" in message["body"]
+    assert message["text"] == f"{message['subject']}\n{message['body']}"
+
+
+def test_a_secret_that_is_not_set(tmp_path):
+    project = projects.empty(tmp_path / "p", '[notify]\nwebhook_env = "FISKAL_NO_SUCH_HOOK"')
+    with pytest.raises(fiskal.UsageError, match="FISKAL_NO_SUCH_HOOK, which is not set"):
+        check_secrets(settings_of(project).notify)
