@@ -1,21 +1,24 @@
 """One engine for the forecast and the backtest: today's forecast is the last round."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from models.method import SUM
-from tasks.errors import listed
 from tasks.forecast.batches import in_batches
-from tasks.forecast.fills import find_fills
+from tasks.forecast.extend import add_retropolated
+from tasks.forecast.fills import Fills
+from tasks.forecast.gather import gather
 from tasks.forecast.inputs import Inputs
-from tasks.forecast.known import Fill, gather
+from tasks.forecast.known import Fill
 from tasks.forecast.methods import Forecaster
 from tasks.forecast.rounds import HORIZONS
+from tasks.forecast.split import add_split
 from tasks.forecast.story import Story, plain, tell
+from tasks.forecast.sums import added_facts, added_track
 from tasks.forecast.track import Facts, Track
 from tasks.project.resolve import sums_in_order
 
@@ -75,13 +78,14 @@ def one_after_another(batches: Sequence[Batch]) -> Iterable[Replay]:
 
 def replay(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Replay:
     """Every series in every round: fill, fit, combine, sum."""
-    tables = inputs.settings.series
-    fills = find_fills(inputs)
+    tables, waiting, fills = inputs.settings.series, sums_in_order(inputs.settings), Fills()
+    for add in (add_retropolated, add_split):
+        for name in waiting:
+            add(inputs, name, fills)
     bottom = [name for name, table in tables.items() if not table.sum]
     batches = [Batch(inputs, names, plan, fills.by_series) for names in in_batches(inputs, bottom)]
     result = Replay.join(list(mapper(batches)))
 
-    waiting = sums_in_order(inputs.settings)
     while waiting:
         ready = [n for n in waiting if all(part in result.index for part in tables[n].parts)]
         sums = [
@@ -117,30 +121,8 @@ def _add_up(batch: Batch, done: Replay) -> Replay:
     for name in batch.names:
         parts = batch.inputs.settings.series[name].parts
         rows, signs = [done.index[part] for part in parts], np.array(list(parts.values()))
-        facts.append(_added_facts(done.facts, rows, signs))
+        facts.append(added_facts(done.facts, rows, signs))
         if PROJECT in done.tracks:
-            tracks.append(_added_track(done.tracks[PROJECT].take(rows), list(parts), signs))
+            tracks.append(added_track(done.tracks[PROJECT].take(rows), list(parts), signs))
     known = gather(batch.inputs, batch.names, {}, Facts.stack(facts))
     return _apply(batch, Forecaster(known, Track.stack(tracks) if tracks else None), [SUM])
-
-
-def _signed_sum(values: np.ndarray, signs: np.ndarray) -> np.ndarray:
-    return np.asarray((values.T * signs).T.sum(axis=0, keepdims=True))
-
-
-def _added_facts(facts: Facts, rows: list[int], signs: np.ndarray) -> Facts:
-    added = {}
-    for name in (f.name for f in fields(facts)):
-        values = getattr(facts, name)[rows]
-        is_day = name.endswith("latest")
-        added[name] = values.max(axis=0, keepdims=True) if is_day else _signed_sum(values, signs)
-    return Facts(**added)
-
-
-def _added_track(parts: Track, names: list[str], signs: np.ndarray) -> Track:
-    failure = np.full((1, parts.failure.shape[1]), "", dtype=object)
-    missing = ~parts.ok
-    for r in np.flatnonzero(missing.any(axis=0)):
-        failure[0, r] = f"it lacks {listed(np.array(names, dtype=object)[missing[:, r]])}"
-    value, late = _signed_sum(parts.value, signs), _signed_sum(parts.late, signs)
-    return Track.of(SUM, value, late, failure, parts.latest.max(axis=0, keepdims=True))

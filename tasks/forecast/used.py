@@ -10,7 +10,7 @@ from models.method import AUTO, OFFICIAL, parse
 from tasks.forecast.actuals import actuals_by_round
 from tasks.forecast.batches import in_batches
 from tasks.forecast.drivers import drivers_by_round
-from tasks.forecast.fills import indicators_needed
+from tasks.forecast.extend import indicators_needed
 from tasks.forecast.inputs import Inputs
 from tasks.forecast.measures import Measures
 from tasks.forecast.official import official_by_round

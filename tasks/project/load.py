@@ -3,6 +3,7 @@
 import codecs
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -13,7 +14,7 @@ from tasks.project.settings import Settings
 def load_settings(path: Path) -> Settings:
     """The settings as written: patterns are not yet matched with stored series."""
     try:
-        return Settings.model_validate(tomllib.loads(_decode(path.read_bytes())))
+        return Settings.model_validate(_parse(_decode(path.read_bytes())))
     except tomllib.TOMLDecodeError as error:
         raise UsageError(
             f"{path}: this is not valid TOML: {error}. Text needs straight quotes, as in "
@@ -29,6 +30,13 @@ def load_settings(path: Path) -> Settings:
             stop = "" if cause.endswith((".", "?")) else "."
             faults.append(f"{path}{', ' + place if place else ''}: {cause}{stop}")
         raise UsageError("\n".join(faults)) from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # text pasted from a web page has no-break spaces
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
 
 
 def _decode(data: bytes) -> str:

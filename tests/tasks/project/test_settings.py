@@ -21,6 +21,7 @@ def load(tmp_path, text, stored=()):
         codecs.BOM_UTF8 + TEXT.encode(),
         TEXT.encode("utf-16"),
         TEXT.encode("cp1252"),
+        TEXT.replace(" = ", " =\xa0").encode(),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
     ],
