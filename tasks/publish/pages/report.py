@@ -47,7 +47,7 @@ def report_page(contents: Contents) -> str:
             for name in contents.settings.scenario
         ],
         accounts=[account(outline, change, items) for change in contents.changes],
-        adopted=replace(adopted_table(outline, items), title=""),
+        adopted=replace(adopted_table(outline, items), title="").noting(outline.selection(items)),
         checks=replace(checks_table(outline), title=""),
         warnings=warnings_table(outline, MOST_ROWS),
         sources=replace(sources_table(outline, MOST_ROWS), title=""),

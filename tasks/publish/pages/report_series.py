@@ -11,11 +11,10 @@ from tasks.forecast.rounds import BUDGET
 from tasks.publish.pages import marks
 from tasks.publish.pages.lines import Trace, time_chart
 from tasks.publish.pages.marks import Chart
-from tasks.publish.pages.report_front import range_cell
+from tasks.publish.pages.report_front import Point, points, range_cell
 from tasks.publish.views.methods import members_table, record_table
 from tasks.publish.views.outline import Item, Outline
 from tasks.publish.views.table import Row, Table
-from tasks.publish.words.notices import sentence
 
 MOST_YEARS = 40  # of history in a fan chart
 MOST_PARTS = 8
@@ -28,7 +27,7 @@ _SCENARIO_PENS = marks.RIVALS[2:5]
 class Section:
     item: Item
     facts: list[str]
-    notices: list[str]
+    notices: list[Point]
     charts: list[Chart]
     tables: list[Table]
 
@@ -44,7 +43,7 @@ def section(outline: Outline, item: Item) -> Section:
     return Section(
         item,
         list(_facts(outline, item)),
-        [sentence(outline.words, notice, outline.settings) for notice in own[:MOST_NOTICES]],
+        points(outline, own, MOST_NOTICES),
         [chart for chart in (_fan(outline, item), _errors(outline, item)) if chart],
         [table for table in tables if table.rows],
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from models.method import AUTO
 from tasks.publish.views.outline import Item, Outline
 from tasks.publish.views.table import Number, Row, Table, capped, percent
 
@@ -29,6 +30,10 @@ def _rows_of(table: pd.DataFrame, items: Sequence[Item]) -> pd.DataFrame:
 
 def record_table(outline: Outline, items: Sequence[Item]) -> Table:
     words, accuracy = outline.words, outline.contents.accuracy
+    only_auto = [
+        i.name for i in items if not i.parts and outline.settings.series[i.name].method == (AUTO,)
+    ]
+    repeated = (accuracy["method"] == AUTO) & accuracy["series"].isin(only_auto)
     rows = [
         Row(
             [
@@ -43,7 +48,7 @@ def record_table(outline: Outline, items: Sequence[Item]) -> Table:
                 percent(row["mape_common"]),
             ]
         )
-        for row in _rows_of(accuracy[accuracy["n"] > 0], items).to_dict("records")
+        for row in _rows_of(accuracy[(accuracy["n"] > 0) & ~repeated], items).to_dict("records")
     ]
     head = words.heads("series", "method", "years", "realtime", "mape", "mpe", "coverage")
     head += words.heads("common_years", "mape_common")

@@ -139,6 +139,7 @@ def test_thousands_of_series_give_a_small_page(report, many, tmp_path):
     page = report(many)
     assert (tmp_path / "report.html").stat().st_size < 400_000
     assert page.locator("article").count() == 12
+    assert "12 of 2'202 series are shown" in page.inner_text("#series")
     assert [row[0] for row in rows_of(page, "#budget")][:2] == ["all", "s2190 drift"]
     assert "100 of 2'202 series are shown" in page.inner_text("#all")
     assert "What needs attention" in first_sheet_of_paper(page, tmp_path)
