@@ -66,5 +66,5 @@ def _arimax(history: History, options: ArimaOptions) -> Estimate:
     return _report(result, result.forecast(history.steps, exog=levels[len(y) :]), history)
 
 
-ARIMA = Model(one_by_one(_arima), ArimaOptions, fixed_log_unit=True)
-ARIMAX = Model(one_by_one(_arimax), ArimaOptions, uses_drivers=True, fixed_log_unit=True)
+ARIMA = Model(one_by_one(_arima), ArimaOptions, fixed_log_unit=True, slow=True)
+ARIMAX = Model(one_by_one(_arimax), ArimaOptions, uses_drivers=True, fixed_log_unit=True, slow=True)

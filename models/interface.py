@@ -116,6 +116,7 @@ class Model:
     positive: bool = False
     seasonal: bool = False
     uses_drivers: bool = False
+    slow: bool = False  # it fits one history at a time
     fixed_log_unit: bool = False  # on logs, its result would otherwise depend on the unit
 
 

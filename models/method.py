@@ -1,18 +1,20 @@
 """How a method is spelt: `ar2`, `log(holt)`, `rhw(k=inf)`, `official+var(w5)`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
 
 from pydantic import ValidationError
 
+from models import auto
 from models.guard import run_model
 from models.interface import Fit, Options, Sample
 from models.registry import MODELS
 
 OFFICIAL, AUTO, SUM = "official", "auto", "sum"  # members that are not estimators
+PROJECT = "project"  # in a backtest: whatever method the settings give
 ALL_YEARS = 10_000
 
 _WEIGHTS = re.compile(r"\(w([1-9]\d{0,3})?\)$")
@@ -57,6 +59,12 @@ def parse(text: str) -> Method:
     if len(set(members)) < len(members):
         raise MethodError(f"{text!r} names a member twice. Name each once.")
     return Method(members, window)
+
+
+def any_is_slow(texts: Iterable[str], season: int) -> bool:
+    names = {member.name for text in texts for member in parse(text).members}
+    names.update(auto.members(season) if AUTO in names else ())
+    return any(MODELS[name].slow for name in names & MODELS.keys())
 
 
 def _member(part: str, text: str) -> Member:

@@ -160,11 +160,11 @@ def _seasonal(
 
 def _holt_winters(multiplies: bool, compounds: bool = False) -> Model:
     fit = one_by_one(partial(_seasonal, multiplies=multiplies, compounds=compounds))
-    return Model(fit, SeasonalOptions, positive=multiplies, seasonal=True)
+    return Model(fit, SeasonalOptions, positive=multiplies, seasonal=True, slow=True)
 
 
-SES = Model(one_by_one(_ses), SesOptions)
-HOLT = Model(one_by_one(_holt), HoltOptions)
+SES = Model(one_by_one(_ses), SesOptions, slow=True)
+HOLT = Model(one_by_one(_holt), HoltOptions, slow=True)
 HW_ADD = _holt_winters(multiplies=False)
 HW_MUL = _holt_winters(multiplies=True)
 HW_EXP = _holt_winters(multiplies=True, compounds=True)

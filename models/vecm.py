@@ -43,4 +43,4 @@ def _vecm(history: History, options: VecmOptions) -> Estimate:
     return (path + shifts)[:, 0], result.fittedvalues[:, 0], details
 
 
-VECM = Model(one_by_one(_vecm), VecmOptions, uses_drivers=True)
+VECM = Model(one_by_one(_vecm), VecmOptions, uses_drivers=True, slow=True)

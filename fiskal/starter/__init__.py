@@ -15,7 +15,8 @@ def create_project(root: Path, empty: bool) -> None:
         raise UsageError(f"{root} is a project already. Name another folder.")
     if root.is_file():
         raise UsageError(f"{root} is a file. Name a folder.")
-    folder.inbox.mkdir(parents=True, exist_ok=True)
+    for directory in (folder.inbox, folder.archive, folder.quarantine, folder.releases):
+        directory.mkdir(parents=True, exist_ok=True)
     copies = (
         {} if empty else {file: folder.inbox / file.name for file in HERE.glob("figures/*.csv")}
     )

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats
+from models.method import PROJECT
 from tasks.errors import DataError, UsageError
 from tasks.figures import counting
-from tasks.forecast.engine import PROJECT, Mapper, Plan, one_after_another, replay
+from tasks.forecast.engine import Mapper, Plan, one_after_another, replay
 from tasks.forecast.inputs import Inputs, series_read
 from tasks.forecast.used import used_figures
 from tasks.ingest.reading import ACTUAL, FORECAST, MEASURE, OFFICIAL_KINDS

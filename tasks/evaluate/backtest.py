@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Flags, Floats, Ints
-from models.method import AUTO, OFFICIAL
+from models.method import AUTO, OFFICIAL, PROJECT
 from tasks.errors import UsageError
-from tasks.forecast.engine import PROJECT, Mapper, Plan, Replay, one_after_another
+from tasks.forecast.engine import Mapper, Plan, Replay, one_after_another
 from tasks.forecast.family import with_family
 from tasks.forecast.forecast import checked_method
 from tasks.forecast.inputs import Inputs

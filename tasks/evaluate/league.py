@@ -4,10 +4,9 @@ from itertools import combinations
 
 import pandas as pd
 
-from models.method import OFFICIAL, SUM
+from models.method import OFFICIAL, PROJECT, SUM
 from tasks.evaluate.accuracy import accuracy_table
 from tasks.evaluate.backtest import Backtest
-from tasks.forecast.engine import PROJECT
 
 FIELD = (OFFICIAL, "rw", "ar2", "var")
 WEIGHTS = ("(w)", "(w3)", "(w5)")

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats
-from models.method import OFFICIAL
+from models.method import OFFICIAL, PROJECT
 from tasks.evaluate.accuracy import by_series_and_method, mean_over
 from tasks.evaluate.backtest import Backtest
 from tasks.forecast.actuals import first_period
-from tasks.forecast.engine import PROJECT, Plan, replay
+from tasks.forecast.engine import Plan, replay
 from tasks.forecast.inputs import Inputs
 from tasks.ingest.reading import ACTUAL
 

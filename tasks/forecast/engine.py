@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from models.method import SUM
+from models.method import PROJECT, SUM
 from tasks.forecast.batches import in_batches
 from tasks.forecast.extend import add_retropolated
 from tasks.forecast.fills import Fills
@@ -21,8 +21,6 @@ from tasks.forecast.story import Story, plain, tell
 from tasks.forecast.sums import added_facts, added_track
 from tasks.forecast.track import Facts, Track
 from tasks.project.resolve import sums_in_order
-
-PROJECT = "project"  # the method that the settings give
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,10 @@ def replay(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Re
         for name in waiting:
             add(inputs, name, fills)
     bottom = [name for name, table in tables.items() if not table.sum]
-    batches = [Batch(inputs, names, plan, fills.by_series) for names in in_batches(inputs, bottom)]
+    batches = [
+        Batch(inputs, names, plan, fills.by_series)
+        for names in in_batches(inputs, bottom, plan.methods)
+    ]
     result = Replay.join(list(mapper(batches)))
 
     while waiting:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from models.method import SUM, MethodError, parse
+from models.method import PROJECT, SUM, MethodError, parse
 from tasks.errors import DataError, UsageError
-from tasks.forecast.engine import PROJECT, Mapper, Plan, Replay, one_after_another, replay
+from tasks.forecast.engine import Mapper, Plan, Replay, one_after_another, replay
 from tasks.forecast.family import with_family, with_parts
 from tasks.forecast.inputs import Inputs
 from tasks.forecast.notices import Notice, by_urgency, notices_of

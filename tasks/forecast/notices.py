@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from models.method import parse
+from models.method import PROJECT, parse
 from models.registry import MODELS
-from tasks.forecast.engine import PROJECT, Replay
+from tasks.forecast.engine import Replay
 from tasks.forecast.inputs import Inputs
 from tasks.forecast.rounds import BUDGET
 from tasks.ingest.reading import FORECAST, MEASURE

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from models.intervals import FEWEST_ERRORS
-from tasks.forecast.engine import PROJECT, Replay
+from models.method import PROJECT
+from tasks.forecast.engine import Replay
 from tasks.forecast.inputs import Inputs
 from tasks.forecast.rounds import HORIZONS, ROLES
 from tasks.forecast.story import Story

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from models.method import AUTO, OFFICIAL
+from models.method import AUTO, OFFICIAL, PROJECT
 from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window
-from tasks.forecast.engine import PROJECT, Mapper, Plan, Replay, one_after_another, replay
+from tasks.forecast.engine import Mapper, Plan, Replay, one_after_another, replay
 from tasks.forecast.forecast import require_forecasts
 from tasks.forecast.inputs import Inputs
 from tasks.forecast.notices import Notice

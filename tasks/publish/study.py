@@ -1,6 +1,5 @@
 """The page of `fiskal backtest --report`."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window, backtest
 from tasks.evaluate.scorecard import SCORECARD_METHODS, scorecard_table
 from tasks.evaluate.significance import BASELINES, significance_table
 from tasks.evaluate.tables import backtest_table
+from tasks.forecast.batches import is_slow
 from tasks.forecast.engine import Mapper, one_after_another
 from tasks.forecast.family import with_family
 from tasks.forecast.inputs import Inputs
@@ -29,7 +29,6 @@ from tasks.publish.views.table import Table
 MOST_IN_DETAIL = 8
 MOST_LISTED = 60
 LARGEST_FAMILY = 100  # the league and the scorecard replay every series behind those shown
-SLOWEST_SCORECARD = 20  # seconds; it fits every model again for each year of the window
 _READING = (
     "An error is the actual less the forecast, in per cent of the actual, so a positive one means "
     "that revenue was underestimated. MAPE is the mean of the absolute errors, RMSPE their root "
@@ -71,12 +70,12 @@ def write_study(
         )
     else:
         frames["league"] = backtest_table("league", inputs, shown, methods, window, mapper)
-        started = time.process_time()
-        card = backtest(inputs, shown, methods or SCORECARD_METHODS, window, mapper)
-        if (time.process_time() - started) * len(card.years) < SLOWEST_SCORECARD:
-            frames["scorecard"] = scorecard_table(card)
-        else:
+        rivals = methods or SCORECARD_METHODS
+        # The scorecard fits every model again for each year of the window.
+        if any(is_slow(inputs, name, rivals) for name in with_family(inputs.settings, shown)):
             limits.append("With these models the scorecard takes minutes: use --table scorecard.")
+        else:
+            frames["scorecard"] = scorecard_table(backtest(inputs, shown, rivals, window, mapper))
 
     judged = accuracy[accuracy["n"] > 0]
     overview = pd.DataFrame({"series": listed, "label": map(inputs.settings.label, listed)})

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from models.interface import Floats
-from models.method import OFFICIAL
-from tasks.forecast.engine import PROJECT
+from models.method import OFFICIAL, PROJECT
 from tasks.forecast.rounds import BUDGET
 from tasks.publish.pages import marks
 from tasks.publish.pages.lines import Trace, time_chart

@@ -14,11 +14,9 @@ NAMED = projects.HEADER.strip() + ",name\n"
 
 def causes_add_up(project, before, after):
     """Returns the causes, once they are seen to explain the two forecast.csv files."""
-    old, new = (
-        projects.read_csv((project.path / "releases" / name / "forecast.csv").read_text(encoding="utf-8"))
-        .set_index(["series", "period"])["value"]
-        for name in (before, after)
-    )  # fmt: skip
+    files = (project.path / "releases" / name / "forecast.csv" for name in (before, after))
+    tables = (projects.read_csv(file.read_text(encoding="utf-8")) for file in files)
+    old, new = (table.set_index(["series", "period"])["value"] for table in tables)
     change, table = (new - old).dropna(), project.diff(before, after)
     added = table.groupby(["series", "period"])["amount"].sum().reindex(change.index, fill_value=0)
     assert list(added) == pytest.approx(list(change), abs=1e-7)
@@ -87,7 +85,8 @@ _REVISION = st.one_of(
 def test_causes_add_up_under_random_revisions(published_starter, tmp_path_factory, rows):
     project = projects.copy(published_starter, tmp_path_factory.mktemp("diff") / "p")
     text = "".join(
-        f"{s},{k},{y},{v},{'%' if s == 'wages' else 'mCHF'},2026-11-01,EFV Bundeshaushalt,{'M' * (k == 'measure')}\n"
+        f"{s},{k},{y},{v},{'%' if s == 'wages' else 'mCHF'},2026-11-01,"
+        f"EFV Bundeshaushalt,{'M' * (k == 'measure')}\n"
         for s, k, y, v in rows
     )
     store(project, text, header=NAMED)

@@ -122,6 +122,14 @@ def test_a_driver_in_levels_acts_like_its_growth():
     assert list(a) == approx(list(b))
 
 
+def test_a_series_gets_the_same_forecast_in_any_batch():
+    rows = [row for i in range(5) for row in actuals(f"s{i}", walk(i, 12 + i))]
+    for method in ("auto", "ses"):
+        together, _ = forecast_of(rows, f'[series."s*"]\nmethod = "{method}"')
+        alone, _ = forecast_of(rows, f'[series.s2]\nmethod = "{method}"')
+        assert list(together.loc["s2", "value"]) == approx(list(alone["value"]), rel=1e-12)
+
+
 def test_a_sum_of_unlike_units_is_refused():
     rows = actuals("a", walk(1)) + actuals("b", walk(2), unit="index")
     with pytest.raises(DataError, match="mixes figures in index and mCHF"):

@@ -76,3 +76,8 @@ def test_a_big_project_is_bounded_and_says_what_is_left_out(study, many, tmp_pat
     assert "Of 2202 series, 60 are listed and 8 shown" in summary
     assert "the league and the scorecard are left out" in summary
     assert (tmp_path / "study.html").stat().st_size < 400_000
+
+
+def test_the_scorecard_of_slow_models_is_left_out_and_the_page_says_so(stored_starter, tmp_path):
+    stored_starter.backtest("vst", method="ses", report=tmp_path / "study.html")
+    assert "the scorecard takes minutes" in (tmp_path / "study.html").read_text(encoding="utf-8")
