@@ -7,6 +7,7 @@ python -m benchmarks.kills --kills 10 --command  # `fiskal run` with its Prefect
 import argparse
 import random
 import shutil
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -63,8 +64,11 @@ def kill_runs(root, kills, seed, command):
 
     moments, stages = random.Random(seed), Counter()
     while stages.total() < kills:
+        print(f"Kill {stages.total() + 1} of {kills}", end="\r", file=sys.stderr)
         project = projects.copy(prepared, root / "killed")
-        if _kill_after(moments.uniform(0, duration), _start(project, command)):
+        hit = _kill_after(moments.uniform(0, duration), _start(project, command))
+        duration *= 1.01 if hit else 0.9  # follows the machine's load, so that the end is hit too
+        if hit:
             stages[_stage(project)] += 1
             faults.assert_whole(project, undisturbed)
             if command:

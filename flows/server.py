@@ -17,6 +17,7 @@ from flows.server_process import ADDRESS, DATABASE, PORT_TAKEN
 from tasks.errors import FiskalError, UsageError
 from tasks.files import write_text
 from tasks.operate.logs import log_file, say
+from tasks.operate.names import project_key
 from tasks.operate.served import service_address
 from tasks.operate.watchdog import stop
 from tasks.project.folder import Folder
@@ -31,14 +32,18 @@ class OwnServer:
     def __init__(self, folder: Folder, port: int = 0) -> None:
         self._home, self._port = prefect_home(folder), port
         self.log = log_file(folder, "server")
-        database, owner = self._home / DATABASE, self._home / "owner"
-        # The deployments in a copied or moved project would go on running the old folder.
-        if database.exists() and not (owner.exists() and owner.read_bytes() == bytes(folder.root)):
-            self._reset("belongs to another folder")
-        elif database.exists() and not self._is_sound():
+        if port:
+            self._claim(folder)
+        if (self._home / DATABASE).exists() and not self._is_sound():
             self._reset("is damaged")
-        write_text(owner, os.fsdecode(folder.root))
         self._start()
+
+    def _claim(self, folder: Folder) -> None:
+        """The deployments in a copied or moved project would go on naming the old folder."""
+        owner, key = self._home / "owner", project_key(folder)
+        if owner.exists() and owner.read_bytes() != key.encode():
+            self._reset("belongs to another folder")
+        write_text(owner, key)
 
     def _start(self) -> None:
         self._fresh = not (self._home / DATABASE).exists()

@@ -21,7 +21,6 @@ def test_a_first_run_in_awkward_surroundings(tmp_path, webhook):
     home, state = tmp_path / "home", prefect_home(folder_of(project))
     home.mkdir()
     state.mkdir(parents=True)
-    (state / "owner").write_bytes(bytes(project.path))
     (state / "prefect.db").write_text("no database " * 1000)
     proxy = webhook.url.partition("/hook")[0]  # it would see any usage report, too
     variables = {"HOME": str(home), "USERPROFILE": str(home)}
@@ -71,11 +70,11 @@ def test_the_server_ends_with_a_killed_run(tmp_path):
 
 def test_a_copy_does_not_inherit_the_deployments_of_its_original(tmp_path, capsys):
     original = operating.small(tmp_path / "p")
-    state = prefect_home(folder_of(original))
-    state.mkdir(parents=True)
-    (state / "owner").write_bytes(bytes(original.path))
-    (state / "prefect.db").touch()
-    folder = folder_of(projects.copy(original, tmp_path / "copy"))
-    with prefect_environment(folder):
-        OwnServer(folder).close()
-    assert "belongs to another folder" in capsys.readouterr().err
+
+    def said_by_the_server_of(project):
+        with prefect_environment(folder := folder_of(project)):
+            OwnServer(folder, operating.free_port()).close()
+        return capsys.readouterr().err
+
+    assert "afresh" not in said_by_the_server_of(original) + said_by_the_server_of(original)
+    assert "another folder" in said_by_the_server_of(projects.copy(original, tmp_path / "copy"))
