@@ -26,7 +26,8 @@ def dask_mapper(address: str) -> Iterator[Mapper]:
     except ImportError:
         raise UsageError('--dask needs an extra. Install it: pip install "fiskal[dask]"') from None
     # Its faults come back as errors, and it would log each with a traceback as well.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = PrefectDaskClient(address, timeout=CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
     except ValueError:

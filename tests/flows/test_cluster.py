@@ -18,14 +18,14 @@ from tests.operating import YEAR, until
 from tests.synthetic import walk
 
 pytestmark = pytest.mark.xdist_group("prefect")
-LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard")
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 class Cluster:
     def __init__(self, stack, path):
         self._stack, self._path, port = stack, path, operating.free_port()
         self.address = f"tcp://127.0.0.1:{port}"
-        self._start("scheduler", "--port", port, *LOOPBACK, "--dashboard-address", "127.0.0.1:0")
+        self.scheduler = self._start("scheduler", "--port", port, *LOOPBACK)
         self.client = stack.enter_context(
             Client(self.address, timeout=operating.PATIENCE, set_as_default=False)
         )
@@ -45,7 +45,7 @@ class Cluster:
 
     def add_workers(self, number, code=CODE):
         expected = len(self.client.nthreads()) + number
-        options = (*LOOPBACK, "--dashboard-address", "127.0.0.1:0", "--no-nanny", "--nthreads", 1)
+        options = (*LOOPBACK, "--no-nanny", "--nthreads", 1)
         started = [self._start("worker", self.address, *options, code=code) for _ in range(number)]
         until(lambda: len(self.client.nthreads()) == expected)
         return started
@@ -83,6 +83,13 @@ def test_the_numbers_are_the_local_ones_also_if_a_worker_dies(server, dask, tmp_
     for file in ("forecast.csv", "backtest.csv"):
         texts = {(p.path / "releases" / name / file).read_text() for p in (local, whole, disturbed)}
         assert len(texts) == 1
+
+    projects.store(whole, operating.actual(walk(0, 20)[-1] + 1, series="town_0"), "revised.csv")
+    monkeypatch.setattr(cluster, "tracked", lambda futures, *_: dask.scheduler.kill() or futures)
+    dask.client.close()
+    with pytest.raises(fiskal.FiskalError, match="was lost"):
+        whole.run(dask=dask.address)
+    assert len(whole.releases()) == 1
 
 
 def test_no_workers_and_workers_with_other_code(dask, tmp_path, monkeypatch):
