@@ -89,4 +89,5 @@ def us_figures(name):
 
 
 def hardware():
-    return f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GB, Python {sys.version.split()[0]}"
+    memory = psutil.virtual_memory().total / 2**30
+    return f"{os.cpu_count()} cores, {memory:.0f} GB, Python {sys.version.split()[0]}"

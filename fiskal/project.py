@@ -180,7 +180,7 @@ class Project:
     ) -> pd.DataFrame:
         """The nowcast, the budget and three plan years. Publishes nothing."""
         from tasks.forecast.forecast import forecast
-        from tasks.ingest.inbox import waiting_notes
+        from tasks.ingest.waiting import waiting_notes
 
         inputs, chosen = self._pin(series, as_of, year)
         result = forecast(inputs, chosen, method, scenario, with_progress)

@@ -9,7 +9,7 @@ from flows.artifacts import leave_release, leave_validation
 from flows.step import step, unveiled, veiled
 from tasks.forecast.engine import Mapper
 from tasks.ingest.inbox import ingest_inbox
-from tasks.ingest.store import Ingested
+from tasks.ingest.result import Ingested
 from tasks.numbers import count
 from tasks.operate.logs import say, say_ingested
 from tasks.project.settings import Settings

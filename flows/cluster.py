@@ -24,7 +24,9 @@ def dask_mapper(address: str) -> Iterator[Mapper]:
     try:
         from prefect_dask.client import PrefectDaskClient
     except ImportError:
-        raise UsageError('--dask needs an extra. Install it: pip install "fiskal[dask]"') from None
+        raise UsageError(
+            "--dask needs prefect-dask. Install fiskal with its extra `dask`."
+        ) from None
     # Its faults come back as errors, and it would log each with a traceback as well.
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)

@@ -5,7 +5,8 @@ from contextlib import ExitStack
 from flows.environment import prefect_environment
 from flows.notify import announced
 from tasks.forecast.engine import Mapper
-from tasks.ingest.inbox import inbox_files, ingest_inbox
+from tasks.ingest.inbox import ingest_inbox
+from tasks.ingest.waiting import inbox_files
 from tasks.operate.logs import say, say_ingested
 from tasks.operate.served import is_at_work
 from tasks.progress import with_progress

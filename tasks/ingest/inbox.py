@@ -5,42 +5,17 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from tasks.errors import DataError, listed
+from tasks.errors import DataError
 from tasks.files import clear_drafts, sha256_of, write_text
-from tasks.ingest.read import is_temporary, looks_incomplete
-from tasks.ingest.store import Ingested, Request, StillChanging, ingest_file
+from tasks.ingest.parse.workbook import looks_incomplete
+from tasks.ingest.result import Ingested
+from tasks.ingest.store import Request, StillChanging, ingest_file
+from tasks.ingest.waiting import REASONS, inbox_files, quarantined
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 
-REASONS = ".reasons.txt"
 SETTLE = 1.0  # seconds without a change, after which a file counts as copied
 GIVE_UP = 600  # seconds after which an incomplete workbook counts as damaged
-
-
-def inbox_files(folder: Folder) -> list[Path]:
-    return _files(folder.inbox)
-
-
-def quarantined(folder: Folder) -> list[Path]:
-    return [path for path in _files(folder.quarantine) if not path.name.endswith(REASONS)]
-
-
-def waiting_notes(folder: Folder) -> list[str]:
-    """For commands that read the warehouse alone."""
-    places = {
-        "the inbox, until the next run": inbox_files(folder),
-        "quarantine": quarantined(folder),
-    }
-    return [
-        f"Left out, because in {place}: {listed(path.name for path in files)}."
-        for place, files in places.items()
-        if files
-    ]
-
-
-def _files(directory: Path) -> list[Path]:
-    found = (path for path in directory.rglob("*") if path.is_file())
-    return sorted(p for p in found if not any(map(is_temporary, p.relative_to(directory).parts)))
 
 
 def _state(path: Path) -> tuple[int, float] | None:

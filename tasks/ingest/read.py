@@ -7,14 +7,10 @@ from pathlib import Path
 
 from tasks.errors import DataError
 from tasks.ingest.parse.document import Document
-from tasks.ingest.parse.file_names import is_temporary
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.text import MIXED
-from tasks.ingest.parse.workbook import looks_incomplete
 from tasks.ingest.readers import READERS
 from tasks.ingest.reading import Context, Reading
-
-__all__ = ["is_temporary", "looks_incomplete", "read_file"]
 
 
 def read_file(path: Path, context: Context) -> Reading:

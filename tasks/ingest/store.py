@@ -11,23 +11,20 @@ from pathlib import Path
 import pandas as pd
 
 from tasks.errors import DataError, UsageError
-from tasks.figures import TABLE
 from tasks.files import clear_drafts, sha256_of, whole_file
 from tasks.ingest.read import read_file
 from tasks.ingest.reading import Context, Figure, Given, Reading
+from tasks.ingest.repeats import already_stored, unchanged
+from tasks.ingest.result import Ingested, describe, refuse
 from tasks.ingest.withdraw import find_vintage
-from tasks.numbers import amount, count
 from tasks.project.folder import Folder
 from tasks.project.resolve import is_pattern, leaves, resolve
 from tasks.project.settings import Settings
-from tasks.validate.rules import NEW, Finding
-from tasks.validate.standing import acknowledged
-from tasks.validate.vintage import Validation, validate_figures
+from tasks.validate.rules import NEW
+from tasks.validate.vintage import validate_figures
 from warehouse import vintages
 from warehouse.connection import reading, writing
 from warehouse.vintages import KEY
-
-MOST_FINDINGS_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -36,43 +33,6 @@ class Request:
     accept: str = ""  # the reason for overriding a plausibility refusal
     corrects: Sequence[str] = ()
     dry_run: bool = False
-
-
-@dataclass
-class Ingested:
-    file: str
-    outcome: str  # stored, unchanged, nothing, checked (a dry run) or refused
-    vintages: list[str] = field(default_factory=list)
-    # The figures table, with `change` (new, same or revised) and the `previous` value.
-    figures: pd.DataFrame = field(
-        default_factory=lambda: pd.DataFrame(columns=[*TABLE, "change", "previous"])
-    )
-    notes: list[str] = field(default_factory=list)
-    warnings: list[Finding] = field(default_factory=list)  # those not acknowledged
-
-    def lines(self) -> list[str]:
-        """What happened, for the user."""
-        if self.outcome == "refused":
-            return [f"{self.file} was refused and moved to quarantine.", *self.notes]
-        changes = self.figures["change"].value_counts()
-        figures = count(len(self.figures), "figure")
-        figures += f" ({', '.join(f'{amount(n, 0)} {change}' for change, n in changes.items())})"
-        ids = (
-            f"vintage {self.vintages[0]}"
-            if len(self.vintages) == 1
-            else f"{len(self.vintages)} vintages"
-        )
-        headline = {
-            "stored": f"stored {figures} as {ids}",
-            "checked": f"would store {figures}; this was a dry run",
-            "unchanged": f"already stored as {ids}, so nothing changed",
-        }.get(self.outcome, "nothing was stored")
-        warnings = [f"Warning ({f.check}), {f.place}: {f.text}" for f in self.warnings]
-        if more := warnings[MOST_FINDINGS_SHOWN:]:
-            warnings[MOST_FINDINGS_SHOWN:] = [
-                f"`fiskal vintages` lists {count(len(more), 'more warning')}."
-            ]
-        return [f"{self.file}: {headline}.", *self.notes, *warnings]
 
 
 def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request) -> Ingested:
@@ -102,13 +62,13 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
         settings = resolve(settings, {*names, *new["series"]})
         with reading(folder.warehouse) as connection:
             stored = vintages.versions(connection, series=_related(new, settings))
-        if len(earlier) and (seen := _already_stored(new, earlier, read, context, corrects)).any():
+        if len(earlier) and (seen := already_stored(new, earlier, read, context, corrects)).any():
             if seen.all():
-                return _unchanged(path.name, earlier)
+                return unchanged(path.name, earlier)
             new = new[~seen].reset_index(drop=True)
 
         validation = validate_figures(new, stored, settings, corrects)
-        _refuse(path.name, validation, request.accept)
+        refuse(path.name, validation, request.accept)
         new = new.drop_duplicates(["vintage", *KEY])
         # Only the names that were met matter for reading the file again.
         met = set(new["series"])
@@ -117,7 +77,7 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
         )
         ingest_id = _short_hash(sha256, given.model_dump_json(), *corrects, *sorted(met))
         new, ids = _with_ids(new, ingest_id)
-        result = _describe(path.name, read, validation, ids, settings)
+        result = describe(path.name, read, validation, ids, settings)
         if request.dry_run:
             return result
 
@@ -183,42 +143,6 @@ def _related(new: pd.DataFrame, settings: Settings) -> set[str]:
     return related
 
 
-def _already_stored(
-    new: pd.DataFrame, earlier: pd.DataFrame, read: Reading, context: Context, corrects: list[str]
-) -> "pd.Series[bool]":
-    """What the same bytes gave before. A withdrawn figure returns only with new options."""
-    same_options = [
-        Given.model_validate_json(g) == context.given for g in earlier["given"].unique()
-    ]
-    repeated = earlier["given"].isin(earlier["given"].unique()[same_options])
-    earlier = earlier[repeated if corrects else repeated | earlier["standing"]]
-    earlier = earlier[earlier["corrects"] == ",".join(corrects)] if corrects else earlier
-    columns = [*KEY, "value", "unit", *([] if read.dated_today else ["published"])]
-    found = new[columns].merge(earlier[columns].drop_duplicates(), how="left", indicator=True)
-    return found["_merge"] == "both"
-
-
-def _unchanged(file: str, earlier: pd.DataFrame) -> Ingested:
-    notes = []
-    if not earlier["standing"].any():
-        notes = [
-            "Its figures were withdrawn. To store them anew, give another --source or --published."
-        ]
-    return Ingested(file, "unchanged", sorted(earlier["vintage"].unique()), notes=notes)
-
-
-def _refuse(file: str, validation: Validation, accept: str) -> None:
-    faults = validation.of("refused", *([] if accept.strip() else ["implausible"]))
-    if faults:
-        lines = [
-            f"{file}{', ' if fault.place else ''}{fault.place}: {fault.text}"
-            for fault in faults[:MOST_FINDINGS_SHOWN]
-        ]
-        if more := len(faults) - len(lines):
-            lines.append(f"There are {count(more, 'more fault')}.")
-        raise DataError("\n".join(lines) + " Nothing was stored.")
-
-
 def _short_hash(*texts: str, length: int = 8) -> str:
     return hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:length]
 
@@ -229,35 +153,6 @@ def _with_ids(new: pd.DataFrame, origin: str) -> tuple[pd.DataFrame, dict[str, s
     days = new.groupby("vintage")["published"].first()
     ids = {v: f"{days[v]:%Y-%m-%d}-{_short_hash(origin, digest)}" for v, digest in digests.items()}
     return new.assign(digest=new["vintage"].map(digests), vintage=new["vintage"].map(ids)), ids
-
-
-def _describe(
-    file: str, read: Reading, validation: Validation, ids: dict[str, str], settings: Settings
-) -> Ingested:
-    together = validation.together
-    is_new = together["vintage"].isin(ids.keys())
-    own = together[is_new].drop_duplicates(["vintage", "figure"]).sort_values("line")
-    before = validation.before.set_index(KEY)["value"].rename("previous")
-    own = own.join(before, on=KEY).assign(vintage=own["vintage"].map(ids), change="revised")
-    own.loc[(own["value"] - own["previous"]).abs() <= 1e-12 * own["value"].abs(), "change"] = "same"
-    own.loc[own["previous"].isna(), "change"] = "new"
-    notes = list(read.notes)
-    if read.dated_today:
-        notes.append(
-            "Figures without a date count as published today. --published gives another day."
-        )
-    if (last := own["published"].max().date()) > date.today():
-        notes.append(
-            f"Some figures are dated {last}, in the future: runs see them from that day on."
-        )
-    outranked = ~own.index.isin(together.drop_duplicates("figure", keep="last").index)
-    if behind := int((outranked & (own["change"] == "revised")).sum()):
-        notes.append(
-            f"For {count(behind, 'figure')}, a newer or a preferred version counts instead."
-        )
-    warnings = [f for f in validation.of("warning") if not acknowledged(f, settings.acknowledge)]
-    figures = own[[*TABLE, "change", "previous"]].reset_index(drop=True)
-    return Ingested(file, "checked", sorted(ids.values()), figures, notes, warnings)
 
 
 def _archive(folder: Folder, path: Path, sha256: str) -> Path:

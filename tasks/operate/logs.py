@@ -7,7 +7,7 @@ import traceback
 from pathlib import Path
 
 from tasks.errors import FiskalError
-from tasks.ingest.store import Ingested
+from tasks.ingest.result import Ingested
 from tasks.project.folder import Folder
 from tasks.publish.runs import run_name
 from tasks.tables import printable

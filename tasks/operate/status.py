@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 import pandas as pd
 
 from tasks.errors import FiskalError, listed
-from tasks.ingest.inbox import inbox_files, quarantined
+from tasks.ingest.waiting import inbox_files, quarantined
 from tasks.numbers import count
 from tasks.operate.due import missed_annual, unreleased
 from tasks.operate.schedule import next_annual, next_fetch

@@ -5,7 +5,8 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
-from tasks.ingest.inbox import inbox_files, quarantined, ready_files
+from tasks.ingest.inbox import ready_files
+from tasks.ingest.waiting import inbox_files, quarantined
 from tasks.operate.due import missed_annual, worth_a_run
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings

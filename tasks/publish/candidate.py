@@ -11,7 +11,7 @@ from tasks.forecast.forecast import review, warning_notices
 from tasks.forecast.inputs import Inputs, pin_inputs
 from tasks.forecast.notices import Notice
 from tasks.forecast.used import Used, used_figures
-from tasks.ingest.inbox import quarantined
+from tasks.ingest.waiting import quarantined
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.publish.code import code_hash

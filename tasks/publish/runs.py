@@ -10,8 +10,8 @@ import pandas as pd
 
 from tasks.errors import DataError, FiskalError, UsageError, in_plain_words
 from tasks.files import sha256_of
-from tasks.ingest.inbox import inbox_files
-from tasks.ingest.store import Ingested
+from tasks.ingest.result import Ingested
+from tasks.ingest.waiting import inbox_files
 from tasks.project.folder import Folder
 from warehouse import runs, vintages
 from warehouse.connection import reading, writing

@@ -115,5 +115,5 @@ def test_no_scheduler_and_no_extra(server, tmp_path, monkeypatch):
     with pytest.raises(fiskal.UsageError, match="like tcp://HOST:8786"):
         project.run(dask="http://127.0.0.1:port")
     monkeypatch.setitem(sys.modules, "prefect_dask.client", None)
-    with pytest.raises(fiskal.UsageError, match=r"fiskal\[dask\]"):
+    with pytest.raises(fiskal.UsageError, match="its extra `dask`"):
         project.run(dask=address)

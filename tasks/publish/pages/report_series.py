@@ -74,9 +74,9 @@ def _facts(outline: Outline, item: Item) -> Iterator[str]:
     if story["grown"]:
         yield words("text.grown", years=", ".join(story["grown"]))
     clipped = _clipped(item)
-    for periods in dict.fromkeys(tuple(own) for own in clipped.values() if own):
-        members = ", ".join(name for name, own in clipped.items() if tuple(own) == periods)
-        yield words("text.clipped", members=members, years=", ".join(periods))
+    for years in dict.fromkeys(tuple(own) for own in clipped.values() if own):
+        members = ", ".join(name for name, own in clipped.items() if tuple(own) == years)
+        yield words("text.clipped", members=members, years=", ".join(years))
     if clipped and not any(clipped.values()):
         yield words("text.not_clipped")
 

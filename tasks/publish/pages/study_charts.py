@@ -55,7 +55,7 @@ def forecast_charts(test: Backtest, s: int, unit: str) -> Iterator[Chart | None]
     def by_method(values: np.ndarray) -> list[Trace]:
         return [Trace(test.methods[m], pen, by_year(values[m], judged[m])) for m, pen in pens]
 
-    actual = Trace("Actual", marks.ACTUAL, by_year(test.actual[s], judged.any(axis=0)))
+    actual = Trace("Actual", marks.ACTUAL, by_year(test.actual[s], np.asarray(judged.any(axis=0))))
     forecasts = [actual, *by_method(test.forecast[:, s])]
     yield time_chart(WORDS, "Forecasts against actuals", unit, forecasts)
     errors = by_method(np.abs(test.error[:, s]))

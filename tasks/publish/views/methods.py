@@ -83,7 +83,7 @@ def adopted_table(outline: Outline, items: Sequence[Item]) -> Table:
     rows = [
         Row(
             [
-                (item := outline.items[row["series"]]).label,
+                item.label,
                 item.unit,
                 row["period"],
                 row["release"],
@@ -92,6 +92,7 @@ def adopted_table(outline: Outline, items: Sequence[Item]) -> Table:
             ]
         )
         for row in _rows_of(outline.contents.adopted, items).to_dict("records")
+        for item in [outline.items[row["series"]]]
     ]
     head = words.heads("series", "unit", "year", "release", "adopted", "role.actual", "error")
     return Table(head, rows, words("title.adopted"), words("text.error_sign"))

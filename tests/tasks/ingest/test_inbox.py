@@ -4,7 +4,8 @@ import time
 import pytest
 import xlsxwriter
 
-from tasks.ingest.inbox import ingest_inbox, quarantined
+from tasks.ingest.inbox import ingest_inbox
+from tasks.ingest.waiting import quarantined
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tests import projects

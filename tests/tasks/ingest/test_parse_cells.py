@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tasks.ingest.parse.dates import days_in_name, possible_days
+from tasks.ingest.parse.file_names import is_temporary
 from tasks.ingest.parse.numbers import held_number, parse_number
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.unit_words import parse_unit, units_in
-from tasks.ingest.read import is_temporary
 from tasks.units import is_unit
 
 TEXT = st.text() | st.text("0123456789.,'’ -−+()eEQqM/%kCHF", max_size=14)

@@ -8,7 +8,7 @@ import pytest
 
 from tasks.errors import DataError
 from tasks.ingest.parse import limits
-from tasks.ingest.read import looks_incomplete
+from tasks.ingest.parse.workbook import looks_incomplete
 from tests.tasks.ingest.readable import brief, noted, read_content, read_path, refusal, workbook
 
 TABLE = [["Jahr", "a"], [2023, 1.5], [2024, 2]]

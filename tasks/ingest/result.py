@@ -1,0 +1,96 @@
+"""What became of a file, and how the user is told."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+
+from tasks.errors import DataError
+from tasks.figures import TABLE
+from tasks.ingest.reading import Reading
+from tasks.numbers import amount, count
+from tasks.project.settings import Settings
+from tasks.validate.rules import Finding
+from tasks.validate.standing import acknowledged
+from tasks.validate.vintage import Validation
+from warehouse.vintages import KEY
+
+MOST_FINDINGS_SHOWN = 8
+
+
+@dataclass
+class Ingested:
+    file: str
+    outcome: str  # stored, unchanged, nothing, checked (a dry run) or refused
+    vintages: list[str] = field(default_factory=list)
+    # The figures table, with `change` (new, same or revised) and the `previous` value.
+    figures: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=[*TABLE, "change", "previous"])
+    )
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)  # those not acknowledged
+
+    def lines(self) -> list[str]:
+        """What happened, for the user."""
+        if self.outcome == "refused":
+            return [f"{self.file} was refused and moved to quarantine.", *self.notes]
+        changes = self.figures["change"].value_counts()
+        figures = count(len(self.figures), "figure")
+        figures += f" ({', '.join(f'{amount(n, 0)} {change}' for change, n in changes.items())})"
+        ids = (
+            f"vintage {self.vintages[0]}"
+            if len(self.vintages) == 1
+            else f"{len(self.vintages)} vintages"
+        )
+        headline = {
+            "stored": f"stored {figures} as {ids}",
+            "checked": f"would store {figures}; this was a dry run",
+            "unchanged": f"already stored as {ids}, so nothing changed",
+        }.get(self.outcome, "nothing was stored")
+        warnings = [f"Warning ({f.check}), {f.place}: {f.text}" for f in self.warnings]
+        if more := warnings[MOST_FINDINGS_SHOWN:]:
+            warnings[MOST_FINDINGS_SHOWN:] = [
+                f"`fiskal vintages` lists {count(len(more), 'more warning')}."
+            ]
+        return [f"{self.file}: {headline}.", *self.notes, *warnings]
+
+
+def describe(
+    file: str, read: Reading, validation: Validation, ids: dict[str, str], settings: Settings
+) -> Ingested:
+    together = validation.together
+    is_new = together["vintage"].isin(ids.keys())
+    own = together[is_new].drop_duplicates(["vintage", "figure"]).sort_values("line")
+    before = validation.before.set_index(KEY)["value"].rename("previous")
+    own = own.join(before, on=KEY).assign(vintage=own["vintage"].map(ids), change="revised")
+    own.loc[(own["value"] - own["previous"]).abs() <= 1e-12 * own["value"].abs(), "change"] = "same"
+    own.loc[own["previous"].isna(), "change"] = "new"
+    notes = list(read.notes)
+    if read.dated_today:
+        notes.append(
+            "Figures without a date count as published today. --published gives another day."
+        )
+    if (last := own["published"].max().date()) > date.today():
+        notes.append(
+            f"Some figures are dated {last}, in the future: runs see them from that day on."
+        )
+    outranked = ~own.index.isin(together.drop_duplicates("figure", keep="last").index)
+    if behind := int((outranked & (own["change"] == "revised")).sum()):
+        notes.append(
+            f"For {count(behind, 'figure')}, a newer or a preferred version counts instead."
+        )
+    warnings = [f for f in validation.of("warning") if not acknowledged(f, settings.acknowledge)]
+    figures = own[[*TABLE, "change", "previous"]].reset_index(drop=True)
+    return Ingested(file, "checked", sorted(ids.values()), figures, notes, warnings)
+
+
+def refuse(file: str, validation: Validation, accept: str) -> None:
+    faults = validation.of("refused", *([] if accept.strip() else ["implausible"]))
+    if faults:
+        lines = [
+            f"{file}{', ' if fault.place else ''}{fault.place}: {fault.text}"
+            for fault in faults[:MOST_FINDINGS_SHOWN]
+        ]
+        if more := len(faults) - len(lines):
+            lines.append(f"There are {count(more, 'more fault')}.")
+        raise DataError("\n".join(lines) + " Nothing was stored.")
