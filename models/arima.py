@@ -6,9 +6,11 @@ import numpy as np
 from pydantic import NonNegativeInt
 
 from models.interface import Floats, Model, Options
+from models.newton import settle
 from models.one_by_one import Estimate, FitError, History, one_by_one
 
 Order = tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt]
+LARGEST_CORRELATION = 0.9999  # a likelihood that rises towards 1 would have no maximum
 
 
 class ArimaOptions(Options):
@@ -31,7 +33,22 @@ def _solve(y: Floats, exog: Floats | None, season: int, options: ArimaOptions) -
         result = model.fit(result.params, method_kwargs={"method": "nm", "maxiter": 1000})
     if not result.mle_retvals["converged"]:
         raise FitError("did not converge")
-    return result
+    return model.filter(_settled(model, result.mlefit.params))
+
+
+def _settled(model: Any, unconstrained: Floats) -> Any:
+    """The likelihood's maximum, sought in partial autocorrelations because they have bounds."""
+    lag = np.array([name.startswith(("ar.", "ma.")) for name in model.param_names])
+
+    def coefficients(x: Any) -> Any:
+        return model.transform_params(x / np.sqrt(1 - lag * x**2))
+
+    def loss(x: Any) -> Any:
+        return -model.loglike(coefficients(x), complex_step=np.iscomplexobj(x)) / model.nobs
+
+    limit = np.where(lag, LARGEST_CORRELATION, np.inf)
+    start = unconstrained / np.sqrt(1 + lag * unconstrained**2)
+    return coefficients(settle(loss, start, -limit, limit))
 
 
 def _report(result: Any, path: Floats, history: History) -> Estimate:

@@ -4,18 +4,23 @@ After Makridakis, Wheelwright and Hyndman (1998). One recursion serves all five,
 statsmodels updates the season from the old level and keeps β ≤ α and γ ≤ 1 − α.
 """
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
 from models.decomposition import decompose
 from models.interface import Floats, Model, Options
+from models.newton import gradient, settle
 from models.one_by_one import Estimate, FitError, History, one_by_one
 from models.trend import line
+
+HOPELESS = 1e3  # the loss of parameters with which the recursion overflows
 
 
 class SesOptions(Options):
@@ -95,32 +100,39 @@ def moving_average_start(y: Floats, s: int, multiplies: bool, compounds: bool) -
     return State(level, slope, tuple(season.tolist()), multiplies, compounds)
 
 
-def _estimate(history: History, options: SesOptions, start: State, used: int) -> Estimate:
-    """Minimise the squared one-step errors over the parameters that are not set."""
+def _least_squares(y: list[float], start: State, given: dict[str, Any]) -> dict[str, float]:
+    """The parameters that are not set, such that the squared one-step errors are least."""
     from scipy.optimize import minimize
 
-    y = history.y[used:].tolist()
-    parameters = options.model_dump(include={"alpha", "beta", "gamma"})
-    free = [name for name, value in parameters.items() if value is None]
+    free = [name for name, value in given.items() if value is None]
+    if not free:
+        return {}
+
+    def log_error(values: Any) -> complex:
+        try:
+            fitted, _ = smooth(y, start, **given | dict(zip(free, values.tolist(), strict=True)))
+            squares = sum((a - f) ** 2 for a, f in zip(y, fitted, strict=True))
+        except ArithmeticError:
+            return HOPELESS
+        return cmath.log(squares + 1e-18) / 2 if cmath.isfinite(squares) else HOPELESS
 
     def loss(values: Floats) -> float:
-        trial = parameters | dict(zip(free, values.tolist(), strict=True))
-        try:
-            error = math.dist(y, smooth(y, start, **trial)[0])
-        except ArithmeticError:
-            return 1e3
-        return math.log(error + 1e-9) if math.isfinite(error) else 1e3
+        return log_error(values).real
 
-    if free:
-        guess = min(map(np.array, product((0.1, 0.5, 0.9), repeat=len(free))), key=loss)
-        bounds = [(0, 1)] * len(free)
-        best = minimize(loss, guess, method="L-BFGS-B", bounds=bounds)
-        if not best.success:  # its line search can stall next to a minimum
-            best = minimize(loss, best.x, method="Nelder-Mead", bounds=bounds)
-        if not best.success:
-            raise FitError("did not converge")
-        parameters |= dict(zip(free, best.x.tolist(), strict=True))
+    guess = min(map(np.array, product((0.1, 0.5, 0.9), repeat=len(free))), key=loss)
+    bounds = [(0, 1)] * len(free)
+    best = minimize(loss, guess, jac=partial(gradient, log_error), method="L-BFGS-B", bounds=bounds)
+    if not best.success:  # its line search can stall next to a minimum
+        best = minimize(loss, best.x, method="Nelder-Mead", bounds=bounds)
+    if not best.success:
+        raise FitError("did not converge")
+    return dict(zip(free, settle(log_error, best.x, 0, 1).tolist(), strict=True))
 
+
+def _estimate(history: History, options: SesOptions, start: State, used: int) -> Estimate:
+    y = history.y[used:].tolist()
+    parameters = options.model_dump(include={"alpha", "beta", "gamma"})
+    parameters |= _least_squares(y, start, parameters)
     fitted, end = smooth(y, start, **parameters)
     details = {**parameters, "level": end.level * history.scale}
     if "beta" in parameters:

@@ -52,10 +52,18 @@ def test_contract(text, season):
     assert_allclose(alone.fitted[0], together.fitted[2, 8:], rtol=1e-9)
     assert alone.details(0).get("sample") == together.details(2).get("sample")
 
-    # On logs a new unit is a shift, so an optimiser takes other steps to the same minimum.
     for factor in (1e6, 1e-3):
         scaled = fit(text, replace(row, y=row.y * factor))
-        assert_allclose(scaled.path / factor, alone.path, rtol=1e-5 if "log" in text else 1e-9)
+        assert_allclose(scaled.path / factor, alone.path, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("text", "season"), CASES)
+def test_the_last_digits_do_not_steer_a_forecast(text, season):
+    """Processors round differently, and `verify` allows 1e-9."""
+    given = sample(season)
+    noise = np.random.default_rng(0).uniform(-1e-11, 1e-11, given.y.shape)
+    other = replace(given, y=given.y * (1 + noise))
+    assert_allclose(fit(text, other).path, fit(text, given).path, rtol=1e-9)
 
 
 def test_importing_the_models_loads_no_heavy_library():
