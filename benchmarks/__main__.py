@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, speed, within_year
+from benchmarks import accuracy, cluster, speed, within_year
 from benchmarks.bench import Bench, hardware
 
 PARTS = {
@@ -13,6 +13,7 @@ PARTS = {
     "nowcast": [within_year.run],
     "peer": [speed.against_the_peer],
     "speed": [speed.start_up, speed.scaling],
+    "dask": [cluster.run],
 }
 
 

@@ -21,7 +21,7 @@ NOISE = 1e-9  # in the loss
 
 def gradient(loss: Loss, x: Floats) -> Floats:
     """By a tiny imaginary step, which unlike a difference loses no digits."""
-    return np.array([loss(row).imag for row in x + 1e-20j * np.eye(len(x))]) * 1e20
+    return np.array([1e20 * loss(row).imag for row in x + 1e-20j * np.eye(len(x))])
 
 
 def settle(loss: Loss, x: Floats, low: Floats | float, high: Floats | float) -> Floats:
