@@ -11,11 +11,14 @@ MOST_ERRORS = 20  # older errors tell little about today's tax system
 LEVELS = (80, 95)
 
 
-def ranges(value: Floats, actuals: Floats, forecasts: Floats) -> tuple[Floats, Ints]:
+def ranges(
+    value: Floats, actuals: Floats, forecasts: Floats, steps: Floats | float = 1
+) -> tuple[Floats, Ints]:
     """Bounds (lower80, upper80, lower95, upper95 on the last axis) and the errors counted.
 
     `actuals` and `forecasts` are the past, with one more axis than `value`: years. A new error
     divided by the root mean square of n earlier ones follows Student's t with n degrees.
+    `value` looks `steps` times as far ahead as they did, and variance grows as in a random walk.
     """
     with np.errstate(all="ignore"):
         miss = actuals - forecasts
@@ -28,7 +31,7 @@ def ranges(value: Floats, actuals: Floats, forecasts: Floats) -> tuple[Floats, I
         absolute = ~np.isfinite(spread) | (value == 0)
         miss = np.where(known[absolute], miss[absolute], 0)
         spread[absolute] = np.sqrt((miss**2).sum(axis=-1) / n[absolute])
-        reach = _quantiles()[n] * spread[..., None]
+        reach = _quantiles()[n] * (spread * np.sqrt(steps))[..., None]
         value = value[..., None]
         bounds = np.where(
             absolute[..., None], value + reach, value * np.exp(np.sign(value) * reach)

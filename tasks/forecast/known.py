@@ -52,6 +52,12 @@ class Known:
         return np.where(last < 0, np.arange(last.shape[1]) * self.season - 1, last)
 
     @cached_property
+    def lag(self) -> Floats:
+        """Series x rounds: the years by which the history falls short of last year's end."""
+        due = np.arange(self.last.shape[1]) * self.season - 1
+        return np.asarray((due - self.last).clip(0) / self.season)
+
+    @cached_property
     def sample(self) -> Sample:
         """Each round's unbroken history, less the measures. Rows are series x rounds."""
         series, rounds, periods = self.history.shape

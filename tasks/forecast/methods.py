@@ -56,10 +56,13 @@ class Forecaster:
 
     def with_ranges(self, track: Track, horizons: Sequence[int]) -> Track:
         bounds, errors = np.full(track.bounds.shape, np.nan), np.zeros_like(track.errors)
+        facts = self.known.facts
         for h in horizons:
             value = track.value[..., h]
+            # The office's own figure is no worse for the actuals that we lack.
+            steps = 1 + self.known.lag * (value != facts.official[..., h]) / (h + 1)
             past = by_target_year(value, h)
-            bounds[..., h, :], errors[..., h] = ranges(value, self.known.facts.actual, past)
+            bounds[..., h, :], errors[..., h] = ranges(value, facts.actual, past, steps)
         return replace(track, bounds=bounds, errors=errors)
 
     def budget_errors(self, values: Floats, window: int | None = None) -> Floats:

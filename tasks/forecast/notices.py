@@ -22,10 +22,7 @@ SENTENCES = {
         "{text} If that is right, add [[acknowledge]] to fiskal.toml with "
         'check = "{check}", series = "{series}", periods = "{period}" and a reason.'
     ),
-    "lagging": (
-        "{series}: the actuals end with {last}, so it is forecast over more steps than its range "
-        "allows for."
-    ),
+    "lagging": "{series}: the actuals end with {last}, so it is forecast over more steps.",
     "split": (
         "{series}: the actuals end with {last}. Up to {until} it is split provisionally from the "
         "total."

@@ -19,6 +19,16 @@ def test_a_range_comes_from_the_errors_at_its_own_horizon():
         assert table.loc[("a", year), "upper95"] == pytest.approx(values[-1] * np.exp(reach))
 
 
+def test_a_range_widens_with_the_years_that_a_series_and_its_sum_lack():
+    def reach(last):
+        table, _ = forecast_of(actuals("a", walk(1), last=last), RW + '[series.t]\nsum = ["a"]')
+        return np.log(table["upper80"] / table["value"])
+
+    for name in ("a", "t"):
+        ratio = reach(2023)[name] / reach(2025)[name]
+        assert list(ratio) == pytest.approx(np.sqrt([3 / 1, 4 / 2, 5 / 3, 6 / 4, 7 / 5]))
+
+
 def test_too_few_errors_give_no_range_and_say_so():
     table, notices = forecast_of(actuals("a", walk(1, 14)), RW)
     assert list(table["lower80"].notna()) == [True, False, False, False, False]
