@@ -20,7 +20,7 @@ def say(text: str) -> None:
 
 
 def say_ingested(result: Ingested) -> None:
-    say("\n  ".join(result.lines()))
+    say("\n".join(result.lines()).replace("\n", "\n  "))
 
 
 def say_failure(trigger: str, error: Exception) -> None:

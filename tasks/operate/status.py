@@ -87,9 +87,9 @@ def _last_failure(folder: Folder, runs: pd.DataFrame, current: bool) -> tuple[bo
         unmended &= kinds == "budget"
     run = runs[unmended if unmended.any() else failed].iloc[-1]
     cause = run["message"] or "It was killed."
-    later = "" if unmended.any() else " That is past."
+    mended = "" if unmended.any() else "Mended since. "
     when = f"{run['started']:%Y-%m-%d %H:%M} UTC"
-    return not unmended.any(), f"The {run_name(run['trigger'])} of {when}: {cause}{later}"
+    return not unmended.any(), f"{mended}The {run_name(run['trigger'])} of {when}: {cause}"
 
 
 def _annual(
