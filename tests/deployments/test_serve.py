@@ -95,11 +95,12 @@ def host(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def guest(host, tmp_path_factory, webhook):
-    """Of the same name, on the host's server. Its annual run falls due within two minutes."""
+    """Of the same name, on the host's server. Its annual run falls due in about two minutes."""
     toml = f'[notify]\nwebhook = "{webhook.url}"\n[service]\ntimezone = "UTC"'
     project = released(tmp_path_factory.mktemp("guest") / "Zürich 1", toml)
     with serving(project, host.url, PREFECT_API_URL=host.url) as served:
-        soon = datetime.now(UTC) + timedelta(seconds=90)
+        # Even cut to the minute, this leaves time for a round of Prefect's scheduler, at 60 s.
+        soon = datetime.now(UTC) + timedelta(seconds=135)
         projects.edit(project, "", f'annual = "{soon:%m-%d %H:%M}"')
         yield served
 
