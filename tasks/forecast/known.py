@@ -46,16 +46,20 @@ class Known:
         return first_period(self.inputs, self.season)
 
     @cached_property
+    def due(self) -> Ints:
+        """By round: the period with which last year ends."""
+        return np.arange(self.history.shape[1]) * self.season - 1
+
+    @cached_property
     def last(self) -> Ints:
         """Series x rounds: the period with which the history ends."""
         last = last_known(self.history)
-        return np.where(last < 0, np.arange(last.shape[1]) * self.season - 1, last)
+        return np.where(last < 0, self.due, last)
 
     @cached_property
     def lag(self) -> Floats:
         """Series x rounds: the years by which the history falls short of last year's end."""
-        due = np.arange(self.last.shape[1]) * self.season - 1
-        return np.asarray((due - self.last).clip(0) / self.season)
+        return np.asarray((self.due - self.last).clip(0) / self.season)
 
     @cached_property
     def sample(self) -> Sample:
