@@ -20,7 +20,7 @@ from tasks.operate.watchdog import kill
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
 from tasks.project.settings import Settings
-from tasks.publish.stored import list_releases
+from tasks.release.stored import list_releases
 
 POLL = 2  # seconds between two questions to the server
 

@@ -14,7 +14,7 @@ def analysis_table(analysis: Analysis, table: str, report: str | Path | None) ->
     if table not in TABLES:
         raise UsageError(f"--table: {table} is none of {', '.join(TABLES)}.")
     if report:
-        from tasks.publish.analysis_page import write_analysis
+        from tasks.present.analysis_page import write_analysis
 
         write_analysis(analysis, Path(report))
     frame: pd.DataFrame = getattr(analysis, table)

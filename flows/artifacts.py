@@ -5,7 +5,7 @@ from prefect.artifacts import create_table_artifact
 
 from tasks.operate.names import project_key
 from tasks.publish.runs import Run
-from tasks.publish.stored import open_release
+from tasks.release.stored import open_release
 from tasks.tables import records
 
 MOST_ROWS = 1000

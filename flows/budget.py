@@ -7,17 +7,17 @@ from prefect.runtime import flow_run
 
 from flows.artifacts import leave_release, leave_validation
 from flows.step import step, unveiled, veiled
-from tasks.forecast.engine import Mapper
+from tasks.engine.replay import Mapper
 from tasks.ingest.inbox import ingest_inbox
 from tasks.ingest.result import Ingested
 from tasks.numbers import count
 from tasks.operate.logs import say, say_ingested
 from tasks.project.settings import Settings
-from tasks.publish.candidate import pin_candidate, standing_release
-from tasks.publish.computed import compute
-from tasks.publish.contents import assemble
 from tasks.publish.release import publish
 from tasks.publish.runs import Run
+from tasks.release.candidate import pin_candidate, standing_release
+from tasks.release.computed import compute
+from tasks.release.contents import assemble
 from tasks.validate.forecasts import check_forecasts
 
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from tasks.engine.replay import Batch, Mapper, Replay
 from tasks.errors import FiskalError, UsageError
-from tasks.forecast.engine import Batch, Mapper, Replay
 from tasks.numbers import count
 from tasks.operate.logs import say
 from tasks.operate.worker import code_here, forecast_with, other_code

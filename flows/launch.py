@@ -4,16 +4,16 @@ from contextlib import ExitStack
 
 from flows.environment import prefect_environment
 from flows.notify import announced
-from tasks.forecast.engine import Mapper
+from tasks.engine.replay import Mapper
+from tasks.forecast.progress import with_progress
 from tasks.ingest.inbox import ingest_inbox
 from tasks.ingest.waiting import inbox_files
 from tasks.operate.logs import say, say_ingested
 from tasks.operate.served import is_at_work
-from tasks.progress import with_progress
 from tasks.project.load import load_settings
 from tasks.project.settings import Settings
-from tasks.publish.candidate import pin_candidate, standing_release
 from tasks.publish.runs import Run, inbox_is_familiar, recorded
+from tasks.release.candidate import pin_candidate, standing_release
 
 
 def run_budget(run: Run, dask: str | None = None) -> None:

@@ -12,8 +12,8 @@ from prefect.runtime import flow_run
 from flows.budget import budget_run, take_inbox
 from flows.notify import announced
 from flows.step import step, veiled
+from tasks.engine.replay import one_after_another
 from tasks.errors import DataError, FiskalError, UsageError
-from tasks.forecast.engine import one_after_another
 from tasks.operate.due import worth_a_run
 from tasks.operate.fetching import fetch_all
 from tasks.operate.logs import say, say_failure

@@ -1,10 +1,8 @@
 """Shows on a terminal that long work is moving."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
-
-from tasks.forecast.engine import Batch, Replay, one_after_another
 
 T = TypeVar("T")
 
@@ -17,7 +15,3 @@ def tracked(items: Iterable[T], total: int, description: str) -> Iterator[T]:
     from rich.progress import track
 
     yield from track(items, description, total, console=Console(stderr=True), transient=True)
-
-
-def with_progress(batches: Sequence[Batch]) -> Iterable[Replay]:
-    return tracked(one_after_another(batches), len(batches), "Forecasting")

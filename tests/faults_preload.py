@@ -1,7 +1,7 @@
 """Done once in the process that the runs to be killed are forked from."""
 
 from tasks.ingest import inbox
-from tasks.publish.code import code_versions
+from tasks.release.code import code_versions
 from tasks.validate.suite import load_library
 from tests import faults  # noqa: F401
 

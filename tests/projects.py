@@ -7,14 +7,14 @@ from datetime import date
 import pandas as pd
 
 import fiskal
-from tasks.forecast.engine import one_after_another
+from tasks.engine.replay import one_after_another
 from tasks.ingest.inbox import ingest_inbox
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
-from tasks.publish.candidate import pin_candidate, standing_release
-from tasks.publish.computed import compute
-from tasks.publish.contents import assemble
 from tasks.publish.release import publish as write_release
+from tasks.release.candidate import pin_candidate, standing_release
+from tasks.release.computed import compute
+from tasks.release.contents import assemble
 from tasks.validate.forecasts import check_forecasts
 from tests.shared_data import STARTER
 

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from tasks.engine.inputs import Inputs
 from tasks.evaluate.backtest import Window, backtest
 from tasks.forecast.forecast import forecast
-from tasks.forecast.inputs import Inputs
 from tasks.project.resolve import resolve
 from tasks.project.settings import Settings
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fiskal import __version__
-from fiskal.cli import audit, evaluate, figures, forecast, service
+from fiskal.cli import audit, compare, entering, evaluate, figures, forecast, service
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -40,7 +40,7 @@ def _fiskal(
 
 
 for command in (
-    figures.init,
+    entering.init,
     forecast.run,
     forecast.forecast,
     figures.ingest,
@@ -55,7 +55,7 @@ for command in (
     audit.adopt,
     audit.explain,
     audit.verify,
-    audit.diff,
+    compare.diff,
     service.serve,
     service.status,
     service.runs,

@@ -1,7 +1,7 @@
 """The commands on releases."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
@@ -102,40 +102,3 @@ def verify(
         table = fiskal.Project(project).verify(release, bundle=bundle)
     emit(table, form)
     raise Exit(int(not table["ok"].all()))
-
-
-def diff(
-    before: Annotated[str, Argument(metavar="R1")],
-    after: Annotated[str, Argument(metavar="R2")],
-    project: Dir = HERE,
-    table: Annotated[
-        Literal["causes", "figures", "totals"] | None,
-        Option(help="Default: causes as data, and all three for people."),
-    ] = None,
-    form: Format = "table",
-) -> None:
-    """Split the change between two releases into causes.
-
-    In this order: revised actuals, new actuals, driver forecasts, official figures, measures,
-    settings, code.
-
-    \b
-    Example:
-      fiskal diff 2027-v1 2027-v2
-    """
-    from fiskal.cli.output import draw, emit, say
-    from tasks.audit import diff as steps
-    from tasks.progress import with_progress
-    from tasks.project.folder import Folder
-
-    if table or form != "table":
-        emit(fiskal.Project(project).diff(before, after, table=table or "causes"), form)
-        return
-    change = steps.diff(Folder.open(project), before, after, with_progress)
-    if change.causes.empty:
-        say(f"The numbers that {change.before} and {change.after} have in common are the same.")
-    else:
-        draw(change.side_by_side())
-    if len(change.figures):
-        say("\nFigures that changed")
-        draw(change.figures)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fiskal.cli.output import MOST_ROWS, draw, emit, say, say_list
-from tasks.forecast.rounds import BUDGET, HORIZONS
+from tasks.engine.rounds import BUDGET, HORIZONS
 from tasks.numbers import amount
 
 HEADING = "Needs attention"

@@ -2,7 +2,7 @@
 
 from tasks.errors import DataError
 from tasks.project.folder import Folder
-from tasks.publish.stored import open_release
+from tasks.release.stored import open_release
 from warehouse import releases
 from warehouse.connection import writing
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from tasks.errors import UsageError
 from tasks.files import PARTIAL, whole_file
 from tasks.project.folder import Folder
-from tasks.publish.stored import move_into_place
+from tasks.release.stored import move_into_place
 from warehouse import releases, schema
 from warehouse.connection import reading
 

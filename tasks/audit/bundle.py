@@ -12,7 +12,7 @@ from tasks.audit.verify import INTEGRITY, Verification, verify
 from tasks.errors import DataError
 from tasks.files import sha256_of, whole_file
 from tasks.project.folder import Folder
-from tasks.publish.stored import MANIFEST, Release
+from tasks.release.stored import MANIFEST, Release
 from tasks.tables import records
 
 INDEX, FIGURES = "bundle.json", "figures.json"

@@ -9,7 +9,7 @@ import pandas as pd
 from tasks.errors import UsageError, did_you_mean
 from tasks.ingest.withdraw import find_vintage
 from tasks.project.folder import Folder
-from tasks.publish.stored import Release
+from tasks.release.stored import Release
 from warehouse import releases, vintages
 from warehouse.connection import reading
 

@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
+from tasks.engine.inputs import select
 from tasks.figures import TABLE, counting, ranked
-from tasks.forecast.inputs import select
 from tasks.project.folder import Folder
 from tasks.project.resolve import resolve
 from tasks.project.settings import Settings

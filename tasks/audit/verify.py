@@ -17,9 +17,9 @@ from tasks.ingest.store import as_frame
 from tasks.numbers import count, exact
 from tasks.progress import tracked
 from tasks.project.folder import Folder
-from tasks.publish.code import NUMERICS, code_versions
-from tasks.publish.computed import compute
-from tasks.publish.stored import MANIFEST, Release, find_release, list_releases, table_of
+from tasks.release.code import NUMERICS, code_versions
+from tasks.release.computed import compute
+from tasks.release.stored import MANIFEST, Release, find_release, list_releases, table_of
 from tasks.tables import to_csv
 from warehouse import releases, vintages
 from warehouse.connection import reading

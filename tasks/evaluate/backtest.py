@@ -11,13 +11,13 @@ import pandas as pd
 
 from models.interface import Flags, Floats, Ints
 from models.method import AUTO, OFFICIAL, PROJECT
+from tasks.engine.family import with_family
+from tasks.engine.inputs import Inputs
+from tasks.engine.realtime import replay_in_real_time
+from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
+from tasks.engine.rounds import BUDGET, HORIZONS
 from tasks.errors import UsageError
-from tasks.forecast.engine import Mapper, Plan, Replay, one_after_another
-from tasks.forecast.family import with_family
 from tasks.forecast.forecast import checked_method
-from tasks.forecast.inputs import Inputs
-from tasks.forecast.realtime import replay_in_real_time
-from tasks.forecast.rounds import BUDGET, HORIZONS
 from tasks.forecast.table import BOUNDS
 from tasks.project.resolve import sums_in_order
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from models.retropolation import open_years
+from tasks.engine.actuals import actuals_by_round
+from tasks.engine.extend import extend_split
+from tasks.engine.fills import annual_actuals
+from tasks.engine.inputs import Inputs
 from tasks.errors import DataError, UsageError
-from tasks.forecast.actuals import actuals_by_round
-from tasks.forecast.extend import extend_split
-from tasks.forecast.fills import annual_actuals
-from tasks.forecast.inputs import Inputs
 from tasks.project.folder import PROJECT_FILE
 from tasks.project.resolve import leaves
 

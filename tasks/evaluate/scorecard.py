@@ -7,12 +7,12 @@ import pandas as pd
 
 from models.interface import Floats
 from models.method import OFFICIAL, PROJECT
+from tasks.engine.actuals import first_period
+from tasks.engine.inputs import Inputs
+from tasks.engine.replay import Plan, replay
 from tasks.evaluate.accuracy import by_series_and_method, mean_over
 from tasks.evaluate.backtest import Backtest
-from tasks.forecast.actuals import first_period
-from tasks.forecast.engine import Plan, replay
-from tasks.forecast.inputs import Inputs
-from tasks.ingest.reading import ACTUAL
+from tasks.kinds import ACTUAL
 
 SCORECARD_METHODS = (PROJECT, "rhw", "rhw(k=inf)", "mean", OFFICIAL)
 STEP = 0.10

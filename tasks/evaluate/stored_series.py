@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from tasks.engine.inputs import Inputs
 from tasks.errors import DataError
 from tasks.evaluate.analyse import Analysis, analyse
 from tasks.figures import counting
-from tasks.forecast.inputs import Inputs
-from tasks.ingest.reading import ACTUAL
+from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
 
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from models.method import PROJECT
+from tasks.engine.inputs import Inputs
+from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
 from tasks.evaluate.accuracy import accuracy_table
 from tasks.evaluate.backtest import DEFAULT_METHODS, Window, backtest
 from tasks.evaluate.league import league_methods, league_table
 from tasks.evaluate.scorecard import SCORECARD_METHODS, scorecard_table
 from tasks.evaluate.significance import BASELINES, significance_table
-from tasks.forecast.engine import Mapper, one_after_another
-from tasks.forecast.inputs import Inputs
 
 TABLES = ("accuracy", "errors", "tests", "league", "scorecard")
 

@@ -13,7 +13,7 @@ from tasks.ingest.parse.grid import Cell, Grid, written
 from tasks.ingest.parse.numbers import MISSING, Numbers, is_number
 from tasks.ingest.parse.period_cells import parse_period, period_of_day, season_of_days
 from tasks.ingest.parse.refusal import Refusal, quoted
-from tasks.ingest.reading import ACTUAL
+from tasks.kinds import ACTUAL
 
 _COUNTER = re.compile(r"[0-9]{1,4}")
 

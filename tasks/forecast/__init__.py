@@ -1,1 +1,1 @@
-"""The engine: every round from what was known in it."""
+"""Today's forecast as a table, with its notices and scenarios."""

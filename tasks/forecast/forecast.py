@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from models.method import PROJECT, SUM, MethodError, parse
+from tasks.engine.family import with_family, with_parts
+from tasks.engine.inputs import Inputs
+from tasks.engine.lineage import Used, used_figures
+from tasks.engine.replay import Mapper, Plan, Replay, one_after_another, replay
 from tasks.errors import DataError, UsageError
-from tasks.forecast.engine import Mapper, Plan, Replay, one_after_another, replay
-from tasks.forecast.family import with_family, with_parts
-from tasks.forecast.inputs import Inputs
-from tasks.forecast.notices import Notice, by_urgency, notices_of
+from tasks.forecast.notices import notices_of
 from tasks.forecast.scenarios import under_scenario, unknown_measures, unmoved
 from tasks.forecast.table import forecast_table
-from tasks.forecast.used import Used, used_figures
 from tasks.project.resolve import leaves
 from tasks.validate.rules import Finding
 from tasks.validate.standing import acknowledged, standing_warnings
+from tasks.words.notices import Notice, by_urgency
 
 MOST_FAILURES_SHOWN = 10
 

@@ -1,82 +1,20 @@
-"""What needs a reader's attention. A notice is data, so that reports can translate it."""
+"""What needs a reader's attention in a forecast."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from models.method import PROJECT, parse
 from models.registry import MODELS
-from tasks.forecast.engine import Replay
-from tasks.forecast.inputs import Inputs
-from tasks.forecast.rounds import BUDGET
-from tasks.ingest.reading import FORECAST, MEASURE
-from tasks.numbers import amount
+from tasks.engine.inputs import Inputs
+from tasks.engine.replay import Replay
+from tasks.engine.rounds import BUDGET
+from tasks.kinds import FORECAST, MEASURE
+from tasks.words.notices import Notice
 
 OFFICIAL_GAP = 0.05
 STALE_DAYS = 365
-SENTENCES = {
-    "quarantine": "{file} is in quarantine; its reasons are beside it.",
-    "warning": (
-        "{text} If that is right, add [[acknowledge]] to fiskal.toml with "
-        'check = "{check}", series = "{series}", periods = "{period}" and a reason.'
-    ),
-    "lagging": "{series}: the actuals end with {last}, so it is forecast over more steps.",
-    "split": (
-        "{series}: the actuals end with {last}. Up to {until} it is split provisionally from the "
-        "total."
-    ),
-    "no_actuals": "{series} has no actuals.",
-    "missing": "{series} has no forecast: {reason}.",
-    "official_gap": "{series}: the budget is {percent:+.1f}% off the official {official} {unit}.",
-    "falling": "{series}: the plan path falls, from {start} in {year} to {end} {unit} in {until}.",
-    "passed_over": "{series}: {method} was passed over, because {reason}.",
-    "unstable": "{series}: {member} {warning}.",
-    "stale_driver": "{series} leans on a forecast of {driver} from {published}, over a year old.",
-    "gap": "{series} has no actual for {period}, so its models use only the later ones.",
-    "retropolated": "{series}: {first} to {last} are retropolated.",
-    "no_retropolation": "{series}: the split was not extended backwards, because {reason}.",
-    "few_errors": "{series}: too few past errors ({n}) for a range around the budget.",
-    "sum_measures": (
-        "{series} adds its parts, so its own measures are left out. Enter them for a part."
-    ),
-    "unknown_source": (
-        "{series}: no figure comes from its preferred source {source}. Check the spelling."
-    ),
-    "unknown_measure": (
-        "fiskal.toml names the measure {name}, but none is stored. Check the spelling."
-    ),
-    "no_account": "The change since {release} cannot be accounted for: {reason}",
-    "scenario_ignored": (
-        "{series} does not respond to the scenario {scenario}: its method is {method}."
-    ),
-    "note": "{series}: {text}",
-}
-PROVISIONAL = ("quarantine", "warning", "lagging", "split", "no_actuals")
-
-
-@dataclass(frozen=True)
-class Notice:
-    code: str  # a key of SENTENCES
-    series: str = ""
-    values: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def provisional(self) -> bool:
-        return self.code in PROVISIONAL
-
-    @property
-    def text(self) -> str:
-        amounts = {
-            k: amount(v) for k, v in self.values.items() if k in ("official", "start", "end")
-        }
-        return SENTENCES[self.code].format(series=self.series, **self.values | amounts)
-
-
-def by_urgency(notices: list[Notice]) -> list[Notice]:
-    order = {code: i for i, code in enumerate(SENTENCES)}
-    return sorted(notices, key=lambda notice: order[notice.code])
 
 
 def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notice]:

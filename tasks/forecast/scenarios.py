@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tasks.engine.inputs import Inputs
 from tasks.errors import UsageError, did_you_mean
-from tasks.forecast.inputs import Inputs
-from tasks.forecast.notices import Notice
-from tasks.ingest.reading import MEASURE
+from tasks.kinds import MEASURE
 from tasks.periods import period_text
 from tasks.project.folder import PROJECT_FILE
+from tasks.words.notices import Notice
 
 
 def under_scenario(inputs: Inputs, name: str) -> Inputs:

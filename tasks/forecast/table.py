@@ -5,10 +5,10 @@ import pandas as pd
 
 from models.intervals import FEWEST_ERRORS
 from models.method import PROJECT
-from tasks.forecast.engine import Replay
-from tasks.forecast.inputs import Inputs
-from tasks.forecast.rounds import HORIZONS, ROLES
-from tasks.forecast.story import Story
+from tasks.engine.inputs import Inputs
+from tasks.engine.replay import Replay
+from tasks.engine.rounds import HORIZONS, ROLES
+from tasks.engine.story import Story
 
 BOUNDS = ("lower80", "upper80", "lower95", "upper95")
 NOWCAST_NOTES = {

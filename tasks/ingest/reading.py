@@ -8,10 +8,6 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from tasks.project.sources import Maps
 
-ACTUAL, FORECAST, MEASURE = "actual", "forecast", "measure"
-OFFICIAL_KINDS = ("draft", "estimate", "budget", "plan")
-KINDS = (ACTUAL, *OFFICIAL_KINDS, FORECAST, MEASURE)
-
 
 class Figure(NamedTuple):
     """One figure as the file has it. Validation refuses what the reader could not make out."""

@@ -5,17 +5,17 @@ from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
 
+from tasks.engine.inputs import Inputs
+from tasks.engine.lineage import used_figures
 from tasks.forecast.forecast import review
-from tasks.forecast.inputs import Inputs
-from tasks.forecast.used import used_figures
 from tasks.operate.schedule import last_annual
 from tasks.operate.served import last_served
 from tasks.project.folder import Folder
 from tasks.project.operations import Service
 from tasks.project.settings import Settings
-from tasks.publish.candidate import Candidate, pin_candidate, standing_release
 from tasks.publish.runs import DIED, INTERRUPTED, list_runs
-from tasks.publish.stored import Release, list_releases, open_release
+from tasks.release.candidate import Candidate, pin_candidate, standing_release
+from tasks.release.stored import Release, list_releases, open_release
 from warehouse import vintages
 from warehouse.connection import reading
 

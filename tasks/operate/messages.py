@@ -7,7 +7,7 @@ from tasks.errors import DataError, FiskalError, listed
 from tasks.numbers import amount
 from tasks.project.settings import Settings
 from tasks.publish.runs import Run, run_name
-from tasks.publish.stored import open_release
+from tasks.release.stored import open_release
 from warehouse.errors import WarehouseError
 
 MOST_SERIES = 50

@@ -2,10 +2,10 @@
 
 from models.method import OFFICIAL, parse
 from tasks.errors import DataError, listed
-from tasks.ingest.reading import OFFICIAL_KINDS
+from tasks.kinds import OFFICIAL_KINDS
 from tasks.project.folder import Folder
 from tasks.project.series import Series
-from tasks.publish.stored import Release, open_release
+from tasks.release.stored import Release, open_release
 
 MOST_NAMED = 30
 _LACKING = "Last year's actual is missing for"

@@ -16,7 +16,7 @@ from tasks.project.folder import Folder
 from tasks.project.load import load_settings
 from tasks.project.settings import Settings
 from tasks.publish.runs import CHORES, inbox_is_familiar, list_runs, run_name
-from tasks.publish.stored import list_releases, open_release
+from tasks.release.stored import list_releases, open_release
 from warehouse import vintages
 from warehouse.connection import reading
 

@@ -2,9 +2,9 @@
 
 from importlib import metadata
 
+from tasks.engine.replay import Batch, Replay, forecast_batch
 from tasks.errors import FiskalError
-from tasks.forecast.engine import Batch, Replay, forecast_batch
-from tasks.publish.code import NUMERICS, code_hash
+from tasks.release.code import NUMERICS, code_hash
 
 
 def code_here() -> str:

@@ -1,59 +1,14 @@
 """The project file's tables."""
 
-from datetime import date
-from typing import Annotated, Literal, Self
+from pydantic import Field
 
-from pydantic import AfterValidator, Field, FiniteFloat, model_validator
-
+from tasks.project.checks import Acknowledgement
+from tasks.project.general import Project
 from tasks.project.operations import Notify, Service
+from tasks.project.scenario import Scenario
 from tasks.project.series import Series
 from tasks.project.sources import Maps, Source
-from tasks.project.table import Names, Table, day_of_year
-from tasks.units import split_amount
-
-Check = Literal["gap", "revision", "jump", "parts", "conflict"]
-Language = Literal["en", "de", "fr"]
-
-
-def _money(unit: str) -> str:
-    if split_amount(unit) is None:
-        raise ValueError(f"{unit!r} is not a unit of money. Write it like CHF, kCHF, mCHF or bnUSD")
-    return unit
-
-
-class Project(Table):
-    name: str = "Tax revenue"
-    unit: Annotated[str, AfterValidator(_money)] = "mCHF"
-    language: Language = "en"
-    cutoff: Annotated[str, AfterValidator(day_of_year)] = "05-31"
-    fiscal_year_start: int = Field(1, ge=1, le=12)
-    allow_missing: bool = False
-    optional_measures: Names = ()  # off unless a scenario switches them on
-
-    def cutoff_in(self, year: int) -> date:
-        return date.fromisoformat(f"{year}-{self.cutoff}")
-
-
-class Scenario(Table):
-    """Driver growth is in per cent, by period."""
-
-    label: str = ""
-    shift: dict[str, FiniteFloat | dict[str, FiniteFloat]] = Field(default_factory=dict)
-    replace: dict[str, dict[str, FiniteFloat]] = Field(default_factory=dict)
-    measures: dict[str, bool] = Field(default_factory=dict)
-
-
-class Acknowledgement(Table):
-    check: Check
-    series: Names
-    periods: Names = ()  # none: all of them
-    reason: str
-
-    @model_validator(mode="after")
-    def _has_reason(self) -> Self:
-        if not self.reason.strip():
-            raise ValueError("the reason is empty. Say why the figure is right")
-        return self
+from tasks.project.table import Table
 
 
 class Settings(Table):

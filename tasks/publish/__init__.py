@@ -1,1 +1,1 @@
-"""The release and its files."""
+"""Writes a release, and records the run that made it."""

@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from tasks.publish.code import code_versions
-from tasks.publish.contents import Contents
-from tasks.publish.stored import FORMAT
+from tasks.release.code import code_versions
+from tasks.release.contents import Contents
+from tasks.release.stored import FORMAT
 from tasks.tables import records
 
 _VINTAGE = ["vintage", "source", "published", "figures", "used", "digest", "ingest_id"]

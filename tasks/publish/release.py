@@ -4,14 +4,14 @@ import shutil
 
 import pandas as pd
 
+from tasks.engine.family import series_behind
 from tasks.files import flush, sha256_of
-from tasks.forecast.family import series_behind
+from tasks.present.report import write_report
+from tasks.present.workbook import write_workbook
 from tasks.project.folder import Folder
-from tasks.publish.contents import Contents
 from tasks.publish.manifest import manifest_of
-from tasks.publish.report import write_report
-from tasks.publish.stored import MANIFEST, list_releases, move_into_place, staging
-from tasks.publish.workbook import write_workbook
+from tasks.release.contents import Contents
+from tasks.release.stored import MANIFEST, list_releases, move_into_place, staging
 from tasks.tables import to_csv, to_json
 from warehouse import releases
 from warehouse.connection import writing

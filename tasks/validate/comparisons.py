@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tasks.figures import counting
-from tasks.ingest.reading import ACTUAL, OFFICIAL_KINDS
+from tasks.kinds import ACTUAL, OFFICIAL_KINDS
 from tasks.project.resolve import leaves
 from tasks.project.settings import Settings
 

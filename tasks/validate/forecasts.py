@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from tasks.errors import DataError, listed
-from tasks.forecast.rounds import HORIZONS
 from tasks.project.settings import Settings
 from tasks.validate.suite import Expectation, validate
 
@@ -31,7 +30,7 @@ def check_forecasts(
             "adds_up": ((added["added"] - rows["value"]).abs() / added["size"]).fillna(0),
         }
     )
-    expected = len(HORIZONS) * (len(settings.series) - len(missing))
+    expected = settings.project.years_shown * (len(settings.series) - len(missing))
     suite = [
         Expectation.rows("complete", max(expected, 1), max(expected, 1)),
         Expectation.at_most("repeated", 0),

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from tasks.project.checks import Acknowledgement
 from tasks.project.resolve import matching
-from tasks.project.settings import Acknowledgement, Settings
+from tasks.project.settings import Settings
 from tasks.validate.rules import CONFLICT, WARNINGS, Finding
 
 

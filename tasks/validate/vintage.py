@@ -9,7 +9,7 @@ import pandas as pd
 
 from tasks.errors import did_you_mean
 from tasks.figures import counting, ranked
-from tasks.ingest.reading import ACTUAL, KINDS
+from tasks.kinds import ACTUAL, KINDS
 from tasks.periods import period_end, split_period
 from tasks.project.settings import Settings
 from tasks.units import INDEX, PERCENT, SCALES, is_unit

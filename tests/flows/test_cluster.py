@@ -11,7 +11,7 @@ from distributed import Client
 import fiskal
 from flows import cluster
 from flows.environment import CODE, prefect_environment
-from tasks.forecast import batches
+from tasks.engine import batches
 from tasks.project.folder import Folder
 from tests import operating, projects
 from tests.operating import YEAR, until

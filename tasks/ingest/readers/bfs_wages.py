@@ -4,7 +4,8 @@ from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.records import records
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.readers.edition import Edition, Found, year_in
-from tasks.ingest.reading import ACTUAL, Context, Reading
+from tasks.ingest.reading import Context, Reading
+from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
 
 SOURCE = "BFS Lohnindex"

@@ -7,7 +7,7 @@ from tasks.ingest.parse.numbers import Number
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.words import folded
 from tasks.ingest.readers.edition import Edition, Found, remapped
-from tasks.ingest.reading import ACTUAL
+from tasks.kinds import ACTUAL
 
 SOURCE = "EFV Finanzstatistik"
 CONFEDERATION = "bund"

@@ -11,7 +11,8 @@ from tasks.ingest.parse.refusal import Refusal, rerun
 from tasks.ingest.parse.unit_words import parse_unit
 from tasks.ingest.parse.words import folded
 from tasks.ingest.readers.edition import Edition, Found, remapped, year_in
-from tasks.ingest.reading import ACTUAL, Context, Reading
+from tasks.ingest.reading import Context, Reading
+from tasks.kinds import ACTUAL
 from tasks.units import split_amount
 
 SOURCE = "EFV Bundeshaushalt"

@@ -14,7 +14,8 @@ from tasks.ingest.parse.numbers import Number
 from tasks.ingest.parse.period_cells import parse_period, period_of_day
 from tasks.ingest.parse.refusal import Refusal, quoted
 from tasks.ingest.readers.edition import ABSENT, Edition, Found, numbers_in, remapped
-from tasks.ingest.reading import FORECAST, Context, Reading
+from tasks.ingest.reading import Context, Reading
+from tasks.kinds import FORECAST
 from tasks.periods import split_period
 from tasks.units import PERCENT
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tasks.forecast import methods
+from tasks.engine import methods
 from tests import projects
 from tests.projects import publish, store
 
@@ -26,8 +26,8 @@ def causes_add_up(project, before, after):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("dbst_jp,actual,2025,17000,mCHF,2026-11-01,EFV,", "revised actuals"),
-        ("dbst_jp,actual,1989,2000,mCHF,2026-11-01,EFV,", "new actuals"),
+        ("dbst_jp,actual,2025,17000,mCHF,2026-11-01,EFV Finanzstatistik,", "revised actuals"),
+        ("dbst_jp,actual,1989,2000,mCHF,2026-11-01,EFV Finanzstatistik,", "new actuals"),
         ("wages,forecast,2026,2,%,2026-11-01,KOF,", "driver forecasts"),
         ("dbst_jp,draft,2027,18000,mCHF,2026-11-01,ESTV,", "official figures"),
         ("dbst_jp,measure,2027,-300,mCHF,2026-11-01,ESTV,Reform", "measures"),
@@ -52,7 +52,7 @@ def test_settings_and_code(released, monkeypatch):
     projects.edit(released, 'drivers = ["wages"]', "")
     assert causes_add_up(released, "2027-v1", publish(released)) == {"settings"}
     monkeypatch.setattr(methods, "inverse_error_weights", lambda e, _: np.full(e.shape[:-1], 1 / 3))
-    monkeypatch.setattr("tasks.publish.candidate.code_hash", lambda: "other")
+    monkeypatch.setattr("tasks.release.candidate.code_hash", lambda: "other")
     assert causes_add_up(released, "2027-v2", publish(released)) == {"code"}
 
 

@@ -6,7 +6,7 @@ import pytest
 import fiskal
 from tasks.audit import verify
 from tasks.audit.bundle import verify_bundle
-from tasks.forecast import methods
+from tasks.engine import methods
 from tests import projects
 from tests.projects import publish, store
 
@@ -22,7 +22,11 @@ def flip_a_byte(file):
 
 
 def test_passes_after_revisions_withdrawals_edits_and_a_move(released, tmp_path):
-    store(released, "dbst_np,actual,2025,15000,mCHF,2026-08-27,EFV", corrects="2026-08-27")
+    store(
+        released,
+        "dbst_np,actual,2025,15000,mCHF,2026-08-27,EFV Finanzstatistik",
+        corrects="2026-08-27",
+    )
     store(released, "dbst_jp,draft,2027,18000,mCHF,2026-05-01,back-dated")
     publish(released)
     released.withdraw("2025-10-01", reason="Too old")

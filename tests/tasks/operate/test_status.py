@@ -12,7 +12,7 @@ from tasks.operate.shortfalls import shortfalls
 from tasks.operate.status import status_table
 from tasks.project.operations import Service
 from tasks.publish.runs import Run
-from tasks.publish.stored import open_release
+from tasks.release.stored import open_release
 from tests import operating, projects
 from tests.operating import BUDGET, YEAR, actual, drop, folder_of
 

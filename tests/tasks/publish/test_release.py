@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import fiskal
-from tasks.publish import candidate, release
+from tasks.publish import release
+from tasks.release import candidate
 from tests import projects
 from tests.projects import TODAY, budgets, publish, read_csv, store
 
@@ -41,8 +42,8 @@ def test_the_first_release(published_starter):
         "other,actual,2025,1,mCHF,2026-11-01,x",
         "jp_be,actual,2021,600,mCHF,2026-11-01,EFV Finanzstatistik",  # nothing is retropolated
         "vst,actual,2025,6000,mCHF,2026-11-01,a source that comes second",
-        "dbst_np,actual,2025,14737405,kCHF,2026-11-01,the same value",
-        "dbst_np,actual,2025,14000,mCHF,2027-01-05,after the as-of day",
+        "dbst_np,actual,2025,14737405,kCHF,2026-11-01,EFV Finanzstatistik",
+        "dbst_np,actual,2025,14000,mCHF,2027-01-05,EFV Finanzstatistik",
     ],
 )
 def test_an_irrelevant_vintage_gives_no_release(released, row):
@@ -52,7 +53,7 @@ def test_an_irrelevant_vintage_gives_no_release(released, row):
 
 def test_a_revision_a_setting_or_the_code_gives_the_next_version(released, monkeypatch):
     first = (released.path / "releases/2027-v1/manifest.json").read_bytes()
-    store(released, "dbst_np,actual,2024,14246.452,mCHF,2026-11-01,EFV")
+    store(released, "dbst_np,actual,2024,14246.452,mCHF,2026-11-01,EFV Finanzstatistik")
     assert publish(released) == "2027-v2"
     projects.edit(released, "", "# a comment\n[source.x]\nurl = 'http://127.0.0.1:9/x'")
     assert publish(released) is None
@@ -107,7 +108,10 @@ def test_adoption_stands_and_later_releases_monitor_it(released):
     released.adopt("2027-v1", note="Decision of June")
     assert publish(released) is None
     for value in (14246.5, 14247):
-        store(released, f"dbst_np,actual,2024,{value},mCHF,2026-11-{int(value) - 14230},EFV")
+        store(
+            released,
+            f"dbst_np,actual,2024,{value},mCHF,2026-11-{int(value) - 14230},EFV Finanzstatistik",
+        )
         name = publish(released)
     table = released.releases()
     assert list(table["status"]) == ["adopted", "monitoring", "monitoring"]

@@ -13,7 +13,7 @@ from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.unit_words import hints_at_scale, units_in
 from tasks.ingest.parse.words import header_word, kind_word, kinds_in
-from tasks.ingest.reading import ACTUAL
+from tasks.kinds import ACTUAL
 
 
 @dataclass

@@ -7,7 +7,8 @@ from tasks.errors import listed
 from tasks.ingest.parse.file_names import split_fetched_name
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.words import kind_word
-from tasks.ingest.reading import ACTUAL, Context
+from tasks.ingest.reading import Context
+from tasks.kinds import ACTUAL
 
 
 class Defaults:

@@ -16,7 +16,7 @@ from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
 from tasks.ingest.parse.unit_words import hints_at_scale
 from tasks.ingest.parse.words import NO, YES, folded, kind_word, unguarded
-from tasks.ingest.reading import MEASURE
+from tasks.kinds import MEASURE
 from tasks.units import PERCENT
 
 _FIELDS = ("series", "kind", "unit", "published", "source", "name", "lasting")

@@ -1,0 +1,45 @@
+"""The commands that say why numbers changed."""
+
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+import fiskal
+from fiskal.cli.options import HERE, Dir, Format
+
+
+def diff(
+    before: Annotated[str, Argument(metavar="R1")],
+    after: Annotated[str, Argument(metavar="R2")],
+    project: Dir = HERE,
+    table: Annotated[
+        Literal["causes", "figures", "totals"] | None,
+        Option(help="Default: causes as data, and all three for people."),
+    ] = None,
+    form: Format = "table",
+) -> None:
+    """Split the change between two releases into causes.
+
+    In this order: revised actuals, new actuals, driver forecasts, official figures, measures,
+    settings, code.
+
+    \b
+    Example:
+      fiskal diff 2027-v1 2027-v2
+    """
+    from fiskal.cli.output import draw, emit, say
+    from tasks.forecast.progress import with_progress
+    from tasks.project.folder import Folder
+    from tasks.release import diff as steps
+
+    if table or form != "table":
+        emit(fiskal.Project(project).diff(before, after, table=table or "causes"), form)
+        return
+    change = steps.diff(Folder.open(project), before, after, with_progress)
+    if change.causes.empty:
+        say(f"The numbers that {change.before} and {change.after} have in common are the same.")
+    else:
+        draw(change.side_by_side())
+    if len(change.figures):
+        say("\nFigures that changed")
+        draw(change.figures)

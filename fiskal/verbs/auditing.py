@@ -1,0 +1,67 @@
+"""Adopting, tracing and verifying releases."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fiskal.verbs.base import File, Opened, verb, with_notes
+from tasks.errors import DataError
+
+
+class Auditing(Opened):
+    @verb
+    def releases(self) -> pd.DataFrame:
+        """Oldest first. The status is provisional, final, adopted or monitoring."""
+        from tasks.release.stored import list_releases
+
+        columns = "release created status provisional as_of adopted adopted_by note accepted"
+        return list_releases(self._folder)[[*columns.split(), "manifest_sha256"]]
+
+    @verb
+    def adopt(self, release: str, *, note: str = "", accept: str = "") -> str:
+        """Record that this release went into the budget. Returns its name."""
+        from tasks.audit.adopt import adopt
+
+        return adopt(self._folder, release, note, accept)
+
+    @verb
+    def explain(
+        self, release: str, series: str | None = None, period: int | str | None = None
+    ) -> pd.DataFrame:
+        """The figures behind a number, with its tree in `attrs["tree"]`.
+
+        Given a vintage alone, the releases that used it.
+        """
+        from tasks.audit.explain import explain, releases_using
+        from tasks.release.stored import open_release
+
+        if series is None:
+            return releases_using(self._folder, release)
+        found = open_release(self._folder, release)
+        tree, figures = explain(self._folder, found, series, (period and str(period)) or None)
+        return with_notes(figures, [], tree=tree)
+
+    @verb
+    def verify(self, release: str | None = None, *, bundle: File | None = None) -> pd.DataFrame:
+        """Check one release, or all. `bundle` checks one, by default the newest, and zips it."""
+        from tasks.audit.bundle import write_bundle
+        from tasks.audit.verify import verify_project
+        from tasks.release.stored import open_release
+
+        if bundle is None:
+            return verify_project(self._folder, release)
+        found = open_release(self._folder, release)
+        table = verify_project(self._folder, found.name)
+        if not table["ok"].all():
+            faults = "\n".join(table.loc[~table["ok"], "detail"])
+            raise DataError(f"{faults}\n{found.name} does not verify, so no bundle was written.")
+        write_bundle(self._folder, found, Path(bundle))
+        return with_notes(table, [f"Wrote {bundle}."])
+
+    @verb
+    def backup(self, file: File) -> Path:
+        """A consistent copy of the project as a zip. Unpack it to restore."""
+        from tasks.audit.backup import backup
+
+        backup(self._folder, Path(file))
+        return Path(file)

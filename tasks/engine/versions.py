@@ -1,0 +1,96 @@
+"""Ranked versions of figures as arrays, to pick the one that counted on any day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from models.interface import Flags, Floats, Ints, Texts
+from tasks.engine.rounds import NEVER
+from tasks.kinds import KINDS
+from tasks.units import PERCENT
+
+NONE = -1  # the position of no version
+
+
+@dataclass(frozen=True)
+class Versions:
+    """Of one figure's versions, the better comes later."""
+
+    row: Ints  # in the table of figures
+    series: Ints  # position in the names asked for
+    kind: Ints
+    season: Ints
+    ordinal: Ints
+    published: Ints
+    value: Floats
+    percent: Flags
+    lasting: Flags
+    name: Texts
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def where(self, rows: Flags | Ints) -> "Versions":
+        return Versions(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def is_kind(self, *kinds: str) -> Flags:
+        return np.isin(self.kind, [KINDS.index(kind) for kind in kinds])
+
+    def best(self, cells: Ints, size: int, eligible: Flags) -> Ints:
+        """For each cell, the position of its best eligible version."""
+        found, positions = np.full(size, NONE), np.flatnonzero(eligible)
+        np.maximum.at(found, cells[positions], positions)
+        return found
+
+    def as_of(self, cells: Ints, size: int, days: Ints) -> Ints:
+        """Days x cells: the position of the version that counted."""
+        states = np.searchsorted(np.unique(self.published), days, side="right")
+        _, first, which = np.unique(states, return_index=True, return_inverse=True)
+        return np.stack([self.best(cells, size, self.published <= days[i]) for i in first])[which]
+
+    def earliest_day(self, cells: Ints, size: int) -> Ints:
+        """For each version, the day on which its cell was first published."""
+        days = np.full(size, -NEVER)
+        np.minimum.at(days, cells, self.published)
+        return days[cells]
+
+    def values_at(self, positions: Ints) -> Floats:
+        return np.append(self.value, np.nan)[positions]
+
+    def days_at(self, positions: Ints) -> Ints:
+        return np.append(self.published, NEVER)[positions]
+
+    def rows_at(self, positions: Ints) -> Ints:
+        return np.append(self.row, NONE)[positions]
+
+
+class Shelf:
+    """All versions, to be taken out by series."""
+
+    def __init__(self, figures: pd.DataFrame) -> None:
+        codes, names = pd.factorize(figures["series"])
+        edges = np.searchsorted(codes, np.arange(len(names) + 1)).tolist()
+        self._ranges = dict(zip(names.tolist(), zip(edges, edges[1:], strict=False), strict=True))  # noqa: RUF007
+        self._all = Versions(
+            figures.index.to_numpy(),
+            codes,
+            pd.Index(KINDS).get_indexer(pd.Index(figures["kind"])),
+            figures["season"].to_numpy(),
+            figures["ordinal"].to_numpy(),
+            figures["published"].to_numpy("datetime64[D]").astype(np.int64),
+            figures["value"].to_numpy(),
+            (figures["unit"] == PERCENT).to_numpy(),
+            figures["lasting"].to_numpy(),
+            figures["name"].to_numpy(object),
+        )
+
+    def of(self, names: Sequence[str]) -> Versions:
+        ranges = np.array([self._ranges.get(name, (0, 0)) for name in names], dtype=int)
+        first, end = ranges.reshape(-1, 2).T
+        counts = end - first
+        series = np.repeat(np.arange(len(names)), counts)
+        found = self._all.where(np.arange(len(series)) + (end - counts.cumsum())[series])
+        found.series[:] = series
+        return found

@@ -1,0 +1,1 @@
+"""What people see: reports, studies and workbooks."""

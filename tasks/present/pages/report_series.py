@@ -1,0 +1,140 @@
+"""The report's section on one series."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from models.interface import Floats
+from models.method import OFFICIAL, PROJECT
+from tasks.engine.rounds import BUDGET
+from tasks.present.pages import marks
+from tasks.present.pages.lines import Trace, time_chart
+from tasks.present.pages.marks import Chart
+from tasks.present.pages.report_front import Point, points, range_cell
+from tasks.present.views.methods import members_table, record_table
+from tasks.present.views.outline import Item, Outline
+from tasks.present.views.table import Row, Table
+
+MOST_YEARS = 40  # of history in a fan chart
+MOST_PARTS = 8
+MOST_MEASURES = 12
+MOST_NOTICES = 12
+_SCENARIO_PENS = marks.RIVALS[2:5]
+
+
+@dataclass(frozen=True)
+class Section:
+    item: Item
+    facts: list[str]
+    notices: list[Point]
+    charts: list[Chart]
+    tables: list[Table]
+
+
+def section(outline: Outline, item: Item) -> Section:
+    own = [notice for notice in outline.contents.notices if notice.series == item.name]
+    members = members_table(outline, [item]).without(2)
+    tables = [
+        _paths(outline, item),
+        members if item.paths["measures"].any() else replace(members, note=""),
+        replace(record_table(outline, [item]).without(1), note=""),
+    ]
+    return Section(
+        item,
+        list(_facts(outline, item)),
+        points(outline, own, MOST_NOTICES),
+        [chart for chart in (_fan(outline, item), _errors(outline, item)) if chart],
+        [table for table in tables if table.rows],
+    )
+
+
+def _clipped(item: Item) -> dict[str, list[str]]:
+    """By member, for those that clip outliers and have a share in the forecast."""
+    members = (m for m in item.story["members"] if "clipped" in m["details"] and m["weight"])
+    return {member["member"]: member["details"]["clipped"] for member in members}
+
+
+def _facts(outline: Outline, item: Item) -> Iterator[str]:
+    words, story = outline.words, item.story
+    if item.parts:
+        terms = [f"{'+' if s > 0 else '−'} {outline.items[n].label}" for n, s in item.parts.items()]
+        if len(terms) > MOST_PARTS:
+            terms[MOST_PARTS:] = [f"… ({words.number(len(terms))})"]
+        yield words("text.parts", parts=" ".join(terms).removeprefix("+ "))
+    elif item.method:
+        yield words("text.method", method=item.full_method)
+    if story["season"] > 1:
+        yield words("text.quarterly" if story["season"] == 4 else "text.monthly")
+    if received := story["received"]:
+        periods = " – ".join(sorted({min(received), max(received)}))
+        amount = f"{words.number(sum(received.values()), item.decimals)} {item.unit}"
+        yield words("text.received", periods=periods, amount=amount)
+    if story["nowcast_from"]:
+        yield words.term("text", f"nowcast_{story['nowcast_from']}")
+    if story["grown"]:
+        yield words("text.grown", years=", ".join(story["grown"]))
+    clipped = _clipped(item)
+    for years in dict.fromkeys(tuple(own) for own in clipped.values() if own):
+        members = ", ".join(name for name, own in clipped.items() if tuple(own) == years)
+        yield words("text.clipped", members=members, years=", ".join(years))
+    if clipped and not any(clipped.values()):
+        yield words("text.not_clipped")
+
+
+def _paths(outline: Outline, item: Item) -> Table:
+    words = outline.words
+    rows = [Row([words("word.forecast"), *outline.forecasts(item)], "total")]
+    for label, numbers in outline.measure_lines(item, MOST_MEASURES):
+        rows.append(Row([label, *numbers], "detail", 1))
+    for level in (80, 95) if math.isfinite(item.budget) else ():
+        ranges = (range_cell(outline, item, level, h) for h in range(len(outline.periods)))
+        rows.append(Row([words(f"word.range{level}"), *ranges]))
+    for key in outline.rivals(item):
+        rows.append(Row([words(f"method.{key}"), *item.numbers(item.paths[key])]))
+    for name, path in _moved_by(item).items():
+        rows.append(Row([outline.scenario_label(name), *outline.forecasts(item, path)]))
+    return Table([item.unit, *outline.year_heads], rows, stress=1 + BUDGET)
+
+
+def _moved_by(item: Item) -> dict[str, Floats]:
+    return {name: path for name, path in item.scenarios.items() if item.responds_to(name)}
+
+
+def _fan(outline: Outline, item: Item) -> Chart | None:
+    words, since = outline.words, str(outline.year - MOST_YEARS)
+
+    def ahead(values: Floats) -> dict[str, float]:
+        return dict(zip(outline.periods, values.tolist(), strict=True))
+
+    def recent(values: dict[str, float]) -> dict[str, float]:
+        return {year: value for year, value in values.items() if year >= since}
+
+    paths, actuals = item.paths, recent(item.history.actuals)
+    marked = {basis: recent(values) for basis, values in item.history.fills.items()}
+    past = recent(item.history.values)
+    marked["clipped"] = {
+        y: past[y] for years in _clipped(item).values() for y in years if y in past
+    }
+    traces = [
+        Trace(words("role.actual"), marks.ACTUAL, actuals),
+        Trace(words("word.forecast"), marks.FORECAST, ahead(paths["value"])),
+        Trace(words("word.range95"), marks.OUTER, ahead(paths["lower95"]), ahead(paths["upper95"])),
+        Trace(words("word.range80"), marks.INNER, ahead(paths["lower80"]), ahead(paths["upper80"])),
+        Trace(words("method.official"), marks.OFFICIAL, ahead(paths[OFFICIAL])),
+        *(Trace(words(f"basis.{key}"), marks.MARKED[key], own) for key, own in marked.items()),
+        *(
+            Trace(outline.scenario_label(name), pen, ahead(path))
+            for (name, path), pen in zip(_moved_by(item).items(), _SCENARIO_PENS, strict=False)
+        ),
+    ]
+    return time_chart(words, words("title.fan"), item.unit, traces, item.decimals)
+
+
+def _errors(outline: Outline, item: Item) -> Chart | None:
+    words, errors = outline.words, outline.contents.computed.errors
+    own, traces = errors[errors["series"] == item.name], []
+    for method, pen in ((PROJECT, marks.BARS), (OFFICIAL, marks.OFFICIAL)):
+        rows = own[own["method"] == method]
+        values = dict(zip(rows["period"], rows["error"], strict=True))
+        traces.append(Trace(words(f"method.{method}"), pen, values))
+    return time_chart(words, words("title.errors"), words("word.of_actual"), traces, 1)

@@ -1,0 +1,76 @@
+"""The study's charts of one series."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from tasks.evaluate.backtest import Backtest
+from tasks.present.pages import marks
+from tasks.present.pages.lines import Trace, time_chart
+from tasks.present.pages.marks import Chart
+from tasks.present.views.history import History
+from tasks.words.language import Words
+
+WORDS = Words()
+
+
+def growth_of(values: Mapping[str, float]) -> dict[str, float]:
+    """On the year before, in per cent. There is none across a gap, a zero or a change of sign."""
+    pairs = ((year, value, values.get(str(int(year) - 1), 0)) for year, value in values.items())
+    return {year: 100 * (value / before - 1) for year, value, before in pairs if value * before > 0}
+
+
+def history_charts(history: History, unit: str) -> Iterator[Chart | None]:
+    values = history.values
+
+    def chart(
+        title: str, unit: str, shown: Mapping[str, float], decimals: int | None
+    ) -> Chart | None:
+        traces = [Trace("Series", marks.ACTUAL, shown)]
+        for basis, years in history.fills.items():
+            own = {year: shown[year] for year in years if year in shown}
+            traces.append(Trace(WORDS(f"basis.{basis}"), marks.MARKED[basis], own))
+        return time_chart(WORDS, title, unit, traces, decimals)
+
+    if all(value > 0 for value in values.values()) or all(value < 0 for value in values.values()):
+        logs = {year: math.log(abs(value)) for year, value in values.items()}
+        size = "the amount" if min(values.values(), default=0) >= 0 else "the amount's size"
+        yield chart("In logs", f"natural log of {size} in {unit}", logs, 3)
+    else:
+        yield chart("In levels: it touches zero or changes sign", unit, values, None)
+    yield chart("Growth", "% on the year before", growth_of(values), 1)
+
+
+def forecast_charts(test: Backtest, s: int, unit: str) -> Iterator[Chart | None]:
+    years = test.years.astype(str).tolist()
+    judged = np.isfinite(test.error[:, s])
+    if not judged.any():
+        return
+    pens = list(enumerate(marks.RIVALS[: len(test.methods)]))
+
+    def by_year(values: np.ndarray, where: np.ndarray) -> dict[str, float]:
+        return dict(zip(years, np.where(where, values, np.nan).tolist(), strict=True))
+
+    def by_method(values: np.ndarray) -> list[Trace]:
+        return [Trace(test.methods[m], pen, by_year(values[m], judged[m])) for m, pen in pens]
+
+    actual = Trace("Actual", marks.ACTUAL, by_year(test.actual[s], np.asarray(judged.any(axis=0))))
+    forecasts = [actual, *by_method(test.forecast[:, s])]
+    yield time_chart(WORDS, "Forecasts against actuals", unit, forecasts)
+    errors = by_method(np.abs(test.error[:, s]))
+    yield time_chart(WORDS, "Absolute errors by year", "% of the actual", errors, 1)
+
+
+def weights_chart(test: Backtest, name: str) -> Chart | None:
+    """Of the members of today's method, in the budgets of the window."""
+    first, last = test.window.first or 0, test.window.last or test.inputs.year
+    traces = [
+        Trace(
+            member["member"],
+            pen,
+            {y: 100 * w for y, w in member["past_weights"].items() if first <= int(y) <= last},
+        )
+        for member, pen in zip(test.result.stories[name]["members"], marks.RIVALS, strict=False)
+    ]
+    return time_chart(WORDS, "Weights over time", "% of the project's budget forecast", traces, 1)

@@ -1,0 +1,150 @@
+"""Cells, formats and page set-up. Text is only ever written as text."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from tasks.present.views.outline import Outline
+from tasks.present.views.table import Cell, Lacking, Number, Row, Table
+
+Sheet = Any  # XlsxWriter has no types
+Style = dict[str, Any]
+
+BLUE, TINT, SOFT = "#00578A", "#EDF5FB", "#56606B"
+HEAD_ROW = 3  # after the title, the release and a note
+WIDEST = 70  # characters
+ROW_STYLES: dict[str, Style] = {"": {}, "total": {"bold": True}, "detail": {"italic": True}}
+_SWISS = "[$-807]"  # LibreOffice then writes 34'324.9; Excel keeps the computer's own separators
+_A4 = 9
+_TALLEST = 409  # points: the most that Excel allows for a row
+
+
+def number_style(number: Number) -> Style:
+    digits = "#,##0" + ("." + "0" * number.decimals) * bool(number.decimals) + "%" * number.percent
+    code = f"+{digits};-{digits};{digits}" if number.signed else digits
+    return {"num_format": _SWISS + code, "align": "right"}
+
+
+def width_of(cell: Cell) -> float:
+    if isinstance(cell, Number):
+        size = abs(cell.value) if math.isfinite(cell.value) else 0
+        return len(f"{size:,.{cell.decimals}f}") + 2
+    return len(cell.text if isinstance(cell, Lacking) else str(cell))
+
+
+class Book:
+    def __init__(self, workbook: Any, outline: Outline) -> None:
+        self.workbook, self.outline, self.words = workbook, outline, outline.words
+        self._formats: dict[tuple[Any, ...], Any] = {}
+
+    def format(self, style: Style) -> Any:
+        if (key := tuple(style.items())) not in self._formats:
+            self._formats[key] = self.workbook.add_format({"valign": "top"} | style)
+        return self._formats[key]
+
+    def put(self, sheet: Sheet, row: int, column: int, cell: Cell, style: Style) -> None:
+        if isinstance(cell, Number) and math.isfinite(cell.value):
+            value = cell.value / 100 if cell.percent else cell.value
+            sheet.write_number(row, column, value, self.format(number_style(cell) | style))
+        elif isinstance(cell, Lacking):
+            sheet.write_string(row, column, cell.text, self.format({"align": "right"} | style))
+        elif isinstance(cell, date):
+            code = self.words("format.date").replace("%Y", "yyyy").replace("%m", "mm")
+            own = {"num_format": code.replace("%d", "dd"), "align": "left", "indent": 1}
+            sheet.write_datetime(row, column, cell, self.format(own | style))
+        elif isinstance(cell, str) and cell:
+            if cell.startswith(("=", "+", "-", "@")):  # it stays text when the cell is edited
+                style = style | {"quote_prefix": True}
+            if cell.startswith("<r>"):  # XlsxWriter would take <r>…</r> for its own XML
+                cell += " "
+            sheet.write_string(row, column, cell, self.format(style))
+        elif "bg_color" in style:
+            sheet.write_blank(row, column, None, self.format(style))
+
+    def sheet(self, key: str, title: str, note: str, widths: Sequence[float]) -> Sheet:
+        """A sheet with its heading, set up for A4. Its name never comes from the user."""
+        words, outline = self.words, self.outline
+        sheet = self.workbook.add_worksheet(words(f"sheet.{key}"))
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        status = [words(f"status.{state}") for state in outline.status]
+        stamp = " · ".join([outline.settings.project.name, outline.stamp, *status])
+        self.put(sheet, 0, 0, title, {"bold": True, "font_size": 14, "font_color": BLUE})
+        self.put(sheet, 1, 0, stamp, {"font_color": SOFT, "bold": bool(status)})
+        self.remark(sheet, 2, note, widths)
+        sheet.hide_gridlines(2)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # periods are text
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        sheet.fit_to_pages(math.ceil(sum(widths) / 250), 0)
+        sheet.repeat_columns(0)
+        sheet.set_footer(f"&L{' · '.join([outline.contents.release, *status])}&C&A&R&P / &N")
+        return sheet
+
+    def remark(self, sheet: Sheet, row: int, text: str, widths: Sequence[float]) -> None:
+        """Wrapped across the first columns, so that it does not widen the printed page."""
+        style, last = {"font_color": SOFT, "text_wrap": True}, min(len(widths), 9) - 1
+        if text:
+            sheet.merge_range(row, 0, row, last, "", self.format(style))
+            lines = math.ceil(1.1 * len(text) / sum(widths[: last + 1]))
+            sheet.set_row(row, min(4 + 15 * lines, _TALLEST))
+            self.put(sheet, row, 0, text, style)
+
+    def head(self, sheet: Sheet, row: int, table: Table, widths: Sequence[float]) -> None:
+        style = {"bold": True, "font_color": "#FFFFFF", "bg_color": BLUE, "text_wrap": True}
+        for column, text in enumerate(table.head):
+            left: Style = {"align": "left", "indent": min(column, 1)}
+            place = {"align": "right"} if table.holds_numbers(column) else left
+            self.put(sheet, row, column, text, style | place)
+        lines = max(math.ceil(1.25 * len(t) / w) for t, w in zip(table.head, widths, strict=False))
+        sheet.set_row(row, 4 + 15 * max(lines, 2))
+        if row == HEAD_ROW:
+            sheet.freeze_panes(row + 1, 1)
+
+    def tables(self, key: str, tables: Sequence[Table]) -> Sheet | None:
+        """One below the other on a new sheet. There is no sheet if all are empty."""
+        if not (tables := [table for table in tables if table.rows]):
+            return None
+        widths = widths_of(tables)
+        sheet, row = self.sheet(key, tables[0].title, tables[0].note, widths), HEAD_ROW
+        for table in tables:
+            if row > HEAD_ROW:
+                self.put(sheet, row, 0, table.title, {"bold": True, "font_color": BLUE})
+                self.remark(sheet, row + 1, table.note, widths)
+                row += 1 + bool(table.note)
+            self.head(sheet, row, table, widths)
+            for offset, line in enumerate(table.rows, 1):
+                self.line(sheet, row + offset, line, table.stress)
+            row += len(table.rows) + 2
+        if len(tables) == 1:
+            sheet.repeat_rows(HEAD_ROW)
+        else:  # the first table's head would stand over the others' columns
+            sheet.freeze_panes(2, 1)
+        return sheet
+
+    def line(self, sheet: Sheet, row: int, line: Row, stress: int | None = None) -> None:
+        for column, cell in enumerate(line.cells):
+            style = ROW_STYLES[line.style]
+            if column == stress:
+                style = style | {"bg_color": TINT}
+            if isinstance(cell, str):
+                indent = 1 if column else min(line.depth, 8)  # clear of a number on its left
+                style = style | {"align": "left", "indent": indent, "text_wrap": len(cell) > WIDEST}
+            self.put(sheet, row, column, cell, style)
+        longest = max(len(cell) for cell in (*line.cells, "") if isinstance(cell, str))
+        if longest > WIDEST:  # LibreOffice does not fit such a row by itself
+            sheet.set_row(row, min(15 * math.ceil(1.1 * longest / WIDEST), _TALLEST))
+
+
+def widths_of(tables: Sequence[Table]) -> list[float]:
+    widths = [9.0] * max(len(table.head) for table in tables)
+    for table in tables:
+        for column, text in enumerate(table.head):
+            cells = (
+                width_of(row.cells[column]) + 2 * row.depth * (not column) for row in table.rows
+            )
+            longest_word = 1.15 * max(map(len, text.split()))
+            widths[column] = max(widths[column], longest_word, len(text) / 2, *cells)
+    return [min(width, WIDEST) + 3 for width in widths]

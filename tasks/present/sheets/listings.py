@@ -1,0 +1,80 @@
+"""The tables that only the workbook has."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tasks.engine.rounds import BUDGET
+from tasks.forecast.table import BOUNDS
+from tasks.present.views.outline import Item, Outline
+from tasks.present.views.table import Cell, Number, Row, Table, capped, decimals_for
+from tasks.words.notices import sentence
+
+
+def notices_table(outline: Outline, most: int) -> Table:
+    words, notices = outline.words, outline.contents.notices
+    rows = (
+        Row(
+            [
+                sentence(words, notice, outline.settings),
+                notice.series,
+                words("status.provisional") * notice.provisional,
+            ]
+        )
+        for notice in notices
+    )
+    shown, more = capped(words, rows, len(notices), most, "manifest.json")
+    return Table(words.heads("notice", "series", "status"), shown, words("title.attention"), more)
+
+
+def ranges_table(outline: Outline, items: Sequence[Item]) -> Table:
+    words, rows = outline.words, []
+    for item in items:
+        start = [item.label, item.unit]
+        rows.append(Row([*start, words("word.forecast"), *outline.forecasts(item), ""], "total"))
+        for key in BOUNDS if math.isfinite(item.budget) else ():
+            remark = words("word.too_few") if np.isnan(item.paths[key]).any() else ""
+            rows.append(Row([*start, words(f"word.{key}"), *item.numbers(item.paths[key]), remark]))
+        for key in outline.rivals(item):
+            rows.append(Row([*start, words(f"method.{key}"), *item.numbers(item.paths[key]), ""]))
+    head = [*words.heads("series", "unit", "line"), *outline.year_heads, words("word.notice")]
+    note = " ".join([words("text.ranges"), *[words("text.auto")] * outline.has_named_methods])
+    return Table(head, rows, words("title.ranges"), note, stress=3 + BUDGET)
+
+
+def history_table(outline: Outline, items: Sequence[Item]) -> Table:
+    words = outline.words
+    pasts = [item.history.values for item in items]
+    years = sorted({year for past in pasts for year in past})
+    rows = [
+        Row(
+            [item.label, item.unit, *item.numbers(past.get(year, math.nan) for year in years)],
+            "total" if item.parts else "",
+            item.place.depth,
+        )
+        for item, past in zip(items, pasts, strict=True)
+    ]
+    note = words("text.marked") * any(item.history.fills for item in items)
+    return Table([*words.heads("series", "unit"), *years], rows, words("title.history"), note)
+
+
+def inputs_table(outline: Outline, most: int) -> Table:
+    words, figures, rows = outline.words, outline.contents.figures, []
+    shown = figures[:most]
+    sizes = shown["value"].abs().groupby(shown["series"]).max()
+    decimals = {name: min(decimals_for([size]) + 2, 9) for name, size in sizes.items()}
+    for row in shown.to_dict("records"):
+        cells: list[Cell] = [
+            row["series"],
+            f"{words.term('kind', row['kind'])} {row['name']}".strip(),
+            row["period"],
+            Number(row["value"], decimals[row["series"]]),
+            words.unit(row["unit"]),
+            row["published"].date(),
+            *(row[key] for key in ("source", "file_name", "place", "vintage")),
+        ]
+        rows.append(Row(cells))
+    rows, more = capped(words, rows, len(figures), most, "`fiskal show`")
+    head = words.heads("series", "kind", "period", "value", "unit", "published", "source", "file")
+    return Table([*head, *words.heads("place", "vintage")], rows, words("title.inputs"), more)

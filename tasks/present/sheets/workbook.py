@@ -1,0 +1,64 @@
+"""forecast.xlsx. Every series has its forecast; long listings stop, and say where the rest is."""
+
+from pathlib import Path
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from tasks.present.sheets import listings
+from tasks.present.sheets.book import HEAD_ROW, Book
+from tasks.present.sheets.forecast import ForecastSheet, mark_fills
+from tasks.present.views import comparisons, evidence, methods
+from tasks.present.views.outline import Outline
+from tasks.release.contents import Contents
+
+MOST_ROWS = 5000
+MOST_IN_DETAIL = 500  # series on the sheets after the first
+
+
+def write_sheets(contents: Contents, path: Path) -> None:
+    outline = Outline(contents)
+    # In memory, so that confidential figures never lie in the system's temporary folder.
+    workbook = xlsxwriter.Workbook(path, {"in_memory": True})
+    title = outline.words("title.release", year=outline.year)
+    workbook.set_properties(
+        {"title": title, "subject": contents.release, "created": contents.created}
+    )
+    _fill(Book(workbook, outline))
+    try:
+        workbook.close()
+    except FileCreateError as error:
+        raise error.args[0] from None  # the OSError, which callers put in plain words
+
+
+def _fill(book: Book) -> None:
+    outline, contents = book.outline, book.outline.contents
+    items = outline.first(MOST_IN_DETAIL)
+    forecast = ForecastSheet(book)
+    forecast.write()
+    book.tables("notes", [listings.notices_table(outline, MOST_ROWS)])
+    details = {
+        "ranges": [listings.ranges_table(outline, items)],
+        "scenarios": [
+            comparisons.scenario_table(outline, name, items) for name in outline.settings.scenario
+        ],
+        "changes": [
+            comparisons.causes_table(outline, change, items, outline.periods)
+            for change in contents.changes
+        ],
+        "members": [methods.members_table(outline, items)],
+        "backtest": [methods.record_table(outline, items)],
+        "adopted": [methods.adopted_table(outline, items)],
+    }
+    for key, tables in details.items():
+        book.tables(key, [table.noting(outline.selection(items)) for table in tables])
+    book.tables("errors", [methods.errors_table(outline, MOST_ROWS)])
+    history = listings.history_table(outline, items).noting(outline.selection(items))
+    sheet = book.tables("history", [history])
+    for row, item in enumerate(items, HEAD_ROW + 1):
+        mark_fills(book, sheet, row, 2, item, history.head[2:])
+    book.tables("inputs", [listings.inputs_table(outline, MOST_ROWS)])
+    warnings = evidence.warnings_table(outline, MOST_ROWS)
+    book.tables("validation", [evidence.checks_table(outline), warnings])
+    book.tables("sources", [evidence.sources_table(outline, MOST_ROWS, by_vintage=True)])
+    forecast.write_terms()

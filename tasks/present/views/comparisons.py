@@ -1,0 +1,87 @@
+"""Tables that set the forecast beside a scenario, or beside an earlier release."""
+
+from collections.abc import Sequence
+
+from tasks.present.views.outline import Item, Outline
+from tasks.present.views.table import Number, Row, Table, capped, decimals_for
+from tasks.project.scenario import Scenario
+from tasks.release.diff import CAUSES, Change
+from tasks.words.language import Words
+
+
+def assumptions(words: Words, scenario: Scenario) -> str:
+    said = []
+    for key, drivers in (("shift", scenario.shift), ("replace", scenario.replace)):
+        for driver, given in drivers.items():
+            sign = "+" * (key == "shift")
+            if isinstance(given, dict):
+                points = ", ".join(f"{v:{sign}g} ({period})" for period, v in given.items())
+            else:
+                points = f"{given:{sign}g}"
+            said.append(words(f"text.{key}", driver=driver, points=points))
+    for name, on in scenario.measures.items():
+        said.append(words("text.switched_on" if on else "text.switched_off", name=name))
+    return " ".join(said)
+
+
+def scenario_table(outline: Outline, name: str, items: Sequence[Item]) -> Table:
+    words, rows = outline.words, []
+    for item in items:
+        path, start = item.scenarios[name], [item.label, item.unit]
+        gap = item.numbers(path - item.paths["value"], signed=True)
+        rows += [
+            Row([*start, words("word.baseline"), *outline.forecasts(item)]),
+            Row([*start, words("word.scenario"), *outline.forecasts(item, path)], "detail"),
+            Row([*start, words("word.difference"), *gap], "detail"),
+        ]
+    head = [*words.heads("series", "unit", "line"), *outline.year_heads]
+    note = assumptions(words, outline.settings.scenario[name])
+    return Table(head, rows, outline.scenario_label(name), note)
+
+
+def change_title(outline: Outline, change: Change) -> str:
+    adopted = change.before == outline.contents.monitors
+    return outline.words("title.since_adopted" if adopted else "title.since", release=change.before)
+
+
+def causes_table(
+    outline: Outline, change: Change, items: Sequence[Item], periods: Sequence[str]
+) -> Table:
+    """The numbers that moved, each with a column for every cause."""
+    words = outline.words
+    found = change.causes[change.causes["period"].isin(periods)]
+    causes = [cause for cause in CAUSES if (found["cause"] == cause).any()]
+    amounts: dict[tuple[str, str], dict[str, float]] = {}
+    for row in found.to_dict("records"):
+        amounts.setdefault((row["series"], row["period"]), {})[row["cause"]] = row["amount"]
+    totals = {(row["series"], row["period"]): row for row in change.totals.to_dict("records")}
+    rows = [
+        Row(
+            [
+                item.label,
+                item.unit,
+                period,
+                *item.numbers([totals[key]["before"]]),
+                *item.numbers((amounts[key].get(cause, 0) for cause in causes), signed=True),
+                *item.numbers([totals[key]["after"]]),
+            ]
+        )
+        for item in items
+        for period in periods
+        if (key := (item.name, period)) in amounts
+    ]
+    head = [*words.heads("series", "unit", "year"), change.before]
+    head += [*(words.term("cause", cause) for cause in causes), change.after]
+    return Table(head, rows, change_title(outline, change))
+
+
+def changed_figures_table(outline: Outline, change: Change, most: int) -> Table:
+    words, rows = outline.words, []
+    for row in change.figures[:most].to_dict("records"):
+        decimals = decimals_for(pair := (row["before"], row["after"]))
+        kind = f"{words.term('kind', row['kind'])} {row['name']}".strip()
+        start = [outline.settings.label(row["series"]), words.unit(row["unit"]), kind]
+        rows.append(Row([*start, row["period"], *(Number(value, decimals) for value in pair)]))
+    shown, more = capped(words, rows, len(change.figures), most, "manifest.json")
+    head = words.heads("series", "unit", "kind", "period", "before", "after")
+    return Table(head, shown, words("title.changed_figures"), more)

@@ -1,0 +1,175 @@
+"""A release series by series, in the order of a budget's lines."""
+
+import math
+from collections.abc import Iterable, Sized
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.interface import Floats
+from models.method import AUTO, OFFICIAL
+from tasks.engine.rounds import BUDGET, ROLES
+from tasks.engine.story import Story
+from tasks.forecast.table import BOUNDS
+from tasks.present.views.history import History
+from tasks.present.views.ranking import Place, foremost, tree
+from tasks.present.views.table import Cell, Lacking, Number, decimals_for
+from tasks.project.resolve import leaves
+from tasks.release.contents import Contents
+from tasks.words.language import Words
+
+_NUMBERS = ("value", *BOUNDS, "before_measures", "measures", "official")
+
+
+@dataclass(frozen=True)
+class Item:
+    """One series. Its arrays run from the nowcast to the last plan year."""
+
+    place: Place
+    label: str
+    unit: str  # in words
+    method: str  # in words
+    chosen: str  # by `auto`
+    parts: dict[str, int]
+    paths: dict[str, Floats]  # the forecast table's numbers, and `auto`
+    scenarios: dict[str, Floats]
+    history: History
+    story: Story
+
+    @property
+    def name(self) -> str:
+        return self.place.name
+
+    @property
+    def budget(self) -> float:
+        return float(self.paths["value"][BUDGET])
+
+    @property
+    def full_method(self) -> str:
+        return f"{self.method} [{self.chosen}]" if self.chosen else self.method
+
+    def responds_to(self, scenario: str) -> bool:
+        paths = self.scenarios[scenario], self.paths["value"]
+        return not np.allclose(*paths, rtol=1e-12, atol=0, equal_nan=True)
+
+    @property
+    def last_actual(self) -> tuple[str, float]:
+        return max(self.history.actuals.items(), default=("", math.nan))
+
+    @property
+    def change(self) -> float:
+        """Of the budget on the last actual, in per cent. Positive where revenue rises."""
+        last = self.last_actual[1]
+        return 100 * (self.budget - last) / abs(last) if last else math.nan
+
+    @cached_property
+    def decimals(self) -> int:
+        return decimals_for([*self.paths["value"].tolist(), self.last_actual[1]])
+
+    def numbers(self, values: Iterable[float], signed: bool = False) -> list[Number]:
+        return [Number(float(value), self.decimals, signed) for value in values]
+
+
+class Outline:
+    def __init__(self, contents: Contents) -> None:
+        self.contents, self.settings = contents, contents.settings
+        self.words = Words(self.settings.project.language)
+        self.year = contents.candidate.inputs.year
+        self.periods = [str(self.year - 1 + h) for h in range(len(ROLES))]
+        self.items = {item.name: item for item in self._items()}
+
+    def _items(self) -> Iterable[Item]:
+        computed, words, steps = self.contents.computed, self.words, len(ROLES)
+
+        def by_series(column: pd.Series) -> Floats:
+            return column.to_numpy(dtype=float).reshape(-1, steps)
+
+        paths = {key: by_series(computed.forecast[key]) for key in _NUMBERS}
+        paths[AUTO] = by_series(computed.auto["value"])
+        scenarios = {
+            str(name): by_series(table["value"])
+            for name, table in computed.scenarios.groupby("scenario", sort=False)
+        }
+        first = computed.forecast[::steps]
+        row = {name: i for i, name in enumerate(first["series"])}
+        units, methods, chosen = (first[key].tolist() for key in ("unit", "method", "chosen"))
+        for place in tree(self.settings):
+            name, i = place.name, row[place.name]
+            parts = self.settings.series[name].parts
+            yield Item(
+                place,
+                self.settings.label(name),
+                words.unit(units[i]),
+                words("method.sum") if parts else methods[i],
+                chosen[i],
+                parts,
+                {key: values[i] for key, values in paths.items()},
+                {key: values[i] for key, values in scenarios.items()},
+                History.of(computed.result, name, computed.inputs.start),
+                computed.result.stories[name],
+            )
+
+    def first(self, most: int) -> list[Item]:
+        sizes = {name: float(np.nan_to_num(item.budget)) for name, item in self.items.items()}
+        return [self.items[name] for name in foremost(self.settings, sizes, most)]
+
+    def selection(self, items: Sized) -> str:
+        """Says so if these are not all the series."""
+        shown, n = map(self.words.number, (len(items), len(self.items)))
+        return self.words("text.some_series", shown=shown, n=n) if shown != n else ""
+
+    @property
+    def year_heads(self) -> list[str]:
+        return [f"{self.words(f'role.{r}')} {p}" for r, p in zip(ROLES, self.periods, strict=True)]
+
+    @cached_property
+    def has_named_methods(self) -> bool:
+        return any(table.method != (AUTO,) for table in self.settings.series.values())
+
+    @property
+    def stamp(self) -> str:
+        as_of = self.words.day(self.contents.candidate.inputs.as_of)
+        return self.words("text.stamp", release=self.contents.release, as_of=as_of)
+
+    @property
+    def status(self) -> list[str]:
+        """Keys of the section `status`."""
+        states = {"provisional": self.contents.provisional, "monitoring": self.contents.monitors}
+        return [state for state, holds in states.items() if holds]
+
+    def rivals(self, item: Item) -> list[str]:
+        """The keys of the paths to set beside its forecast."""
+        keys = [OFFICIAL, *[AUTO] * (self.has_named_methods and item.method != AUTO)]
+        return [key for key in keys if np.isfinite(item.paths[key]).any()]
+
+    def signed_label(self, item: Item) -> str:
+        return self.words("word.less", label=item.label) if item.place.sign < 0 else item.label
+
+    def scenario_label(self, name: str) -> str:
+        return self.words.named(
+            self.words("word.scenario"), self.settings.scenario[name].label or name
+        )
+
+    def forecasts(self, item: Item, values: Floats | None = None) -> list[Cell]:
+        numbers = item.numbers(item.paths["value"] if values is None else values)
+        return [Lacking(self.words("word.missing")) if math.isnan(n.value) else n for n in numbers]
+
+    def measure_lines(self, item: Item, most: int | None = None) -> list[tuple[str, list[Number]]]:
+        """The number before measures, then each measure. They add up to the forecast."""
+        effects: dict[str, Floats] = {}
+        for leaf, sign in leaves(self.settings, item.name).items():  # a sum has those of its parts
+            for name, effect in self.items[leaf].story["measures"].items():
+                path = sign * np.array([effect.get(period, 0.0) for period in self.periods])
+                effects[name] = effects.get(name, 0) + path
+        total = item.paths["measures"]
+        if not effects and not total.any():
+            return []
+        largest = sorted(effects, key=lambda name: -abs(effects[name][BUDGET]))[:most]
+        lines = [(self.words("word.measure", name=name), effects[name]) for name in largest]
+        rest = total - sum(path for _, path in lines)
+        if (np.abs(rest) > 1e-9 * max(np.abs(total).max(), 1)).any():
+            lines.append((self.words("word.other_measures"), rest))
+        before = self.words("word.before_measures"), item.numbers(item.paths["before_measures"])
+        return [before, *((label, item.numbers(path, signed=True)) for label, path in lines)]

@@ -1,0 +1,33 @@
+"""The `[project]` table."""
+
+from datetime import date
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from tasks.project.table import Names, day_of_year
+from tasks.project.wording import Wording
+from tasks.units import split_amount
+
+
+def _money(unit: str) -> str:
+    if split_amount(unit) is None:
+        raise ValueError(f"{unit!r} is not a unit of money. Write it like CHF, kCHF, mCHF or bnUSD")
+    return unit
+
+
+class Project(Wording):
+    name: str = "Tax revenue"
+    unit: Annotated[str, AfterValidator(_money)] = "mCHF"
+    cutoff: Annotated[str, AfterValidator(day_of_year)] = "05-31"
+    fiscal_year_start: int = Field(1, ge=1, le=12)
+    allow_missing: bool = False
+    optional_measures: Names = ()  # off unless a scenario switches them on
+    plan_years: int = Field(3, ge=0, le=10)
+
+    @property
+    def years_shown(self) -> int:
+        return 2 + self.plan_years
+
+    def cutoff_in(self, year: int) -> date:
+        return date.fromisoformat(f"{year}-{self.cutoff}")

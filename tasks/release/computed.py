@@ -1,0 +1,80 @@
+"""Every number of a release. `verify` calls the same function."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.method import AUTO, OFFICIAL, PROJECT
+from tasks.engine.inputs import Inputs
+from tasks.engine.realtime import replay_in_real_time
+from tasks.engine.replay import Mapper, Plan, Replay, one_after_another, replay
+from tasks.engine.rounds import HORIZONS
+from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window
+from tasks.forecast.forecast import require_forecasts
+from tasks.forecast.scenarios import under_scenario, unmoved
+from tasks.forecast.table import forecast_table
+from tasks.words.notices import Notice
+
+
+@dataclass(frozen=True)
+class Computed:
+    inputs: Inputs
+    result: Replay
+    forecast: pd.DataFrame
+    scenarios: pd.DataFrame  # the forecast's columns after `scenario`
+    scenario_notices: list[Notice]
+    missing: set[str]
+
+    @cached_property
+    def backtest(self) -> Backtest:
+        names = list(self.inputs.settings.series)
+        return Backtest(self.inputs, self.result, names, DEFAULT_METHODS, Window())
+
+    @cached_property
+    def errors(self) -> pd.DataFrame:
+        """The project's and the official past budgets, and those of `auto` where it is a rival."""
+        table = self.backtest.errors_table()
+        named = [name for name, own in self.inputs.settings.series.items() if own.method != (AUTO,)]
+        rival = (table["method"] == AUTO) & table["series"].isin(named)
+        return table[rival | table["method"].isin([PROJECT, OFFICIAL])].reset_index(drop=True)
+
+    @property
+    def auto(self) -> pd.DataFrame:
+        """What `auto` makes of each series, in the rows of the forecast."""
+        track, rows = self.result.tracks[AUTO], self.backtest.rows
+        return self.forecast[["series", "period", "role"]].assign(
+            value=track.value[rows, -1].ravel(),
+            chosen=np.repeat(track.chosen[rows, -1], len(HORIZONS)),
+        )
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """By fiscal year. `basis` is actual, retropolated or provisional_split."""
+        names, actual = self.backtest.names, self.result.facts.actual[self.backtest.rows, -1]
+        s, y = np.nonzero(np.isfinite(actual))
+        periods = self.inputs.rounds.years.astype(str)[y].tolist()
+        rows = [
+            (names[i], p, v, "actual")
+            for i, p, v in zip(s.tolist(), periods, actual[s, y].tolist(), strict=True)
+        ]
+        for name in names:
+            for basis in ("retropolated", "provisional_split"):
+                rows += [(name, p, v, basis) for p, v in self.result.stories[name][basis].items()]
+        table = pd.DataFrame(rows, columns=["series", "period", "value", "basis"])
+        return table.sort_values("period", kind="stable", ignore_index=True)
+
+
+def compute(inputs: Inputs, mapper: Mapper = one_after_another) -> Computed:
+    variants = {name: under_scenario(inputs, name) for name in inputs.settings.scenario}
+    result = replay_in_real_time(inputs, Plan(DEFAULT_METHODS, stories="full"), mapper)
+    missing = require_forecasts(inputs, result, list(inputs.settings.series))
+    baseline = forecast_table(inputs, result)
+    tables, notices = [baseline[:0].assign(scenario="")], []
+    for name, variant in variants.items():
+        table = forecast_table(variant, replay(variant, Plan(stories="brief"), mapper))
+        tables.append(table.assign(scenario=name))
+        notices += unmoved(name, table, baseline)
+    scenarios = pd.concat(tables, ignore_index=True)[["scenario", *baseline.columns]]
+    return Computed(inputs, result, baseline, scenarios, notices, missing)

@@ -1,0 +1,138 @@
+"""All that a release's files are written from."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from tasks.engine.replay import Mapper
+from tasks.engine.story import Story
+from tasks.errors import FiskalError
+from tasks.evaluate.accuracy import accuracy_table
+from tasks.figures import TABLE
+from tasks.forecast.notices import notices_of
+from tasks.forecast.scenarios import unknown_measures
+from tasks.project.folder import Folder
+from tasks.project.settings import Settings
+from tasks.release.candidate import Candidate
+from tasks.release.computed import Computed
+from tasks.release.diff import Change, Side, account_for
+from tasks.release.stored import list_releases, open_release
+from tasks.units import conversion
+from tasks.validate.standing import acknowledged
+from tasks.words.notices import Notice, by_urgency
+from warehouse import releases, vintages
+from warehouse.connection import reading
+from warehouse.rows import now
+
+
+@dataclass(frozen=True)
+class Contents:
+    release: str
+    version: int
+    created: datetime
+    monitors: str  # the adopted release of the same year, if there is one
+    candidate: Candidate
+    computed: Computed
+    notices: list[Notice]  # the most urgent first
+    checks: list[dict[str, Any]]  # the forecasts' suite
+    accuracy: pd.DataFrame
+    warnings: pd.DataFrame  # check, series, period, text, reason (empty unless acknowledged)
+    vintages: pd.DataFrame  # the pinned ones from the catalogue, with the count of figures `used`
+    changes: list[Change]  # since the last release, and since the adopted one if that is another
+    adopted: pd.DataFrame  # earlier adopted budgets: release, series, period, value, actual, error
+
+    @property
+    def settings(self) -> Settings:
+        return self.candidate.inputs.settings
+
+    @property
+    def provisional(self) -> bool:
+        return any(notice.provisional for notice in self.notices)
+
+    @property
+    def stories(self) -> dict[str, Story]:
+        return {name: self.computed.result.stories[name] for name in self.settings.series}
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        """Those that the current round used, each with its file."""
+        used = self.candidate.used.figures
+        files = self.vintages.set_index("vintage")["file_name"]
+        return (
+            used.loc[used["current_round"], TABLE].join(files, on="vintage").reset_index(drop=True)
+        )
+
+
+def assemble(
+    folder: Folder,
+    candidate: Candidate,
+    computed: Computed,
+    checks: list[dict[str, Any]],
+    mapper: Mapper,
+) -> Contents:
+    inputs, used = candidate.inputs, candidate.used.figures
+    earlier = list_releases(folder)
+    own = earlier[earlier["year"] == inputs.year]
+    version = int(own["version"].to_numpy().max(initial=0)) + 1
+    while (folder.releases / f"{inputs.year}-v{version}").exists():  # from a lost warehouse
+        version += 1
+    name, adopted = f"{inputs.year}-v{version}", list(own.loc[own["adopted"].notna(), "release"])
+
+    with reading(folder.warehouse) as connection:
+        catalogue, budgets = vintages.catalogue(connection), releases.adopted_budgets(connection)
+        pinned = vintages.pinned(connection, inputs.figures["vintage"].unique().tolist())
+    catalogue = catalogue[catalogue["vintage"].isin(pinned["vintage"])]
+    counts = used["vintage"].value_counts().reindex(catalogue["vintage"], fill_value=0)
+
+    notices = [
+        *candidate.notices,
+        *notices_of(inputs, computed.result, used),
+        *computed.scenario_notices,
+        *unknown_measures(inputs),
+    ]
+    changes = []
+    before = earlier[earlier["year"] <= inputs.year].sort_values(["year", "version"])["release"]
+    this = Side(name, inputs, pinned, computed.forecast)
+    for other in dict.fromkeys([*(before if len(before) else earlier["release"])[-1:], *adopted]):
+        try:
+            changes.append(
+                account_for(Side.of(folder, open_release(folder, other)), this, mapper, fresh=True)
+            )
+        except FiskalError as error:  # a damaged old release must not hold up the budget
+            notices.append(Notice("no_account", "", {"release": other, "reason": str(error)}))
+
+    warnings = [
+        (f.check, f.series, f.period, f.text, acknowledged(f, inputs.settings.acknowledge))
+        for f in candidate.findings
+    ]
+    return Contents(
+        release=name,
+        version=version,
+        created=now(),
+        monitors=adopted[0] if adopted else "",
+        candidate=candidate,
+        computed=computed,
+        notices=by_urgency(notices),
+        checks=checks,
+        accuracy=accuracy_table(computed.backtest),
+        warnings=pd.DataFrame(warnings, columns=["check", "series", "period", "text", "reason"]),
+        vintages=catalogue.assign(used=counts.to_numpy()).reset_index(drop=True),
+        changes=changes,
+        adopted=_outturns(budgets, computed),
+    )
+
+
+def _outturns(budgets: pd.DataFrame, computed: Computed) -> pd.DataFrame:
+    if budgets.empty:
+        return budgets.assign(actual=0.0, error=0.0)
+    history, units = computed.history, computed.inputs.units
+    actuals = history[history["basis"] == "actual"].rename(columns={"value": "actual"})
+    table = budgets.merge(actuals[["series", "period", "actual"]])
+    now_in = [units[name] for name in table["series"]]
+    factors = [conversion(old, new) for old, new in zip(table["unit"], now_in, strict=True)]
+    table = table.assign(value=table["value"] * factors, unit=now_in)
+    return table.assign(
+        error=100 * (1 - table["value"] / table["actual"].where(table["actual"] != 0))
+    )

@@ -1,0 +1,89 @@
+import re
+from string import Formatter
+
+import numpy as np
+import pytest
+
+from models.guard import run_model
+from models.interface import Sample
+from models.registry import MODELS
+from tasks.forecast.table import NOWCAST_NOTES
+from tasks.present.views.table import decimals_for
+from tasks.release.diff import CAUSES
+from tasks.words.language import Words, texts_of
+from tasks.words.notices import sentence, translated
+
+OTHERS = ("de", "fr")
+ENGLISH = re.compile(r"\b(the|and|is|has|of|its|needs|but|from|not)\b")
+
+
+def fields(text):
+    return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_every_key_is_translated_with_the_same_placeholders(language):
+    own, english = (
+        {key: fields(text) for key, text in texts_of(each).items()} for each in (language, "en")
+    )
+    assert own == english
+    assert not any("ß" in text for text in texts_of(language).values())
+
+
+def test_every_cause_has_its_words():
+    texts = texts_of("en")
+    keys = [*(f"cause.{c}" for c in CAUSES), *(f"text.nowcast_{n}" for n in NOWCAST_NOTES)]
+    assert {key.replace(" ", "_") for key in keys} <= texts.keys()
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_each_message_is_recognised_as_itself(language):
+    words = Words(language)
+    for key, text in texts_of("en").items():
+        if key.startswith("message."):
+            values = {name: f"<{name}>" for name in fields(text)}
+            assert translated(words, text.format(**values)) == words(key, **values)
+
+
+def test_the_reasons_that_the_models_really_give_are_translated():
+    histories = [np.ones(4), np.arange(-5.0, 7), np.arange(12.0, 0, -1), 2**1.6 ** np.arange(12)]
+    reasons = set()
+    for name, model in MODELS.items():
+        for y in histories:
+            fit = run_model(model, Sample.of(y, 3), model.options())
+            reasons |= {f"{name} {text}" for text in (fit.failure[0], fit.warning[0]) if text}
+    assert len(reasons) > 20
+    assert [text for text in reasons if translated(Words("de"), text) == text] == []
+
+
+def test_several_reasons_are_translated_one_by_one_and_unknown_ones_stay():
+    text = "official has no figure for 2027; x is {odd}; arima did not converge"
+    expected = "für 2027 fehlt die amtliche Zahl; x is {odd}; arima konvergierte nicht"
+    assert translated(Words("de"), text) == expected
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_real_notices_and_warnings_are_translated(monitoring, filled, language):
+    words = Words(language)
+    for contents in (monitoring, filled):
+        notices = [notice for notice in contents.notices if notice.code != "note"]
+        texts = [sentence(words, notice, contents.settings) for notice in notices]
+        texts += [translated(words, text) for text in contents.warnings["text"]]
+        assert len(texts) > 5
+        assert [text for text in texts if ENGLISH.search(text)] == []
+
+
+def test_numbers_are_swiss():
+    words = Words("de")
+    assert words.number(-1234567.26, 1) == "-1'234'567.3"
+    assert words.number(-0.01, 1, signed=True) == words.number(0.01, 1, signed=True) == "0.0"
+    assert words.percent(2.5, signed=True) == "+2.5\N{NO-BREAK SPACE}%"
+    assert words.number(float("nan")) == words.percent(float("inf")) == "–"
+    assert [words.unit(unit) for unit in ("CHF", "bnUSD", "%")] == ["CHF", "Mrd. USD", "%"]
+
+
+@pytest.mark.parametrize(
+    ("size", "decimals"), [(3e9, 0), (34324.9, 1), (4.2, 2), (0.0042, 5), (0, 1)]
+)
+def test_small_amounts_keep_their_digits(size, decimals):
+    assert decimals_for([float("nan"), -size]) == decimals

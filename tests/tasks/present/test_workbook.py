@@ -1,0 +1,166 @@
+import math
+import re
+import shutil
+import subprocess
+import zipfile
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+
+from tasks.present.workbook import write_workbook
+from tests.tasks.present.showcase import HOSTILE, in_language
+
+YEARS = slice(6, 11)  # the first sheet's columns from the nowcast to the last plan year
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(contents, language="en"):
+        write_workbook(in_language(contents, language), tmp_path / "forecast.xlsx")
+        return tmp_path / "forecast.xlsx"
+
+    return write
+
+
+def lines(path):
+    """The first sheet's stored values, by series."""
+    book = openpyxl.load_workbook(path, data_only=True, read_only=True)
+    found = {row[1]: row for row in book.worksheets[0].iter_rows(min_row=5, values_only=True)}
+    book.close()
+    return found
+
+
+def assert_forecast(path, contents, missing="missing"):
+    found = lines(path)
+    for name, values in contents.computed.forecast.groupby("series")["value"]:
+        expected = [missing if math.isnan(v) else pytest.approx(v, rel=1e-12) for v in values]
+        assert list(found[name][YEARS]) == expected, name
+
+
+def recalculated(path, tmp_path):
+    """The formulas lose their stored values first, or LibreOffice would only copy them."""
+    if not (soffice := shutil.which("soffice")):
+        pytest.skip("needs LibreOffice on the PATH")
+    bare = tmp_path / "bare.xlsx"
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(bare, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", old.read(name)))
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "new"]
+    subprocess.run([*command, bare], check=True, capture_output=True, timeout=120)
+    return tmp_path / "new" / "bare.xlsx"
+
+
+def cell_of(book, name, column):
+    sheet = book.worksheets[0]
+    return next(sheet[f"{column}{cell.row}"] for cell in sheet["B"] if cell.value == name)
+
+
+@pytest.mark.parametrize(
+    ("language", "missing", "heads"),
+    [
+        ("en", "missing", ["Actual 2025", "Nowcast 2026", "Budget 2027", "Plan 2028"]),
+        ("de", "fehlt", ["Rechnung 2025", "Schätzung 2026", "Voranschlag 2027", "Finanzplan 2028"]),
+        (
+            "fr",
+            "manquant",
+            ["Compte 2025", "Estimation 2026", "Budget 2027", "Plan financier 2028"],
+        ),
+    ],
+)
+def test_it_stores_the_forecast_with_years_across(written, monitoring, language, missing, heads):
+    path = written(monitoring, language)
+    assert_forecast(path, monitoring, missing)
+    book = openpyxl.load_workbook(path)
+    assert [cell.value for cell in book.worksheets[0][4][5:9]] == heads
+    assert cell_of(book, "dbst", "H").data_type == "f"
+    assert cell_of(book, "vst", "H").number_format.endswith("#,##0.0")
+    assert all(sheet.freeze_panes and sheet.page_setup.paperSize == 9 for sheet in book)
+    assert len(book.worksheets) == 13
+    with zipfile.ZipFile(path) as archive:
+        assert "xl/charts/chart1.xml" in archive.namelist()
+
+
+def test_the_other_sheets_hold_real_numbers(written, monitoring):
+    book = openpyxl.load_workbook(written(monitoring), data_only=True)
+    rows = {sheet.title: list(sheet.iter_rows(min_row=5, values_only=True)) for sheet in book}
+    label, budget = "Direct federal tax, individuals", 15287.306
+    members = [row for row in rows["Members"] if row[0] == label]
+    assert sum(row[3] * row[5] for row in members) == pytest.approx(budget)
+    measures = [row[7] for row in rows["Forecast"] if row[0] and not row[1]]
+    assert measures == pytest.approx([15517.306, -350, 120])
+    ranges = {row[2]: row[4] for row in rows["Ranges"] if row[0] == label}
+    own = monitoring.computed.forecast.query("series == 'dbst_np' and role == 'budget'").iloc[0]
+    assert ranges["80% range, from"] == pytest.approx(own["lower80"])
+    assert ranges["95% range, to"] == pytest.approx(own["upper95"])
+    assert all(sum(row[3:-1]) == pytest.approx(row[-1]) for row in rows["Changes"])
+    mape = monitoring.accuracy.query("series == 'dbst_np' and method == 'project'")["mape"].item()
+    assert next(row[4] for row in rows["Backtest"] if row[0] == label) == pytest.approx(mape / 100)
+    assert [row[3] for row in rows["Inputs"]] == pytest.approx(list(monitoring.figures["value"]))
+    assert len(rows["Notes"]) == len(monitoring.notices)
+    assert {row[7] for row in rows["Sources"]} == set(
+        monitoring.vintages.query("used > 0")["sha256"]
+    )
+
+
+def test_libreoffice_computes_the_same_totals(written, monitoring, tmp_path):
+    path = written(monitoring)
+    again = recalculated(path, tmp_path)
+    assert lines(tmp_path / "bare.xlsx")["net"][7] is None
+    assert_forecast(again, monitoring)
+    assert lines(again)["dbst"][11] == pytest.approx(lines(path)["dbst"][11])
+
+
+def test_totals_follow_an_edit_and_never_take_a_gap_for_zero(written, monitoring, tmp_path):
+    path = written(monitoring)
+    book, before = openpyxl.load_workbook(path), lines(path)
+    cell_of(book, "dbst_jp", "H").value += 100
+    cell_of(book, "credit", "H").value += 30
+    cell_of(book, "young", "H").value = 50
+    cell_of(book, "dbst_np", "I").value = None
+    book.save(path)
+    after = lines(recalculated(path, tmp_path))
+    assert after["net"][7] == pytest.approx(before["net"][7] + 70)
+    assert after["levies"][7] == pytest.approx(before["stamp"][7] + 50)
+    assert after["dbst"][8] == after["net"][8] == after["levies"][8] == "missing"
+
+
+def test_sums_of_thousands_of_parts_stay_within_excels_limits(written, many, tmp_path):
+    path = written(many)
+    assert_forecast(path, many)
+    with zipfile.ZipFile(path) as archive:
+        formulas = re.findall(rb"<f>(.*?)</f>", archive.read("xl/worksheets/sheet1.xml"))
+        assert b"Rows not shown" in archive.read("xl/sharedStrings.xml")
+    assert sum(b"SUM(" in formula for formula in formulas) == 2 * 5
+    assert all(len(formula) < 8192 and formula.count(b",") < 255 for formula in formulas)
+    assert_forecast(recalculated(path, tmp_path), many)
+
+
+def test_hostile_names_stay_text(written, hostile):
+    path = written(hostile)
+    book = openpyxl.load_workbook(path)
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    texts = {cell.value.strip() for cell in cells if cell.data_type == "s"}
+    assert {*HOSTILE, f"Measure: {HOSTILE[0]}", "=1+1 &amp; '$x$'.csv"} <= texts
+    assert all(cell.value.startswith("=IF(") for cell in cells if cell.data_type == "f")
+    assert not any(cell.hyperlink for cell in cells)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: ElementTree.fromstring(archive.read(name)) for name in archive.namelist()}
+    references = [node.text for node in parts["xl/charts/chart1.xml"].iterfind(".//{*}f")]
+    assert references and all(text.startswith("Forecast!$") for text in references)
+
+
+def test_computed_years_are_marked(written, filled):
+    book = openpyxl.load_workbook(written(filled))
+    assert cell_of(book, "dbst_jp", "F").font.italic
+    assert not cell_of(book, "dbst_jp", "E").font.italic
+    assert "provisionally split" in book["Forecast"]["A3"].value
+    sheet = book["Actuals"]
+    marked = [head.value for head, cell in zip(sheet[4], sheet[7], strict=True) if cell.font.italic]
+    assert marked == [*map(str, range(1990, 2000)), "2025"]
+
+
+def test_a_file_that_cannot_be_written_is_an_os_error(filled, tmp_path):
+    with pytest.raises(OSError, match="absent"):
+        write_workbook(filled, tmp_path / "absent" / "forecast.xlsx")
