@@ -45,6 +45,7 @@ class Service(Table):
     annual: Annotated[str, AfterValidator(_day_and_time)] = "06-01 06:00"
     fetch: Annotated[str, AfterValidator(_time_of_day)] = "05:00"
     timezone: Annotated[str, AfterValidator(_zone)] = "Europe/Zurich"
+    login: bool = False  # scripts of older projects may rely on an open server
 
 
 class Smtp(Table):
