@@ -1,0 +1,17 @@
+"""What `auto` knows of each row: its fiscal years, its base, and its months or quarters."""
+
+from dataclasses import dataclass
+
+from models.interface import Floats
+
+
+@dataclass(frozen=True)
+class Years:
+    """A row is one series in one round. Amounts are net of measures, rates and breaks."""
+
+    # rows x time: complete years, aligned on the last one and padded with NaN on the left
+    totals: Floats
+    steps: int  # years to forecast after the last complete one
+    base: Floats | None = None  # rows x (time + steps): the base's log growth, NaN if unknown
+    # rows x (time + open years) x season: the periods of those years and of later, open ones
+    periods: Floats | None = None
