@@ -8,6 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from tasks.project.sources import Maps
 
+# Raised whenever a file that an earlier reader stored may now give other figures.
+READER_VERSION = 2
+
 
 class Figure(NamedTuple):
     """One figure as the file has it. Validation refuses what the reader could not make out."""
@@ -15,7 +18,7 @@ class Figure(NamedTuple):
     series: str
     kind: str  # one of KINDS, or else the file's own word
     period: str  # 2025, 2025Q3 or 2025-09
-    name: str  # a measure's; otherwise empty
+    name: str  # of a measure, judgement or decision; otherwise empty
     value: float  # NaN if `text` is not a finite number
     unit: str  # as in tasks.units, or else the file's own word
     published: date
@@ -51,6 +54,7 @@ class Context(BaseModel):
     project_unit: str = "mCHF"
     names: dict[str, str] = Field(default_factory=dict)  # a casefolded name or label: its series
     maps: Maps = Maps()
+    reader_version: int = 1  # of the reader that stored the file; the first did not record it
 
 
 @dataclass

@@ -13,7 +13,7 @@ import pandas as pd
 from tasks.errors import DataError, UsageError
 from tasks.files import clear_drafts, sha256_of, whole_file
 from tasks.ingest.read import read_file
-from tasks.ingest.reading import Context, Figure, Given, Reading
+from tasks.ingest.reading import READER_VERSION, Context, Figure, Given, Reading
 from tasks.ingest.repeats import already_stored, unchanged
 from tasks.ingest.result import Ingested, describe, refuse
 from tasks.ingest.withdraw import find_vintage
@@ -129,6 +129,7 @@ def _context(path: Path, settings: Settings, given: Given, stored: dict[str, boo
         project_unit=settings.project.unit,
         names={text.casefold(): name for text, name in spellings},
         maps=settings.map,
+        reader_version=READER_VERSION,
     )
 
 

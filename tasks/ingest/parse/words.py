@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from tasks.ingest.parse.grid import Cell
+from tasks.kinds import DECISION, JUDGEMENT
 
 _GUARD = re.compile(r"'+[=+\-@\t\r]")
 
@@ -45,6 +46,8 @@ KINDS = _by_word(
     plan="plan, finanzplan, finanzplane, planjahr, plan financier, financial plan",
     forecast="forecast, prognose, prevision, previsions, previsione",
     measure="measure, massnahme, mesure, misura",
+    judgement="judgement, judgment, einschatzung, einschaetzung, appreciation, valutazione",
+    decision="decision, entscheid, entscheidung, decisione",
 )
 # Only beside a year, as in "VA 2027".
 SHORT_KINDS = _by_word(actual="r, re, rg, c", budget="b, bu, va", plan="fp, pf", estimate="hr")
@@ -72,7 +75,8 @@ def kind_word(cell: Cell) -> str:
 
 def kinds_in(text: str) -> set[str]:
     """The kinds that a title or a footnote mentions."""
-    return {KINDS[word] for word in folded(text).split() if word in KINDS and word != "ist"}
+    kinds = {KINDS[word] for word in folded(text).split() if word in KINDS and word != "ist"}
+    return kinds - {JUDGEMENT, DECISION}  # everyday words, and kinds only beside a name
 
 
 def unguarded(text: str) -> str:

@@ -306,3 +306,14 @@ def test_any_name_reads_back(tmp_path, name):
         cell = name.replace('"', '""')
         text = FULL + f'"{cell}",actual,2024,7,mCHF,2025-01-01,X\n'
         assert [figure.series for figure in read_content(tmp_path, text).figures] == [name]
+
+
+def test_judgements_and_decisions_carry_their_reason(tmp_path):
+    head = "series,kind,period,value,name,lasting\n"
+    rows = "vst,Einschätzung,2027,-5,Refunds,ja\nvst,décision,2027,90,Council,\n"
+    figures = read_content(tmp_path, head + rows).figures
+    assert [(f.kind, f.name, f.lasting) for f in figures] == [
+        ("judgement", "Refunds", True),
+        ("decision", "Council", False),
+    ]
+    assert "a decision needs a name" in refusal(tmp_path, head + "vst,decisione,2027,90,,\n")

@@ -16,7 +16,7 @@ from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
 from tasks.ingest.parse.unit_words import hints_at_scale
 from tasks.ingest.parse.words import NO, YES, folded, kind_word, unguarded
-from tasks.kinds import MEASURE
+from tasks.kinds import NAMED_KINDS
 from tasks.units import PERCENT
 
 _FIELDS = ("series", "kind", "unit", "published", "source", "name", "lasting")
@@ -159,19 +159,19 @@ class Entries:
         unit = self._unit(units, cell, place)
         day = self._days.get(cells.get("published", ""))
         self._check_gap("published", day.isoformat() if day else "", "", place)
-        if kind == MEASURE and not own["name"]:
-            raise Refusal("a measure needs a name. Give it one in a column `name`.", place)
+        if kind in NAMED_KINDS and not own["name"]:
+            raise Refusal(f"a {kind} needs a name. Give it one in a column `name`.", place)
         lasting = folded(own["lasting"])
-        if kind == MEASURE and lasting not in YES | NO:
+        if kind in NAMED_KINDS and lasting not in YES | NO:
             raise Refusal(f"`lasting` is {quoted(own['lasting'])}. Write true or false.", place)
         return Facts(
             series,
             kind,
-            own["name"] if kind == MEASURE else "",
+            own["name"] if kind in NAMED_KINDS else "",
             unit,
             defaults.day(day or self.captions.published),
             defaults.settle("source", own["source"]),
-            kind == MEASURE and lasting in YES,
+            kind in NAMED_KINDS and lasting in YES,
         )
 
     def _unit(self, stated: tuple[str, ...], cell: Cell, place: str) -> str:
