@@ -13,7 +13,7 @@ from tasks.release.diff import CAUSES
 from tasks.words.language import Words, texts_of
 from tasks.words.notices import sentence, translated
 
-OTHERS = ("de", "fr")
+OTHERS = ("de", "fr", "it")
 ENGLISH = re.compile(r"\b(the|and|is|has|of|its|needs|but|from|not)\b")
 
 
