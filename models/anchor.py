@@ -12,7 +12,7 @@ def forecast(years: Years) -> Fit:
     """Yearly totals for every row that has any actual."""
     totals, time = years.totals, years.totals.shape[1]
     base = np.full((len(totals), time + years.steps), np.nan) if years.base is None else years.base
-    based = np.isfinite(base[:, time:]).all(axis=1)
+    based = np.asarray(np.isfinite(base[:, time:]).all(axis=1))
     with np.errstate(all="ignore"):
         last = totals[:, -1] if time else np.full(len(totals), np.nan)
         logs = np.log(np.where(totals * last[:, None] > 0, np.abs(totals), np.nan))
