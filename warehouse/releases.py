@@ -1,11 +1,18 @@
 """Releases, their lineage and their adoption."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import pandas as pd
 
 from warehouse.connection import Connection
 from warehouse.rows import append, append_row, now, user
+
+_UNREVOKED = "(SELECT * FROM adoption_record WHERE revoked IS NULL)"
+# An adoption may be dated back into the days of one that was revoked: the later entry counts.
+_STANDING = """(SELECT * FROM adoption_record
+                WHERE decided <= $day AND (revoked IS NULL OR revoked > $day)
+                QUALIFY adopted = max(adopted) OVER (PARTITION BY year))"""
 
 
 def register(
@@ -16,36 +23,68 @@ def register(
         append(connection, table, rows.assign(release=release))
 
 
-def adopt(connection: Connection, release: str, note: str, accepted: str) -> None:
-    who = {"adopted": now(), "user_name": user()}
-    append_row(connection, "adoptions", release=release, note=note, accepted=accepted, **who)
+def adopt(connection: Connection, release: str, decided: date, note: str, accepted: str) -> None:
+    entry = {"decided": decided, "adopted": now(), "user_name": user()}
+    append_row(connection, "adoptions", release=release, note=note, accepted=accepted, **entry)
+
+
+def revoke(connection: Connection, release: str, decided: date, note: str) -> None:
+    connection.execute(
+        """INSERT INTO revocations SELECT release, adopted, ?, ?, ?, ?
+           FROM adoption_record WHERE release = ? AND revoked IS NULL""",
+        [note, decided, now(), user(), release],
+    )
+
+
+def adoption_record(connection: Connection, year: int) -> pd.DataFrame:
+    """Every adoption for a budget year, revoked or not, in the order of entry."""
+    query = "SELECT * FROM adoption_record WHERE year = ? ORDER BY adopted"
+    return connection.execute(query, [year]).df()
 
 
 def listing(connection: Connection) -> pd.DataFrame:
     """Oldest first. Those that follow the adopted one of their year are monitoring."""
     return connection.execute(
-        """SELECT r.*, a.adopted, coalesce(a.user_name, '') AS adopted_by,
-                  coalesce(a.note, '') AS note, coalesce(a.accepted, '') AS accepted,
-                  CASE WHEN a.release IS NOT NULL THEN 'adopted'
-                       WHEN version > min(version) FILTER (a.release IS NOT NULL)
-                                      OVER (PARTITION BY year) THEN 'monitoring'
-                       WHEN provisional THEN 'provisional'
-                       ELSE 'final' END AS status
-           FROM releases r LEFT JOIN adoptions a USING (release)
-           ORDER BY created, version"""
+        f"""SELECT r.*, a.adopted, coalesce(a.adopted_by, '') AS adopted_by, a.decided,
+                   coalesce(a.note, '') AS note, coalesce(a.accepted, '') AS accepted,
+                   (SELECT max(decided) FROM revocations v
+                    WHERE v.release = r.release AND a.release IS NULL) AS revoked,
+                   CASE WHEN a.release IS NOT NULL THEN 'adopted'
+                        WHEN version > min(version) FILTER (a.release IS NOT NULL)
+                                       OVER (PARTITION BY r.year) THEN 'monitoring'
+                        WHEN provisional THEN 'provisional'
+                        ELSE 'final' END AS status
+            FROM releases r LEFT JOIN {_UNREVOKED} a USING (release)
+            ORDER BY created, version"""
     ).df()
 
 
-def adopted_years(connection: Connection) -> frozenset[int]:
-    rows = connection.execute("SELECT year FROM releases JOIN adoptions USING (release)").fetchall()
-    return frozenset(year for (year,) in rows)
+def adopted_years(connection: Connection, as_of: date = date.max) -> dict[int, date]:
+    """The budget years whose adoption stands on that day, with the day from which it counts."""
+    query = f"SELECT year, decided FROM {_STANDING} ORDER BY year"
+    return dict(connection.execute(query, {"day": as_of}).fetchall())
+
+
+def budgets(connection: Connection, as_of: date) -> pd.DataFrame:
+    """The budget rows of the releases known on that day, oldest first.
+
+    `adopted` is the day from which a release's adoption counts, if it stands on `as_of`.
+    """
+    return connection.execute(
+        f"""SELECT release, r.year, as_of, a.decided AS adopted, series, value, unit
+            FROM release_forecasts JOIN releases r USING (release)
+            LEFT JOIN {_STANDING} a USING (release)
+            WHERE role = 'budget' AND (as_of <= $day OR a.decided IS NOT NULL)
+            ORDER BY r.year, version, series""",
+        {"day": as_of},
+    ).df()
 
 
 def adopted_budgets(connection: Connection) -> pd.DataFrame:
     return connection.execute(
-        """SELECT release, series, period, value, unit
-           FROM release_forecasts JOIN adoptions USING (release)
-           WHERE role = 'budget' ORDER BY period, series"""
+        f"""SELECT release, series, period, value, unit
+            FROM release_forecasts JOIN {_UNREVOKED} USING (release)
+            WHERE role = 'budget' ORDER BY period, series"""
     ).df()
 
 

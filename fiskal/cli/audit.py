@@ -19,7 +19,8 @@ def releases(project: Dir = HERE, form: Format = "table") -> None:
     from fiskal.cli.output import emit
 
     shown = ["release", "created", "status", "provisional", "as_of", "adopted_by", "note"]
-    emit(fiskal.Project(project).releases(), form, shown)
+    table = fiskal.Project(project).releases()
+    emit(table, form, shown + [day for day in ("decided", "revoked") if table[day].notna().any()])
 
 
 def adopt(
@@ -27,16 +28,27 @@ def adopt(
     project: Dir = HERE,
     note: Annotated[str, Option(help="Such as the decision that it went into.")] = "",
     accept: Annotated[str, Option(metavar="REASON", help="Adopt a provisional release.")] = "",
+    decided: Annotated[
+        str | None, Option(metavar="DAY", help="The day from which it counts. Default: today.")
+    ] = None,
+    revoke: Annotated[
+        bool, Option("--revoke", help="Take the adoption back. Give the reason in --note.")
+    ] = False,
 ) -> None:
     """Record which release went into the budget.
 
-    An adoption stands. Later releases for that year monitor it.
+    An adoption stands until it is revoked. Later releases for that year monitor it.
 
     \b
     Example:
-      fiskal adopt 2027-v1 --note "Decision of 24 June"
+      fiskal adopt 2027-v1 --decided 2026-06-24 --note "Decision of the council"
+      fiskal adopt 2027-v1 --revoke --note "Parliament sent the budget back"
     """
-    print(f"Adopted {fiskal.Project(project).adopt(release, note=note, accept=accept)}.")
+    name = fiskal.Project(project).adopt(
+        release, note=note, accept=accept, decided=decided, revoke=revoke
+    )
+    done = "Revoked the adoption of" if revoke else "Adopted"
+    print(f"{done} {name}{f', with effect from {decided}' if decided else ''}.")
 
 
 def explain(

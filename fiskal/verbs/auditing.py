@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from fiskal.arguments import Day, day
 from fiskal.verbs.base import File, Opened, verb, with_notes
-from tasks.errors import DataError
+from tasks.errors import DataError, UsageError
 
 
 class Auditing(Opened):
@@ -15,14 +16,31 @@ class Auditing(Opened):
         from tasks.release.stored import list_releases
 
         columns = "release created status provisional as_of adopted adopted_by note accepted"
-        return list_releases(self._folder)[[*columns.split(), "manifest_sha256"]]
+        return list_releases(self._folder)[
+            [*columns.split(), "manifest_sha256", "decided", "revoked"]
+        ]
 
     @verb
-    def adopt(self, release: str, *, note: str = "", accept: str = "") -> str:
-        """Record that this release went into the budget. Returns its name."""
-        from tasks.audit.adopt import adopt
+    def adopt(
+        self,
+        release: str,
+        *,
+        note: str = "",
+        accept: str = "",
+        decided: Day = None,
+        revoke: bool = False,
+    ) -> str:
+        """Record that this release went into the budget, or take that back. Returns its name.
 
-        return adopt(self._folder, release, note, accept)
+        Either counts from the day `decided`, by default today.
+        """
+        from tasks.audit import adopt
+
+        if revoke and accept:
+            raise UsageError("--accept is for adopting. With --revoke, give the reason in --note.")
+        if revoke:
+            return adopt.revoke(self._folder, release, day(decided, "--decided"), note)
+        return adopt.adopt(self._folder, release, day(decided, "--decided"), note, accept)
 
     @verb
     def explain(
