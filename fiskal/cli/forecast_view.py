@@ -1,42 +1,95 @@
-"""The forecast for people: years across, measures on their own line."""
+"""The forecast for people, in the project's language: years across, each step on its own line."""
 
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
 import pandas as pd
 
 from fiskal.cli.output import MOST_ROWS, draw, emit, say, say_list
-from tasks.engine.rounds import BUDGET, HORIZONS
-from tasks.numbers import amount
+from tasks.project.folder import Folder
+from tasks.project.load import load_settings
+from tasks.words.language import ENGLISH, Words
 
-HEADING = "Needs attention"
+STEPS = ("measures", "judgement", "decision")  # with before_measures they add up to the value
 
 
-def show_forecast(table: pd.DataFrame, form: str) -> None:
+def show_forecast(table: pd.DataFrame, form: str, project: Path | None = None) -> None:
+    _show(_words_of(project), table, form)
+
+
+def show_run(table: pd.DataFrame, form: str, project: Path) -> None:
+    """The forecast, and what became of it."""
+    words, about = _words_of(project), table.attrs
+    say(form=form)
+    _show(words, table, form)
+    name = (
+        about["release"] + f" ({words.lower(words('status.provisional'))})" * about["provisional"]
+    )
+    key = "terminal.published" if about["published"] else "terminal.standing"
+    say("\n" + words(key, release=name, path=project / "releases" / about["release"]), form)
+    if about["refused"]:
+        say(words("terminal.refused", files=", ".join(about["refused"])), form)
+
+
+def _words_of(project: Path | None) -> Words:
+    return (
+        Words.of(load_settings(Folder.open(project).project_file).project) if project else ENGLISH
+    )
+
+
+def _show(words: Words, table: pd.DataFrame, form: str) -> None:
+    heading = words("terminal.attention")
     if form != "table":
-        emit(table, form, heading=HEADING)
+        emit(table, form, heading=heading, words=words)
         return
-    steps, units = len(HORIZONS), table["unit"].unique()
-    records = table.head(MOST_ROWS * steps).to_dict("records")
-    years = [f"{row['period']}\n{row['role']}" for row in records[:steps]]
-    rows = []
-    for first in range(0, len(records), steps):
-        own = records[first : first + steps]
-        budget = own[BUDGET]
-        decimals = 1 if not abs(budget["value"]) < 100 else 3
-        bounds = [
-            amount(budget[b], decimals - 1) for b in ("lower80", "upper80") if pd.notna(budget[b])
-        ]
-        method = f"{budget['method']}: {budget['chosen']}" if budget["chosen"] else budget["method"]
-        lines = [(budget["series"], "value", " to ".join(bounds), method or "missing")]
-        if any(row["measures"] for row in own):
-            lines += [
-                ("  before measures", "before_measures", "", ""),
-                ("  measures", "measures", "", ""),
-            ]
-        for label, column, *rest in lines:
-            values = ["" if pd.isna(row[column]) else amount(row[column], decimals) for row in own]
-            rows.append([label, budget["unit"] if len(units) > 1 else "", *values, *rest])
-    title = f"series\nin {units[0]}" if len(units) == 1 else "series"
-    columns = [title, "unit", *years, "80% range\nof the budget", "method"]
+    names, units = table["series"].unique(), table["unit"].unique()
+    shown = table[table["series"].isin(names[:MOST_ROWS])]
+    years = shown.drop_duplicates("period")
+    heads = [
+        f"{period}\n{words.lower(words.term('role', role))}"
+        for period, role in zip(years["period"], years["role"], strict=True)
+    ]
+    rows = [
+        [label, own["unit"].iloc[0] if len(units) > 1 else "", *cells]
+        for _, own in shown.groupby("series", sort=False)
+        for label, *cells in _lines(words, own)
+    ]
+    title = words.lower(words("word.series"))
+    if len(units) == 1:
+        title += "\n" + words("terminal.in_unit", unit=units[0])
+    unit, method = map(words.lower, words.heads("unit", "method"))
+    columns = [title, unit, *heads, words("terminal.range"), method]
     draw(pd.DataFrame(rows[:MOST_ROWS], columns=columns), right=columns[2:-1])
-    if len(rows) > MOST_ROWS or len(records) < len(table):
-        say(f"… of {len(table) // steps} series. --format csv gives them all.")
-    say_list(table.attrs["notes"], form, HEADING)
+    if len(rows) > MOST_ROWS or len(shown) < len(table):
+        say(words("terminal.more_series", n=len(names)))
+    say_list(table.attrs["notes"], form, heading, words)
+
+
+def _lines(words: Words, own: pd.DataFrame) -> Iterator[list[str]]:
+    """Of one series: each line's label, its years, the budget's range and the method."""
+    budget = own.iloc[int((own["role"] == "budget").to_numpy().argmax())]
+    decimals = 1 if not abs(budget["value"]) < 100 else 3
+
+    def amounts(column: str) -> list[str]:
+        return ["" if np.isnan(v) else words.number(v, decimals) for v in own[column]]
+
+    low, high = (words.number(budget[bound], decimals - 1) for bound in ("lower80", "upper80"))
+    bounds = words("terminal.between", low=low, high=high) * pd.notna(budget["lower80"])
+    method = f"{budget['method']}: {budget['chosen']}" if budget["chosen"] else budget["method"]
+    yield [budget["series"], *amounts("value"), bounds, method or words("word.missing")]
+    for column in _details(own):
+        yield [f"  {words.lower(words.term('line', column))}", *amounts(column), "", ""]
+
+
+def _details(own: pd.DataFrame) -> list[str]:
+    """The columns that say something which the value does not."""
+    steps = [step for step in STEPS if step in own and own[step].fillna(0).any()]
+    columns = ["before_measures", *steps] if steps else []
+    if "models" in own:
+        unamended = own["value"] - own["judgement"] - own["decision"]
+        if (own["models"].notna() & ~np.isclose(own["models"], unamended, rtol=1e-9)).any():
+            columns.append("models")
+    if "budget_in_force" in own and own["budget_in_force"].notna().any():
+        columns.append("budget_in_force")
+    return columns

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tasks.numbers import amount, count
 from tasks.tables import as_text, printable, records, to_csv, to_json
+from tasks.words.language import ENGLISH, Words
 
 MOST_ROWS = 600
 MOST_NOTES = 25
@@ -30,10 +31,10 @@ def say(text: str = "", form: str = "table") -> None:
     print(printable(text), file=sys.stdout if form == "table" else sys.stderr, flush=True)
 
 
-def say_list(lines: Iterable[str], form: str, heading: str = "") -> None:
+def say_list(lines: Iterable[str], form: str, heading: str = "", words: Words = ENGLISH) -> None:
     lines = list(lines)
     if more := lines[MOST_NOTES:]:
-        lines[MOST_NOTES:] = [f"… and {len(more)} more."]
+        lines[MOST_NOTES:] = [words("terminal.more", n=len(more))]
     if heading and lines:
         say(f"\n{heading}", form)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
@@ -43,7 +44,11 @@ def say_list(lines: Iterable[str], form: str, heading: str = "") -> None:
 
 
 def emit(
-    table: pd.DataFrame, form: str, columns: Sequence[str] = (), heading: str = "Notes"
+    table: pd.DataFrame,
+    form: str,
+    columns: Sequence[str] = (),
+    heading: str = "Notes",
+    words: Words = ENGLISH,
 ) -> None:
     """`columns` are those for people; data has them all."""
     if form == "csv":
@@ -52,7 +57,7 @@ def emit(
         sys.stdout.write(to_json(records(table)))
     else:
         draw(table[[c for c in columns if c in table]] if columns else table)
-    say_list(table.attrs.get("notes", ()), form, heading)
+    say_list(table.attrs.get("notes", ()), form, heading, words)
 
 
 def draw(table: pd.DataFrame, right: Sequence[str] = ()) -> None:

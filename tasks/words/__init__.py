@@ -1,1 +1,1 @@
-"""The words and number formats of the report and the workbook, in English, German and French."""
+"""The words and number formats of what people read, in English, German, French and Italian."""

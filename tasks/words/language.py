@@ -1,13 +1,21 @@
 """One language's texts, numbers, dates and units."""
 
 import math
+import re
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from importlib import resources
 
+from babel import Locale
+from babel.dates import format_date, get_month_names
+from babel.lists import format_list
+from babel.numbers import format_decimal
+
 from tasks.numbers import amount
+from tasks.project.wording import Wording
 from tasks.units import INDEX, split_amount
 
 ABSENT = "–"
@@ -15,22 +23,43 @@ ABSENT = "–"
 
 @cache
 def texts_of(language: str) -> dict[str, str]:
-    """By `section.key`. A language is a folder, with a file for each topic."""
-    files = sorted(resources.files(__package__).joinpath(language).iterdir(), key=str)
-    return {
-        f"{name}.{key}": text
-        for file in files
-        for name, own in tomllib.loads(file.read_text(encoding="utf-8")).items()
-        for key, text in own.items()
-    }
+    """By `section.key`. A language is a folder, with a file for each topic.
+
+    A text with plural forms has the general one under its key, and the others as `key.one`.
+    """
+    texts = {}
+    for file in sorted(resources.files(__package__).joinpath(language).iterdir(), key=str):
+        for section, own in tomllib.loads(file.read_text(encoding="utf-8")).items():
+            for key, forms in own.items():
+                for form, text in ({"other": forms} if isinstance(forms, str) else forms).items():
+                    texts[f"{section}.{key}" + f".{form}" * (form != "other")] = text
+    return texts
+
+
+@cache
+def _locale(name: str) -> Locale:
+    return Locale.parse(name)
 
 
 @dataclass(frozen=True)
 class Words:
     language: str = "en"
+    locale: str | None = None  # of amounts and dates
+
+    @classmethod
+    def of(cls, project: Wording) -> "Words":
+        return cls(project.language, project.locale)
 
     def __call__(self, key: str, /, **values: object) -> str:
-        return texts_of(self.language)[key].format(**values)
+        """A whole number `n` chooses the plural form."""
+        texts = texts_of(self.language)
+        if isinstance(n := values.get("n"), int):
+            form = f"{key}.{_locale(self.language).plural_form(n)}"
+            key, values["n"] = form if form in texts else key, self.number(n)
+        return texts[key].format(**values)
+
+    def has(self, key: str) -> bool:
+        return key in texts_of(self.language)
 
     def term(self, section: str, name: str) -> str:
         """The word for a name that comes from the data, or else that name."""
@@ -42,22 +71,58 @@ class Words:
     def named(self, name: str, text: str) -> str:
         return self("format.named", name=name, text=text)
 
-    def number(self, value: float, decimals: int = 0, signed: bool = False) -> str:
-        """Swiss in every language: 34'324.9."""
+    def lower(self, text: str) -> str:
+        """A heading as it stands inside a line. German keeps the capitals of its nouns."""
+        return text if self.language == "de" else text[:1].lower() + text[1:]
+
+    def quoted(self, text: str) -> str:
+        return self("format.quoted", text=text)
+
+    def listed(self, names: Iterable[str], most: int | None = None) -> str:
+        """Like "a, b and c", or with `most` "a, b and 7 more"."""
+        shown = list(names)
+        if most and len(shown) > most + 1:
+            shown[most:] = [self("format.more", n=len(shown) - most)]
+        return format_list(
+            shown, locale=_locale("en_GB" if self.language == "en" else self.language)
+        )
+
+    def number(self, value: float, decimals: int | None = 0, signed: bool = False) -> str:
+        """Swiss in every language, 34'324.9, unless a locale is named. None: as its size needs."""
         if not math.isfinite(value):
             return ABSENT
+        decimals = len(amount(value).partition(".")[2]) if decimals is None else decimals
         rounded = round(float(value), decimals) + 0.0  # never -0.0
-        return "+" * (signed and rounded > 0) + amount(rounded, decimals)
+        sign = "+" * (signed and rounded > 0)
+        if not self.locale:
+            return sign + amount(rounded, decimals)
+        locale = _locale(self.locale)
+        whole = locale.decimal_formats[None].pattern.partition(".")[0]
+        return sign + format_decimal(rounded, f"{whole}.{'0' * decimals}".rstrip("."), locale)
 
     def percent(self, value: float, decimals: int = 1, signed: bool = False) -> str:
         number = self.number(value, decimals, signed)
         return number if number == ABSENT else self("format.percent", number=number)
 
+    @property
+    def date_pattern(self) -> str:
+        """The locale's short form, with the whole year. English alone has the form of the files."""
+        if (self.language, self.locale) == ("en", None):
+            return "yyyy-MM-dd"
+        short = _locale(self.locale or f"{self.language}_CH").date_formats["short"]
+        return re.sub("y+", "yyyy", short.pattern)
+
     def day(self, day: date) -> str:
-        return day.strftime(self("format.date"))
+        return format_date(day, self.date_pattern, _locale(self.locale or self.language))
+
+    def month(self, number: int) -> str:
+        return str(get_month_names(locale=_locale(self.language))[number])
 
     def unit(self, unit: str) -> str:
         if money := split_amount(unit):
             prefix = unit.removesuffix(money[1])
             return self(f"format.unit_{prefix}".rstrip("_"), currency=money[1])
         return self("format.index") if unit == INDEX else unit
+
+
+ENGLISH = Words()

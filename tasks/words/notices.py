@@ -1,16 +1,19 @@
-"""Notices in the reader's language, with labels in place of series names."""
+"""Notices in the reader's language, grouped where many have one cause."""
 
-import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache
 from typing import Any
 
-from tasks.numbers import amount
 from tasks.project.settings import Settings
-from tasks.words.language import Words, texts_of
+from tasks.words.language import ENGLISH, Words, texts_of
+from tasks.words.messages import recognised, translated
 
 PROVISIONAL = ("quarantine", "reread", "warning", "lagging", "split", "no_actuals")
+AMOUNTS = ("official", "start", "end", "amount", "lower", "upper", "other")
+MOST_ALIKE = 10  # notices of one code, before they are grouped
+MOST_NAMES = 3  # of a group's series
 
 
 @dataclass(frozen=True)
@@ -28,62 +31,89 @@ class Notice:
     @property
     def text(self) -> str:
         """In English, with the series' name and any remedy."""
-        words, settings = Words(), Settings()
-        remedy = texts_of("en").get(f"remedy.{self.code}", "")
-        remedy = remedy.format(series=self.series, **self.values)
-        return f"{sentence(words, self, settings)} {remedy}".strip()
+        return _line(ENGLISH, [self])
 
 
 def by_urgency(notices: list[Notice]) -> list[Notice]:
     """Those that make a release provisional, then the others as the language files list them."""
     listed = [key.removeprefix("notice.") for key in texts_of("en") if key.startswith("notice.")]
     order = {code: i for i, code in enumerate(dict.fromkeys([*PROVISIONAL, *listed]))}
-    return sorted(notices, key=lambda notice: order[notice.code])
+    return sorted(notices, key=lambda notice: (not notice.provisional, order[notice.code]))
 
 
-@cache
-def _patterns() -> dict[str, re.Pattern[str]]:
-    return {
-        key: re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>[^;]+?)", re.escape(text)))
-        for key, text in texts_of("en").items()
-        if key.startswith("message.")
-    }
+def lines(notices: Iterable[Notice], settings: Settings) -> list[str]:
+    """For the terminal: in the project's language, with the series' names and the remedies."""
+    return [_line(Words.of(settings.project), group) for group in grouped(notices)]
 
 
-def translated(words: Words, message: str) -> str:
-    """A model's reason or a check's warning. One that is not recognised stays in English."""
-    if words.language == "en":
-        return message
-    for key, pattern in _patterns().items():
-        if found := pattern.fullmatch(message):
-            return words(key, **found.groupdict())
-    parts = message.split("; ")
-    return message if len(parts) == 1 else "; ".join(translated(words, part) for part in parts)
+def _line(words: Words, group: Sequence[Notice]) -> str:
+    return f"{summary(words, group, Settings())} {remedy(words, group)}".strip()
+
+
+def grouped(notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[list[Notice]]:
+    """Each alone, but where over `most` have one code, those with one cause are together."""
+    notices = list(notices)
+    counts = Counter(notice.code for notice in notices)
+    groups: dict[object, list[Notice]] = {}
+    for i, notice in enumerate(notices):
+        groups.setdefault(_cause(notice) if counts[notice.code] > most else i, []).append(notice)
+    return list(groups.values())
+
+
+def _cause(notice: Notice) -> tuple[object, ...]:
+    values = notice.values
+    if notice.code == "note":
+        return notice.code, values["text"]
+    reason = str(values.get("reason", "")).partition("; ")[0]
+    found = recognised(reason) if reason else None
+    kinds = (values.get(key) for key in ("check", "kind", "scenario"))
+    return notice.code, found and found[0].removesuffix(".one"), *kinds
+
+
+def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
+    """A group's count, some of its series, and its first notice as an example."""
+    example = sentence(words, group[0], settings)
+    if len(group) == 1:
+        return example
+    names = [settings.label(name) for name in dict.fromkeys(n.series for n in group) if name]
+    if len(names) < 2:
+        return words("group.notices", n=len(group), example=example)
+    shown = ", ".join(names[:MOST_NAMES] + ["…"] * (len(names) > MOST_NAMES))
+    return words("group.series", n=len(names), names=shown, example=example)
 
 
 def sentence(words: Words, notice: Notice, settings: Settings) -> str:
-    values = _values(words, notice, settings)
-    return words(f"notice.{notice.code}", series=settings.label(notice.series), **values)
+    return words(f"notice.{notice.code}", **_values(words, notice, settings))
+
+
+def remedy(words: Words, group: Sequence[Notice]) -> str:
+    """Empty if there is none. It names series as the project file does."""
+    first = group[0]
+    sections = ["group_remedy"] * (len(group) > 1) + ["remedy"]
+    key = next(filter(words.has, (f"{section}.{first.code}" for section in sections)), None)
+    return words(key, **{"series": first.series} | first.values) if key else ""
 
 
 def _values(words: Words, notice: Notice, settings: Settings) -> dict[str, object]:
-    values = dict(notice.values)
+    values = {"series": settings.label(notice.series)} | notice.values
     if notice.code == "unstable":
         values["warning"] = translated(words, f"{values['member']} {values['warning']}")
     if notice.code == "warning":
         values["text"] = translated(words, values["text"])
     if scenario := settings.scenario.get(values.get("scenario", "")):
-        values["scenario"] = f"«{scenario.label or values['scenario']}»"
+        values["scenario"] = words.quoted(scenario.label or values["scenario"])
     for key, value in notice.values.items():
         match key:
+            case _ if key in AMOUNTS and isinstance(value, int | float):
+                values[key] = words.number(value, None)
             case "reason":
                 values[key] = translated(words, value)
-            case "official" | "start" | "end":
-                values[key] = amount(value)
             case "percent":
                 values[key] = words.percent(value, signed=True)
             case "unit":
                 values[key] = words.unit(value)
+            case "kind":
+                values[key] = words.term("kind", value)
             case "published":
                 values[key] = words.day(date.fromisoformat(value))
     return values

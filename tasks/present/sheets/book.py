@@ -50,8 +50,8 @@ class Book:
         elif isinstance(cell, Lacking):
             sheet.write_string(row, column, cell.text, self.format({"align": "right"} | style))
         elif isinstance(cell, date):
-            code = self.words("format.date").replace("%Y", "yyyy").replace("%m", "mm")
-            own = {"num_format": code.replace("%d", "dd"), "align": "left", "indent": 1}
+            code = self.words.date_pattern.lower().replace("'", '"')
+            own = {"num_format": code, "align": "left", "indent": 1}
             sheet.write_datetime(row, column, cell, self.format(own | style))
         elif isinstance(cell, str) and cell:
             if cell.startswith(("=", "+", "-", "@")):  # it stays text when the cell is edited

@@ -2,7 +2,7 @@
 
 from tasks.present.views.outline import Outline
 from tasks.present.views.table import Noted, Number, Row, Table, capped
-from tasks.words.notices import translated
+from tasks.words.messages import translated
 
 
 def checks_table(outline: Outline) -> Table:

@@ -75,7 +75,7 @@ class Item:
 class Outline:
     def __init__(self, contents: Contents) -> None:
         self.contents, self.settings = contents, contents.settings
-        self.words = Words(self.settings.project.language)
+        self.words = Words.of(self.settings.project)
         self.year = contents.candidate.inputs.year
         self.periods = [str(self.year - 1 + h) for h in range(len(ROLES))]
         self.items = {item.name: item for item in self._items()}

@@ -11,7 +11,8 @@ from tasks.forecast.table import NOWCAST_NOTES
 from tasks.present.views.table import decimals_for
 from tasks.release.diff import CAUSES
 from tasks.words.language import Words, texts_of
-from tasks.words.notices import sentence, translated
+from tasks.words.messages import translated
+from tasks.words.notices import sentence
 
 OTHERS = ("de", "fr", "it")
 ENGLISH = re.compile(r"\b(the|and|is|has|of|its|needs|but|from|not)\b")

@@ -1,0 +1,63 @@
+from datetime import date
+
+import pytest
+from pydantic import ValidationError
+
+from tasks.project.settings import Settings
+from tasks.words.language import Words
+from tasks.words.notices import Notice, lines
+
+WARNING = {"check": "jump", "period": "2020", "text": "a 2020 is 1'234.5, revised from 7."}
+
+
+def project(**keys):
+    return Settings.model_validate({"project": keys})
+
+
+def test_a_few_notices_stay_apart_and_read_as_in_the_manifest():
+    notices = [Notice("warning", f"s{i}", WARNING) for i in range(10)]
+    assert lines(notices, project()) == [notice.text for notice in notices]
+
+
+def test_thousands_of_notices_give_one_line_for_each_cause():
+    reasons = ["ar2 needs 10 actuals in a row and has {}", "ar2 did not converge"]
+    notices = [
+        Notice("missing", f"s{i}", {"reason": reasons[i % 4 == 0].format(i % 9)})
+        for i in range(1528)
+    ]
+    notices += [Notice("warning", f"s{i}", WARNING) for i in range(1528)]
+    unsettled, short, warned = lines(notices, project())
+    assert unsettled.startswith("382 series (s0, s4, s8, …)") and "converge" in unsettled
+    assert short.startswith("1'146 series (s1, s2, s3, …)") and "needs 10 actuals" in short
+    assert warned.startswith("1'528 series") and warned.count("[[acknowledge]]") == 1
+
+
+def test_different_notes_are_never_grouped():
+    notices = [Notice("note", f"s{i}", {"text": f"note {i}"}) for i in range(20)]
+    assert len(lines(notices, project())) == 20
+
+
+def test_the_terminal_has_the_projects_language_and_locale_in_sentence_and_remedy():
+    [line] = lines([Notice("warning", "a", WARNING)], project(language="it", locale="it_IT"))
+    assert "1.234,5" in line and "aggiungere [[acknowledge]]" in line
+
+
+@pytest.mark.parametrize(
+    ("language", "locale", "amount", "day"),
+    [
+        ("en", None, "-1'234'567.3", "2026-12-01"),
+        ("fr", None, "-1'234'567.3", "01.12.2026"),
+        ("it", None, "-1'234'567.3", "01.12.2026"),
+        ("it", "it_IT", "-1.234.567,3", "01/12/2026"),
+        ("en", "en_US", "-1,234,567.3", "12/1/2026"),
+        ("en", "en_IN", "-12,34,567.3", "01/12/2026"),
+    ],
+)
+def test_amounts_and_dates_are_swiss_unless_a_locale_is_named(language, locale, amount, day):
+    words = Words(language, locale)
+    assert (words.number(-1234567.26, 1), words.day(date(2026, 12, 1))) == (amount, day)
+
+
+def test_an_unknown_locale_is_refused():
+    with pytest.raises(ValidationError, match="Write it like it_IT"):
+        project(locale="xx_YY")
