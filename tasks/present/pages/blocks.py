@@ -19,6 +19,8 @@ class Block:
     tables: Sequence[Table] = ()
 
 
-def write_page(path: Path, owner: str, title: str, stamp: str, blocks: Sequence[Block]) -> None:
-    page = render("blocks.html", Words(), owner=owner, title=title, stamp=stamp, blocks=blocks)
+def write_page(
+    path: Path, owner: str, title: str, stamp: str, blocks: Sequence[Block], words: Words
+) -> None:
+    page = render("blocks.html", words, owner=owner, title=title, stamp=stamp, blocks=blocks)
     write_text(path, page)

@@ -21,28 +21,28 @@ def growth_of(values: Mapping[str, float]) -> dict[str, float]:
     return {year: 100 * (value / before - 1) for year, value, before in pairs if value * before > 0}
 
 
-def history_charts(history: History, unit: str) -> Iterator[Chart | None]:
+def history_charts(words: Words, history: History, unit: str) -> Iterator[Chart | None]:
     values = history.values
 
     def chart(
         title: str, unit: str, shown: Mapping[str, float], decimals: int | None
     ) -> Chart | None:
-        traces = [Trace("Series", marks.ACTUAL, shown)]
+        traces = [Trace(words("word.series"), marks.ACTUAL, shown)]
         for basis, years in history.fills.items():
             own = {year: shown[year] for year in years if year in shown}
-            traces.append(Trace(WORDS(f"basis.{basis}"), marks.MARKED[basis], own))
-        return time_chart(WORDS, title, unit, traces, decimals)
+            traces.append(Trace(words(f"basis.{basis}"), marks.MARKED[basis], own))
+        return time_chart(words, title, unit, traces, decimals)
 
     if all(value > 0 for value in values.values()) or all(value < 0 for value in values.values()):
         logs = {year: math.log(abs(value)) for year, value in values.items()}
-        size = "the amount" if min(values.values(), default=0) >= 0 else "the amount's size"
-        yield chart("In logs", f"natural log of {size} in {unit}", logs, 3)
+        size = "study.log" if min(values.values(), default=0) >= 0 else "study.log_of_size"
+        yield chart(words("study.in_logs"), words(size, unit=unit), logs, 3)
     else:
-        yield chart("In levels: it touches zero or changes sign", unit, values, None)
-    yield chart("Growth", "% on the year before", growth_of(values), 1)
+        yield chart(words("study.in_levels"), unit, values, None)
+    yield chart(words("study.growth"), words("word.on_year_before"), growth_of(values), 1)
 
 
-def forecast_charts(test: Backtest, s: int, unit: str) -> Iterator[Chart | None]:
+def forecast_charts(words: Words, test: Backtest, s: int, unit: str) -> Iterator[Chart | None]:
     years = test.years.astype(str).tolist()
     judged = np.isfinite(test.error[:, s])
     if not judged.any():
@@ -55,14 +55,16 @@ def forecast_charts(test: Backtest, s: int, unit: str) -> Iterator[Chart | None]
     def by_method(values: np.ndarray) -> list[Trace]:
         return [Trace(test.methods[m], pen, by_year(values[m], judged[m])) for m, pen in pens]
 
-    actual = Trace("Actual", marks.ACTUAL, by_year(test.actual[s], np.asarray(judged.any(axis=0))))
+    actual = Trace(
+        words("role.actual"), marks.ACTUAL, by_year(test.actual[s], np.asarray(judged.any(axis=0)))
+    )
     forecasts = [actual, *by_method(test.forecast[:, s])]
-    yield time_chart(WORDS, "Forecasts against actuals", unit, forecasts)
+    yield time_chart(words, words("study.forecasts"), unit, forecasts)
     errors = by_method(np.abs(test.error[:, s]))
-    yield time_chart(WORDS, "Absolute errors by year", "% of the actual", errors, 1)
+    yield time_chart(words, words("study.errors"), words("word.of_actual"), errors, 1)
 
 
-def weights_chart(test: Backtest, name: str) -> Chart | None:
+def weights_chart(words: Words, test: Backtest, name: str) -> Chart | None:
     """Of the members of today's method, in the budgets of the window."""
     first, last = test.window.first or 0, test.window.last or test.inputs.year
     traces = [
@@ -73,4 +75,4 @@ def weights_chart(test: Backtest, name: str) -> Chart | None:
         )
         for member, pen in zip(test.result.stories[name]["members"], marks.RIVALS, strict=False)
     ]
-    return time_chart(WORDS, "Weights over time", "% of the project's budget forecast", traces, 1)
+    return time_chart(words, words("study.weights"), words("study.of_budget"), traces, 1)

@@ -9,41 +9,42 @@ from tasks.evaluate.retropolation import retropolation_table, summary
 from tasks.present.pages import marks
 from tasks.present.pages.blocks import Block
 from tasks.present.pages.lines import Trace, time_chart
-from tasks.present.pages.study_charts import WORDS
 from tasks.present.views.history import History
+from tasks.words.language import Words
+from tasks.words.messages import translated
 
 MOST_HIDDEN = 10  # years, and at most a third of the split
 
 
-def holdouts(test: Backtest, most: int) -> Iterator[Block]:
+def holdouts(words: Words, test: Backtest, most: int) -> Iterator[Block]:
     inputs, settings = test.inputs, test.inputs.settings
     rules = {name: t.retropolate for name, t in settings.series.items() if t.retropolate}
     for name, rule in list(rules.items())[:most]:
-        title = f"Retropolation of {settings.label(name)}"
+        title = words("study.retropolation", series=settings.label(name))
         years = sorted(History.of(test.result, rule.part, inputs.start).actuals)
         if len(years) < 3:
-            yield Block(title, [f"{rule.part} has too few actuals to hide some."])
+            yield Block(title, [words("study.too_few_to_hide", series=rule.part)])
             continue
         year = int(years[min(MOST_HIDDEN, len(years) // 3)])
         others = {n: settings.series[n].model_copy(update={"retropolate": None}) for n in rules}
         del others[name]
         alone = settings.model_copy(update={"series": settings.series | others})
-        said = f"The split is hidden before {year}, and computed from the later years."
+        said = words("study.hidden", year=year)
         try:
             table = retropolation_table(replace(inputs, settings=alone), year)
         except FiskalError as error:
-            yield Block(title, [said, str(error)])
+            yield Block(title, [said, translated(words, str(error))])
             continue
         charts = []
         for series, own in table.groupby("series", sort=False):
             traces = [
-                Trace(label, pen, dict(zip(own["period"], own[key], strict=True)))
+                Trace(words(label), pen, dict(zip(own["period"], own[key], strict=True)))
                 for key, label, pen in (
-                    ("actual", "Actual", marks.ACTUAL),
-                    ("value", "Regression", marks.RIVALS[0]),
-                    ("constant_share", "Constant share", marks.RIVALS[1]),
+                    ("actual", "role.actual", marks.ACTUAL),
+                    ("value", "study.regression", marks.RIVALS[0]),
+                    ("constant_share", "study.constant_share", marks.RIVALS[1]),
                 )
             ]
-            unit = WORDS.unit(inputs.units[name])
-            charts.append(time_chart(WORDS, settings.label(str(series)), unit, traces))
-        yield Block(title, [said, *summary(table)], charts)
+            unit = words.unit(inputs.units[name])
+            charts.append(time_chart(words, settings.label(str(series)), unit, traces))
+        yield Block(title, [said, *(translated(words, text) for text in summary(table))], charts)
