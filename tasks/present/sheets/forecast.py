@@ -57,9 +57,16 @@ class ForecastSheet:
         """The parts of each sum that is too scattered for one formula, signed and in one block."""
         words, items = self.words, self.outline.items
         terms = [(t, items[part], sign) for t in self._long_sums for part, sign in t.parts.items()]
-        head = [*words.heads("series", "line", "sign"), *self.outline.year_heads]
+        head = [*words.heads("series", "line", "weight"), *self.outline.year_heads]
         rows = [
-            Row([total.label, part.label, Number(sign, signed=True), *self.outline.forecasts(part)])
+            Row(
+                [
+                    total.label,
+                    part.label,
+                    Number(sign, 3, signed=True),
+                    *self.outline.forecasts(part),
+                ]
+            )
             for total, part, sign in terms
         ]
         sheet = self.book.tables("terms", [Table(head, rows, words("title.terms"))])
@@ -102,7 +109,7 @@ class ForecastSheet:
         return " ".join(said)
 
     def _formulas(
-        self, sheet: Sheet, row: int, item: Item, runs: list[Run], source: str = "", sign: int = 1
+        self, sheet: Sheet, row: int, item: Item, runs: list[Run], source: str = "", sign: float = 1
     ) -> None:
         """Each with its value, for readers that do not calculate."""
         missing, prefix = self.words("word.missing"), source and f"{quote_sheetname(source)}!"

@@ -7,34 +7,36 @@ MOST_RUNS = 60  # a sum with more gets its parts listed on a sheet of their own
 
 
 class Run(NamedTuple):
-    """Neighbouring rows with one sign, numbered from 0."""
+    """Neighbouring rows with one weight, numbered from 0."""
 
     first: int
     last: int
-    sign: int
+    weight: float
 
     def cells(self, column: str, sheet: str) -> str:
         end = f":{column}{self.last + 1}" if self.last > self.first else ""
         return f"{sheet}{column}{self.first + 1}{end}"
 
+    def term(self, cells: str) -> str:
+        factor = f"{abs(self.weight)!r}*" * (abs(self.weight) != 1)
+        added = f"SUM({cells})" if self.last > self.first else cells
+        return f"{'-' if self.weight < 0 else '+'}{factor}{added}"
 
-def runs_of(signs: Mapping[int, int]) -> list[Run]:
-    """From each part's row and sign."""
+
+def runs_of(weights: Mapping[int, float]) -> list[Run]:
+    """From each part's row and weight."""
     runs: list[Run] = []
-    for row, sign in sorted(signs.items()):
-        if runs and (runs[-1].last + 1, runs[-1].sign) == (row, sign):
+    for row, weight in sorted(weights.items()):
+        if runs and (runs[-1].last + 1, runs[-1].weight) == (row, weight):
             runs[-1] = runs[-1]._replace(last=row)
         else:
-            runs.append(Run(row, row, sign))
+            runs.append(Run(row, row, weight))
     return runs
 
 
 def total_formula(runs: list[Run], column: str, missing: str, sheet: str = "") -> str:
     """SUM skips text and blanks, so the parts are counted first: a gap must not pass for zero."""
     cells = [run.cells(column, sheet) for run in runs]
-    terms = "".join(
-        ("+" if run.sign > 0 else "-") + (f"SUM({own})" if run.last > run.first else own)
-        for run, own in zip(runs, cells, strict=True)
-    )
+    terms = "".join(run.term(own) for run, own in zip(runs, cells, strict=True))
     parts = sum(run.last - run.first + 1 for run in runs)
     return f'=IF(COUNT({",".join(cells)})={parts},{terms.removeprefix("+")},"{missing}")'

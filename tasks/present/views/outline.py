@@ -1,7 +1,7 @@
 """A release series by series, in the order of a budget's lines."""
 
 import math
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Mapping, Sized
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from models.interface import Floats
 from models.method import AUTO, OFFICIAL
-from tasks.engine.rounds import BUDGET, ROLES
+from tasks.engine.rounds import BUDGET
 from tasks.engine.story import Story
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.history import History
@@ -32,7 +32,7 @@ class Item:
     unit: str  # in words
     method: str  # in words
     chosen: str  # by `auto`
-    parts: dict[str, int]
+    parts: Mapping[str, float]
     paths: dict[str, Floats]  # the forecast table's numbers, and `auto`
     scenarios: dict[str, Floats]
     history: History
@@ -77,11 +77,13 @@ class Outline:
         self.contents, self.settings = contents, contents.settings
         self.words = Words.of(self.settings.project)
         self.year = contents.candidate.inputs.year
-        self.periods = [str(self.year - 1 + h) for h in range(len(ROLES))]
+        years = contents.computed.forecast.drop_duplicates("period")
+        self.periods: list[str] = years["period"].tolist()
+        self.roles: list[str] = years["role"].tolist()
         self.items = {item.name: item for item in self._items()}
 
     def _items(self) -> Iterable[Item]:
-        computed, words, steps = self.contents.computed, self.words, len(ROLES)
+        computed, words, steps = self.contents.computed, self.words, len(self.periods)
 
         def by_series(column: pd.Series) -> Floats:
             return column.to_numpy(dtype=float).reshape(-1, steps)
@@ -122,7 +124,8 @@ class Outline:
 
     @property
     def year_heads(self) -> list[str]:
-        return [f"{self.words(f'role.{r}')} {p}" for r, p in zip(ROLES, self.periods, strict=True)]
+        years = zip(self.roles, self.periods, strict=True)
+        return [f"{self.words(f'role.{role}')} {period}" for role, period in years]
 
     @cached_property
     def has_named_methods(self) -> bool:
@@ -145,7 +148,15 @@ class Outline:
         return [key for key in keys if np.isfinite(item.paths[key]).any()]
 
     def signed_label(self, item: Item) -> str:
-        return self.words("word.less", label=item.label) if item.place.sign < 0 else item.label
+        """With the share of it that the sum above takes, and whether that is taken off."""
+        label, weight = item.label, item.place.weight
+        if abs(weight) != 1:
+            label = self.words("word.share", label=label, share=self.share(weight))
+        return self.words("word.less", label=label) if weight < 0 else label
+
+    def share(self, weight: float) -> str:
+        decimals = len(f"{100 * weight:.6g}".partition(".")[2])
+        return self.words.percent(100 * abs(weight), decimals)
 
     def scenario_label(self, name: str) -> str:
         return self.words.named(

@@ -10,7 +10,7 @@ from tasks.project.settings import Settings
 class Place(NamedTuple):
     name: str
     depth: int
-    sign: int  # in the sum above it
+    weight: float  # in the sum above it
 
 
 def tree(settings: Settings) -> list[Place]:
@@ -23,8 +23,8 @@ def tree(settings: Settings) -> list[Place]:
         if place.name not in seen:
             seen.add(place.name)
             yield place
-            for part, sign in tables[place.name].parts.items():
-                yield from walk(Place(part, place.depth + 1, sign))
+            for part, weight in tables[place.name].parts.items():
+                yield from walk(Place(part, place.depth + 1, weight))
 
     roots = sorted((name for name in tables if name not in inner), key=lambda n: not tables[n].sum)
     return [place for root in roots for place in walk(Place(root, 0, 1))]
