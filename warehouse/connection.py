@@ -1,78 +1,77 @@
 """Short connections, because a DuckDB writer locks out every other process."""
 
-import random
+import os
+import stat
+import tempfile
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import duckdb
 
-from warehouse import schema
+from warehouse import file, upgrade
 from warehouse.errors import WarehouseError
 
 Connection = duckdb.DuckDBPyConnection
-WAIT = 30.0  # seconds
-_CONFIG = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_HELD = ("lock", "being used by another process", "already open", "different configuration")
 # DuckDB refuses a reader and a writer side by side within one process, too.
 _one_thread = threading.RLock()
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
-    with _one_thread, _explained(path), _open_current(path, read_only=True) as connection:
-        yield connection
+    with _one_thread, _explained(path), ExitStack() as stack:
+        if not (connection := _reader_if_current(path)):
+            if not _may_write(path):  # an archive, or an auditor's rights
+                path = _own_copy(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            upgrade.upgrade(path.resolve())
+            connection = file.connect(path, read_only=True)
+        yield stack.enter_context(connection)
 
 
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
     """One transaction: all of it is stored, or none."""
-    with _one_thread, _explained(path), _open_current(path, read_only=False) as connection:
-        connection.begin()
-        yield connection
-        connection.commit()
+    with _one_thread, _explained(path):
+        if reader := _reader_if_current(path):
+            reader.close()
+        else:
+            upgrade.upgrade(path.resolve())
+        with file.connect(path, read_only=False) as connection:
+            connection.begin()
+            yield connection
+            connection.commit()
 
 
-def _open_current(path: Path, read_only: bool) -> Connection:
+def copy(path: Path, target: Path) -> None:
+    """The warehouse as it is between two writes."""
+    with _one_thread, _explained(path):
+        if not path.exists():
+            upgrade.create(path)
+        file.copy(path, target)
+
+
+def _reader_if_current(path: Path) -> Connection | None:
+    """Looks without the right to write, so that a newer warehouse stays untouched."""
     if not path.exists():
-        schema.create(path, lambda draft: _open(draft, read_only=False))
-    # Look first without the right to write, so that a newer warehouse stays untouched.
-    connection = _open(path, read_only=True)
-    try:
-        behind = schema.is_behind(connection, path)
-        if behind:
-            schema.keep_copy(connection, path)
-    except BaseException:
-        connection.close()
-        raise
-    if read_only and not behind:
+        upgrade.create(path)
+    with ExitStack() as stack:
+        connection = stack.enter_context(file.connect(path, read_only=True))
+        if not upgrade.is_current(connection, path):
+            return None
+        stack.pop_all()
         return connection
-    connection.close()
-    connection = _open(path, read_only=False)
-    try:
-        schema.migrate(connection)
-    except BaseException:
-        connection.close()
-        raise
-    return connection
 
 
-def _open(path: Path, read_only: bool) -> Connection:
-    deadline = time.monotonic() + WAIT
-    while True:
-        try:
-            return duckdb.connect(path, read_only=read_only, config=dict(_CONFIG))
-        except (duckdb.IOException, duckdb.ConnectionException) as error:
-            if not any(sign in str(error).replace("block", "") for sign in _HELD):
-                raise
-            if time.monotonic() > deadline:
-                raise WarehouseError(
-                    f"{path} has been held by another program for {WAIT:.0f} seconds. Close that "
-                    f"program and try again. DuckDB says: {str(error).split(' See also')[0]}"
-                ) from None
-            time.sleep(random.uniform(0.02, 0.2))
+def _may_write(path: Path) -> bool:
+    return os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
+
+
+def _own_copy(path: Path, directory: Path) -> Path:
+    file.copy(path, directory / path.name)
+    for copied in directory.iterdir():
+        copied.chmod(stat.S_IRUSR | stat.S_IWUSR)
+    return directory / path.name
 
 
 @contextmanager

@@ -9,8 +9,8 @@ from tasks.errors import UsageError
 from tasks.files import PARTIAL, whole_file
 from tasks.project.folder import Folder
 from tasks.release.stored import move_into_place
-from warehouse import releases, schema
-from warehouse.connection import reading
+from warehouse import releases
+from warehouse.connection import copy, reading
 
 
 def backup(folder: Folder, target: Path) -> None:
@@ -35,12 +35,13 @@ def backup(folder: Folder, target: Path) -> None:
         archive.mkdir(folder.inbox.name)
         add(folder.inbox)
         add(folder.quarantine)
-        with reading(folder.warehouse) as connection:
-            schema.copy(folder.warehouse, Path(temporary) / folder.warehouse.name)
-            names = releases.listing(connection)["release"]
+        copied = Path(temporary) / folder.warehouse.name
+        copy(folder.warehouse, copied)
         for file in (*Path(temporary).iterdir(), folder.project_file):
             archive.write(file, file.name)
         add(folder.archive)
+        with reading(copied) as connection:
+            names = releases.listing(connection)["release"]
         for name in names:
             move_into_place(folder, name)
             add(folder.releases / name)

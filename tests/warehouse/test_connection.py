@@ -5,7 +5,7 @@ import sys
 import duckdb
 import pytest
 
-from warehouse import connection, schema
+from warehouse import file, schema
 from warehouse.connection import reading, writing
 from warehouse.errors import WarehouseError
 
@@ -75,7 +75,7 @@ def test_waits_a_bounded_time_and_then_names_the_holder(path, monkeypatch):
     with subprocess.Popen([sys.executable, "-c", hold, path], **pipes) as holder:
         holder.stdout.readline()
         with monkeypatch.context() as patch:
-            patch.setattr(connection, "WAIT", 0.2)
+            patch.setattr(file, "WAIT", 0.2)
             with pytest.raises(WarehouseError, match=f"held by another program.*PID {holder.pid}"):
                 withdrawals(path)
         holder.stdin.close()

@@ -1,0 +1,111 @@
+"""A warehouse of fiskal 1.0.0, and its upgrade in a process that a fault strikes."""
+
+import errno
+import multiprocessing
+import os
+import sys
+import zipfile
+from pathlib import Path
+
+import duckdb
+import psutil
+
+from warehouse.connection import reading
+
+STORED = Path(__file__).parents[1] / "compatibility" / "format-1.zip"
+
+
+def old_warehouse(directory):
+    with zipfile.ZipFile(STORED) as archive:
+        return Path(archive.extract("warehouse.duckdb", directory))
+
+
+def rows_of(path):
+    """Of the tables and columns that 1.0.0 had. It opens the file without upgrading it."""
+    with duckdb.connect(path, read_only=True) as connection:
+        tables = {
+            name for (name,) in connection.sql("SELECT table_name FROM duckdb_tables()").fetchall()
+        }
+        return {
+            table: connection.sql(
+                f"SELECT COLUMNS(lambda c: c <> 'decided') FROM {table}"
+            ).fetchall()
+            for table in tables - {"schema_versions", "revocations"}
+        }
+
+
+def storage_number(path):
+    """From the file's header. DuckDB 1.0 reads 64 and nothing later."""
+    return int.from_bytes(path.read_bytes()[12:20], "little")
+
+
+def upgrade_with(path, fault="", at=0):
+    """The exit status. Without a fault, that is the number of writes."""
+    process = multiprocessing.get_context("spawn").Process(target=_upgrade, args=(path, fault, at))
+    process.start()
+    process.join()
+    return process.exitcode
+
+
+class _Watched:
+    """DuckDB writes past Python's audit events."""
+
+    def __init__(self, connection, boundary):
+        self._connection, self._boundary = connection, boundary
+
+    def __getattr__(self, name):
+        if name in ("execute", "commit"):
+            self._boundary()
+        return getattr(self._connection, name)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._boundary()
+        self._connection.close()
+
+
+def _upgrade(path, fault, at):
+    writes, connect = [], duckdb.connect
+
+    def boundary():
+        writes.append(None)
+        if fault == "kill" and len(writes) == at + 1:
+            psutil.Process().kill()
+        if fault == "full" and len(writes) == at + 1:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    def audit(event, arguments):
+        if event in ("open", "os.rename", "os.chmod") and str(path.parent) in str(arguments[0]):
+            boundary()
+
+    def watched(path, read_only, config):
+        connection = connect(path, read_only=read_only, config=config)
+        return connection if read_only else _Watched(connection, boundary)
+
+    duckdb.connect = watched
+    sys.addaudithook(audit)
+    if fault == "limit":  # the system kills the process in the midst of a write, in DuckDB too
+        import resource
+        import signal
+
+        signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (at, at))
+    try:
+        with reading(path):
+            sys.exit(0 if fault else len(writes))
+    except OSError:
+        sys.exit(1)
+
+
+def assert_recovers(path, rows):
+    """Nothing is lost after a fault, and the next opening finishes the work."""
+    for file in (path, *path.parent.glob("warehouse.schema-*.duckdb")):
+        assert rows_of(file) == rows, file
+    with reading(path) as connection:
+        assert connection.sql("SELECT count(*) FROM adoption_record").fetchall() == [(1,)]
+    assert (rows_of(path), storage_number(path)) == (rows, 64)
+    assert rows_of(path.with_name("warehouse.schema-1.duckdb")) == rows
+    assert not list(path.parent.glob("*.partial*"))
