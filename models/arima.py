@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from pydantic import NonNegativeInt
 
+from models import kept
 from models.interface import Floats, Model, Options
 from models.newton import settle
-from models.one_by_one import Estimate, FitError, History, one_by_one
+from models.one_by_one import NUMERICAL_FAULTS, Estimate, FitError, History, one_by_one
 
 Order = tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt]
 LARGEST_CORRELATION = 0.9999  # a likelihood that rises towards 1 would have no maximum
@@ -28,12 +29,23 @@ def _solve(y: Floats, exog: Floats | None, season: int, options: ArimaOptions) -
     model = ARIMA(y, exog, order=order, seasonal_order=seasonal, concentrate_scale=True)
     if not model.k_params:
         return model.filter([])
-    result = model.fit(method_kwargs={"maxiter": 200})
-    if not result.mle_retvals["converged"]:
-        result = model.fit(result.params, method_kwargs={"method": "nm", "maxiter": 1000})
-    if not result.mle_retvals["converged"]:
-        raise FitError("did not converge")
-    return model.filter(_settled(model, result.mlefit.params))
+    if options == ArimaOptions():  # these orders have one clear maximum, on any processor
+        return model.filter(_optimum(model))
+    data = y if exog is None else np.append(y, exog)
+    name = f"ARIMA{order}{seasonal}".replace(" ", "")
+    return model.filter(kept.parameters(name, data, lambda: _optimum(model), model.loglike))
+
+
+def _optimum(model: Any) -> Floats:
+    try:
+        result = model.fit(method_kwargs={"maxiter": 200})
+        if not result.mle_retvals["converged"]:
+            result = model.fit(result.params, method_kwargs={"method": "nm", "maxiter": 1000})
+        if not result.mle_retvals["converged"]:
+            raise FitError("did not converge")
+        return np.asarray(_settled(model, result.mlefit.params))
+    except NUMERICAL_FAULTS as error:
+        raise FitError(f"could not be fitted ({error})") from error
 
 
 def _settled(model: Any, unconstrained: Floats) -> Any:

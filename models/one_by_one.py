@@ -9,6 +9,8 @@ import numpy as np
 
 from models.interface import Details, Fit, Floats, Sample
 
+NUMERICAL_FAULTS = (ValueError, IndexError, ArithmeticError)
+
 
 class FitError(Exception):
     """Why one history could not be fitted, worded to follow the model's name."""
@@ -65,7 +67,7 @@ def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample
                     path, fitted, details = estimate(history, options)
             except FitError as error:
                 fit.failure[row] = str(error)
-            except (ValueError, IndexError, ArithmeticError) as error:
+            except NUMERICAL_FAULTS as error:
                 fit.failure[row] = f"could not be fitted ({error})"
             else:
                 fit.path[row, :steps] = path * scale

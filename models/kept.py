@@ -1,0 +1,93 @@
+"""Parameters that an optimiser found, kept because another processor may find others.
+
+A release notes them. Its verification uses them in place of a refit, and compares the two.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from models.interface import Floats
+from models.one_by_one import FitError
+
+SAME_DATA = 1e-9  # relative, between checksums: logarithms differ in their last bit
+NO_WORSE = 1e-3  # in the log-likelihood
+
+
+class Kept(NamedTuple):
+    model: str  # with the size of its data
+    checksum: float
+    parameters: tuple[float, ...]
+    failure: str = ""
+
+
+@dataclass
+class Reuse:
+    kept: dict[str, list[Kept]]  # by model
+    # For each that was used, by how much a refit raises the log-likelihood.
+    shortfalls: dict[Kept, float] = field(default_factory=dict)
+
+    def find(self, model: str, checksum: float) -> Kept | None:
+        near = min(self.kept.get(model, ()), key=lambda k: abs(k.checksum - checksum), default=None)
+        return near if near and np.isclose(near.checksum, checksum, SAME_DATA, 0) else None
+
+
+_notebooks: ContextVar[tuple[set[Kept], ...]] = ContextVar("notebooks", default=())
+_reuse: ContextVar[Reuse | None] = ContextVar("reuse", default=None)
+
+
+@contextmanager
+def noting() -> Iterator[set[Kept]]:
+    """Collects what is fitted meanwhile in this thread."""
+    notebook: set[Kept] = set()
+    token = _notebooks.set((*_notebooks.get(), notebook))
+    try:
+        yield notebook
+    finally:
+        _notebooks.reset(token)
+
+
+def note(fits: Iterable[Kept]) -> None:
+    """Also for the fits that another process hands back."""
+    for fit in fits:
+        for notebook in _notebooks.get():
+            notebook.add(fit)
+
+
+@contextmanager
+def reusing(fits: Iterable[Kept]) -> Iterator[Reuse]:
+    reuse = Reuse({})
+    for fit in fits:
+        reuse.kept.setdefault(fit.model, []).append(fit)
+    token = _reuse.set(reuse)
+    try:
+        yield reuse
+    finally:
+        _reuse.reset(token)
+
+
+def parameters(
+    model: str, data: Floats, optimise: Callable[[], Floats], likelihood: Callable[[Floats], float]
+) -> Floats:
+    """What `optimise` finds, unless parameters for this model and data are being reused."""
+    model = f"{model} on {len(data)} values"
+    checksum = float(np.sum(np.exp(np.arctan(data)) * np.sqrt(2 + np.arange(len(data)))))
+    try:
+        fit = Kept(model, checksum, tuple(optimise().tolist()))
+    except FitError as error:
+        fit = Kept(model, checksum, (), str(error))
+    if (reuse := _reuse.get()) and (kept := reuse.find(model, checksum)):
+        if not kept.failure:
+            own, refit = (
+                likelihood(np.array(f.parameters or kept.parameters)) for f in (kept, fit)
+            )
+            reuse.shortfalls[kept] = refit - own
+        fit = kept
+    note([fit])
+    if fit.failure:
+        raise FitError(fit.failure)
+    return np.array(fit.parameters)
