@@ -1,11 +1,14 @@
 """What a reader is told, and what it gives back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from tasks.project.readers import Given as Given
+from tasks.project.settings import Settings
 from tasks.project.sources import Maps
 
 # Raised whenever a file that an earlier reader stored may now give other figures.
@@ -29,20 +32,6 @@ class Figure(NamedTuple):
     text: str  # the cell as written
 
 
-class Given(BaseModel):
-    """What the user says about a file. It fills what the file leaves open."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    published: date | None = None
-    unit: str | None = None
-    source: str | None = None
-    series: str | None = None  # for a table with periods and values alone
-    kind: str | None = None
-    decimal: Literal["point", "comma"] | None = None
-    sheet: str | None = None
-
-
 class Context(BaseModel):
     """All that a reading depends on besides the bytes. It is stored, so verify can read again."""
 
@@ -54,7 +43,21 @@ class Context(BaseModel):
     project_unit: str = "mCHF"
     names: dict[str, str] = Field(default_factory=dict)  # a casefolded name or label: its series
     maps: Maps = Maps()
+    fiscal_year_start: int = 1
     reader_version: int = 1  # of the reader that stored the file; the first did not record it
+
+
+def stored_context(record: dict[str, Any], settings: Settings, series: Iterable[str]) -> Context:
+    """The context for reading a stored file again. `series` are those that it gave.
+
+    The first reader did not record the fiscal year, and left some units in the names.
+    """
+    context = Context.model_validate(record)
+    if context.reader_version > 1:
+        return context
+    names = {name.casefold(): name for name in series} | context.names
+    start = settings.project.fiscal_year_start
+    return context.model_copy(update={"names": names, "fiscal_year_start": start})
 
 
 @dataclass

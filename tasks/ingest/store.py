@@ -50,7 +50,7 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
         if corrects and not given.source:  # a correction keeps the rank of what it corrects
             source = catalogue.loc[catalogue["vintage"] == corrects[0], "source"].item()
             given = given.model_copy(update={"source": source})
-        context = _context(path, settings, given, names)
+        context = context_for(path, settings, given, names)
         try:
             read = read_file(path, context)
         except DataError as error:
@@ -75,7 +75,7 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
         context = context.model_copy(
             update={"names": {key: name for key, name in context.names.items() if name in met}}
         )
-        ingest_id = _short_hash(sha256, given.model_dump_json(), *corrects, *sorted(met))
+        ingest_id = _short_hash(sha256, _as_hashed(given), *corrects, *sorted(met))
         new, ids = _with_ids(new, ingest_id)
         result = describe(path.name, read, validation, ids, settings)
         if request.dry_run:
@@ -115,7 +115,7 @@ def as_frame(read: Reading) -> pd.DataFrame:
     return frame.assign(vintage=NEW + number.astype("str"))
 
 
-def _context(path: Path, settings: Settings, given: Given, stored: dict[str, bool]) -> Context:
+def context_for(path: Path, settings: Settings, given: Given, stored: dict[str, bool]) -> Context:
     tables = {name: table for name, table in settings.series.items() if not is_pattern(name)}
     labels = [(table.label, name) for name, table in tables.items() if table.label]
     shared = pd.Index([label.casefold() for label, _ in labels]).duplicated(keep=False)
@@ -129,6 +129,7 @@ def _context(path: Path, settings: Settings, given: Given, stored: dict[str, boo
         project_unit=settings.project.unit,
         names={text.casefold(): name for text, name in spellings},
         maps=settings.map,
+        fiscal_year_start=settings.project.fiscal_year_start,
         reader_version=READER_VERSION,
     )
 
@@ -142,6 +143,12 @@ def _related(new: pd.DataFrame, settings: Settings) -> set[str]:
             family = {name, *table.parts, *leaves(settings, name)}
             related |= family if family & own else set()
     return related
+
+
+def _as_hashed(given: Given) -> str:
+    """A file's vintages keep their ids when options are added to fiskal."""
+    first = {"published", "unit", "source", "series", "kind", "decimal", "sheet"}
+    return given.model_dump_json(include=first | given.stated().keys())
 
 
 def _short_hash(*texts: str, length: int = 8) -> str:

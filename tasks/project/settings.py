@@ -5,6 +5,7 @@ from pydantic import Field
 from tasks.project.checks import Acknowledgement
 from tasks.project.general import Project
 from tasks.project.operations import Notify, Service
+from tasks.project.readers import Reader
 from tasks.project.scenario import Scenario
 from tasks.project.series import Series
 from tasks.project.sources import Maps, Source
@@ -17,6 +18,7 @@ class Settings(Table):
     scenario: dict[str, Scenario] = Field(default_factory=dict)
     acknowledge: tuple[Acknowledgement, ...] = ()
     source: dict[str, Source] = Field(default_factory=dict)
+    reader: dict[str, Reader] = Field(default_factory=dict)
     map: Maps = Maps()
     service: Service = Service()
     notify: Notify = Notify()
