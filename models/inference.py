@@ -26,7 +26,7 @@ class Outcome:
 
 def bias(actual: Floats, forecast: Floats) -> Outcome:
     """PE on a constant (Holden and Peel, 1990). The estimate is its mean, in per cent."""
-    errors = _percentage_errors(actual, forecast)
+    errors = percentage_errors(actual, forecast)
     errors = errors[np.isfinite(errors)]
     n = len(errors)
     mean = float(errors.mean()) if n else math.nan
@@ -40,7 +40,7 @@ def trend(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
 
     The intercept is the line's value in the first year that has an error.
     """
-    errors = np.abs(_percentage_errors(actual, forecast))
+    errors = np.abs(percentage_errors(actual, forecast))
     known = np.isfinite(errors)
     n = int(known.sum())
     if note := _too_few(n, 2):
@@ -85,7 +85,7 @@ def diebold_mariano(actual: Floats, forecast: Floats, baseline: Floats, steps: i
     The estimate is in points of per cent, and negative where the forecast beats the baseline.
     Neighbours in the arrays count as consecutive years, so leave NaN in a gap.
     """
-    own, other = (np.abs(_percentage_errors(actual, f)) for f in (forecast, baseline))
+    own, other = (np.abs(percentage_errors(actual, f)) for f in (forecast, baseline))
     known = np.isfinite(own - other)
     n = int(known.sum())
     mean = float((own - other)[known].mean()) if n else math.nan
@@ -105,7 +105,7 @@ def diebold_mariano(actual: Floats, forecast: Floats, baseline: Floats, steps: i
     return Outcome(n, mean, _two_sided(statistic, n - 1), note=note)
 
 
-def _percentage_errors(actual: Floats, forecast: Floats) -> Floats:
+def percentage_errors(actual: Floats, forecast: Floats) -> Floats:
     return np.asarray(100 * np.subtract(actual, forecast) / np.where(actual, actual, np.nan))
 
 

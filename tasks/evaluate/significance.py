@@ -5,14 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from models import inference
+from models import inference, overlap
 from models.inference import Outcome
+from models.interface import Floats
 from models.method import OFFICIAL
 from tasks.evaluate.backtest import Backtest
 
 BASELINES = (OFFICIAL, "rw")
 LEVEL = 0.05
 FEW_YEARS = 30
+NO_START = "too few forecasts start from a known actual"
 COLUMNS = [
     "series",
     "method",
@@ -23,6 +25,7 @@ COLUMNS = [
     "intercept",
     "baseline",
     "verdict",
+    "p_robust",
 ]
 
 
@@ -32,6 +35,7 @@ def significance_table(test: Backtest, methods: Sequence[str]) -> pd.DataFrame:
     rows = []
     for s, name in enumerate(test.names):
         actual = test.actual[s]
+        known, steps = _starting_points(test, s)
         has_official = np.isfinite(forecasts[OFFICIAL][s] + actual).any()
         baseline = OFFICIAL if has_official else "rw"
         for method in methods:
@@ -41,21 +45,39 @@ def significance_table(test: Backtest, methods: Sequence[str]) -> pd.DataFrame:
                 "trend": inference.trend(actual, forecast, years),
                 "rationality": inference.rationality(actual, forecast, years),
             }
+            robust = {
+                "bias": overlap.bias(actual, forecast, years, steps),
+                "trend": overlap.trend(actual, forecast, years, steps),
+                "rationality": overlap.rationality(actual, forecast, known, years, steps),
+            }
             if method != baseline:
-                steps = test.window.horizon + 1
                 outcomes["dm"] = inference.diebold_mariano(
-                    actual, forecast, forecasts[baseline][s], steps
+                    actual, forecast, forecasts[baseline][s], test.window.horizon + 1
                 )
+                robust["dm"] = outcomes["dm"].p_value  # it allows for the overlap as it is
             for kind, found in outcomes.items():
                 against = baseline if kind == "dm" else ""
                 numbers = (found.estimate, found.p_value, found.n, found.intercept)
-                rows.append((name, method, kind, *numbers, against, verdict(kind, found, against)))
+                said = verdict(kind, found, robust[kind], against)
+                rows.append((name, method, kind, *numbers, against, said, robust[kind]))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def verdict(kind: str, found: Outcome, baseline: str) -> str:
-    if np.isnan(found.p_value):
-        return f"Cannot be tested: {found.note.rstrip('.')}."
+def _starting_points(test: Backtest, s: int) -> tuple[Floats, int]:
+    """The last actual that each round knew, and the usual steps from it to the year forecast."""
+    history = test.result.facts.actual[test.rows[s], test.rounds]
+    columns = np.arange(history.shape[-1])
+    seen = np.isfinite(history) & (columns < test.rounds[:, None])
+    last = np.where(seen, columns, -1).max(axis=-1, initial=-1)
+    known = np.where(last >= 0, history[np.arange(len(last)), last], np.nan)
+    lags = (test.rounds - last)[np.isfinite(known + test.actual[s])]
+    return known, test.window.horizon + (int(np.median(lags)) if len(lags) else 1)
+
+
+def verdict(kind: str, found: Outcome, p_robust: float, baseline: str) -> str:
+    if np.isnan(p_robust):
+        reason = found.note if np.isnan(found.p_value) else NO_START
+        return f"Cannot be tested: {reason.rstrip('.')}."
     size, up = abs(found.estimate), found.estimate > 0
     claim, no_claim = {
         "bias": (
@@ -76,7 +98,7 @@ def verdict(kind: str, found: Outcome, baseline: str) -> str:
         ),
     }[kind]
     few = found.n < FEW_YEARS
-    if found.p_value < LEVEL:
+    if p_robust < LEVEL:
         caveat = f", though in {found.n} years one or two can decide that" if few else ""
         return f"{claim}{caveat}."
     limit = "can show little" if few else "can miss a small effect"

@@ -113,8 +113,10 @@ def league(frame: pd.DataFrame) -> Table:
 
 def tests(frame: pd.DataFrame) -> Table:
     columns = {"method": ("Method", TEXT), "test": ("Test", TEXT), "n": ("Years", 0)}
-    columns |= {"estimate": ("Estimate", 2), "p_value": ("p", 3), "verdict": ("Verdict", TEXT)}
-    return frame_table(frame[frame["n"] > 0], columns, "Tests")
+    columns |= {"estimate": ("Estimate", 2), "p_value": ("p, KOF's form", 3)}
+    columns |= {"p_robust": ("p, robust", 3), "verdict": ("Verdict", TEXT)}
+    note = "The verdict rests on the robust p, which allows for errors that overlap."
+    return frame_table(frame[frame["n"] > 0], columns, "Tests", note)
 
 
 def scorecard(frame: pd.DataFrame, unit: str) -> Table:

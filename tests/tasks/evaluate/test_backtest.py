@@ -43,12 +43,15 @@ def test_accuracy_and_tests_of_the_official_swiss_total(stored_starter):
     assert tests.loc["bias", "verdict"] == "No bias is shown, but 13 years can show little."
 
 
-def test_us_corporate_tax_was_overestimated():
+def test_the_verdict_on_the_us_corporate_tax_rests_on_the_robust_p():
     tests = table_of("tests", us.inputs(), ["corporate"], ["official"], first=1983).set_index(
         "test"
     )
     assert list(tests["p_value"]) == approx([0.017, 0.107, 0.0001], abs=5e-4)
-    assert tests.loc["bias", "verdict"] == "Revenue was overestimated, by 12.2% on average."
+    assert (tests["p_robust"][:3] > 0.05).all()
+    assert tests.loc["bias", "verdict"] == "No bias is shown, but 43 years can miss a small effect."
+    naive = table_of("tests", us.inputs(), ["total"], ["rw"], first=1983)
+    assert naive["verdict"][0] == "Revenue was underestimated, by 8.9% on average."
 
 
 def test_dm_is_against_official_or_else_rw(stored_starter):
