@@ -1,46 +1,29 @@
-"""`auto` under rules 2: the last actual, grown, and pulled toward its usual level."""
+"""`auto` under rules 2: the last actual, grown, pulled to its usual level, and moved by months."""
 
 import numpy as np
 
-from models.interface import Fit, Floats
+from models.annual import RULES, annual
+from models.interface import Details, Fit
 from models.months import with_months
-from models.outliers import row_median
+from models.rows import latest
 from models.years import Years
 
 
 def forecast(years: Years) -> Fit:
     """Yearly totals for every row that has any actual."""
-    totals, time = years.totals, years.totals.shape[1]
-    base = np.full((len(totals), time + years.steps), np.nan) if years.base is None else years.base
-    based = np.asarray(np.isfinite(base[:, time:]).all(axis=1))
-    with np.errstate(all="ignore"):
-        last = totals[:, -1] if time else np.full(len(totals), np.nan)
-        logs = np.log(np.where(totals * last[:, None] > 0, np.abs(totals), np.nan))
-        logs = np.pad(logs, ((0, 0), (16, 0)), constant_values=np.nan)[:, -16:]
-        growth = np.diff(logs, axis=1)
-        s = 1.05 * np.nan_to_num(row_median(np.abs(np.diff(growth, axis=1)))[:, 0])
-        w = s**2 / (s**2 + 0.06**2)
-        own = 0.03 * w + (1 - w) * np.nan_to_num(row_median(growth)[:, 0])
-        future = np.where(based[:, None], base[:, time:], own[:, None])
-        level = logs[:, -10:] - own[:, None] * np.arange(10)
-        gap = np.nan_to_num(row_median(level)[:, 0] - level[:, -1]).clip(-2 * s, 2 * s)
-        last = np.where(np.isfinite(last), last, _from_periods(years))
-        path = last[:, None] * np.exp(future.cumsum(axis=1) + (w * gap / 3)[:, None])
-    fit = Fit(
-        with_months(path, years),
-        np.full_like(totals, np.nan),
-        lambda row: {
-            "rule": "base" if based[row] else "trend",
-            "pull": w[row] / 3,
-            "set_aside": [],
-        },
-    )
-    fit.refuse(np.isnan(last), "has no actual")
+    made = annual(years)
+
+    def details(row: int) -> Details:
+        rule = RULES[made.rule[row, 0]]
+        return {
+            "rule": rule,
+            "start": int(made.start[row, 0]),
+            "growth": float(np.expm1(made.growth[row, -1])),
+            **({"elasticity": float(made.elasticity[row, 0])} if rule == "base" else {}),
+            "pull": float(made.pull[row, 0]),
+            "set_aside": np.flatnonzero(made.set_aside[row, ::-1]).tolist(),
+        }
+
+    fit = Fit(with_months(made.path, years), latest(made.fitted, years.totals.shape[1]), details)
+    fit.refuse(np.isnan(made.path[:, 0]), "has no actual")
     return fit
-
-
-def _from_periods(years: Years) -> Floats:
-    if years.periods is None:
-        return np.full(len(years.totals), np.nan)
-    count = np.isfinite(years.periods).sum(axis=(1, 2))
-    return np.asarray(np.nansum(years.periods, axis=(1, 2)) / count * years.periods.shape[2])

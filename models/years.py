@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from models.interface import Floats
+from models.interface import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -15,3 +15,7 @@ class Years:
     base: Floats | None = None  # rows x (time + steps): the base's log growth, NaN if unknown
     # rows x (time + open years) x season: the periods of those years and of later, open ones
     periods: Floats | None = None
+
+    def take(self, rows: Ints) -> "Years":
+        base, periods = (None if part is None else part[rows] for part in (self.base, self.periods))
+        return Years(self.totals[rows], self.steps, base, periods)

@@ -1,0 +1,46 @@
+"""Statistics of each row, oldest value first, that skip NaN and come back as a column."""
+
+import numpy as np
+
+from models.interface import Flags, Floats, Ints
+
+
+def latest(values: Floats, count: int) -> Floats:
+    """The last `count` along the second axis, padded with NaN, so that padding never matters."""
+    kept = values[:, max(values.shape[1] - count, 0) :]
+    window = np.full((len(values), count, *values.shape[2:]), np.nan)
+    window[:, count - kept.shape[1] :] = kept
+    return window
+
+
+def count(flags: Flags) -> Ints:
+    return np.asarray(flags.sum(axis=1, keepdims=True))
+
+
+def total(values: Floats) -> Floats:
+    return np.asarray(np.where(np.isnan(values), 0, values).sum(axis=1, keepdims=True))
+
+
+def ratio(above: Floats, below: Floats | Ints, otherwise: Floats | float = 0.0) -> Floats:
+    """`otherwise` where the quotient is no number."""
+    with np.errstate(all="ignore"):
+        quotient = above / below
+    return np.where(np.isfinite(quotient), quotient, otherwise)
+
+
+def recent_mean(values: Floats, discount: float) -> Floats:
+    """Each value weighs `discount` times the next. Zero for an empty row."""
+    ages = np.arange(values.shape[1])[::-1].reshape(-1, *[1] * (values.ndim - 2))
+    weights = np.where(np.isnan(values), 0, discount**ages)
+    return ratio(total(values * weights), weights.sum(axis=1, keepdims=True))
+
+
+def age_of_last(flags: Flags) -> Ints:
+    """How far from the end the last true one stands; the row's length if there is none."""
+    return np.where(count(flags), flags[:, ::-1].argmax(axis=1, keepdims=True), flags.shape[1])
+
+
+def at_age(values: Floats, ages: Ints) -> Floats:
+    """What stands so far from each row's end, and NaN before its start."""
+    places = values.shape[1] - 1 - ages
+    return np.where(places >= 0, np.take_along_axis(values, np.maximum(places, 0), axis=1), np.nan)
