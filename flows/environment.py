@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from tasks.network import Network
+from tasks.operate.served import service_address
 from tasks.operate.watchdog import PARENT
 from tasks.privacy import silence_telemetry
 from tasks.project.folder import Folder
@@ -22,16 +24,13 @@ def prefect_environment(folder: Folder) -> Iterator[None]:
     silence_telemetry()
     home = prefect_home(folder)
     home.mkdir(parents=True, exist_ok=True)
-    unproxied = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
-    if unproxied != "*":
-        unproxied = ",".join(filter(None, [unproxied, "127.0.0.1", "localhost"]))
+    server = os.environ.get("PREFECT_API_URL") or service_address(folder)
     path = [str(CODE), os.environ.get("PYTHONPATH", "")]
     variables = {
         "PREFECT_HOME": str(home),
         "PREFECT_PROFILES_PATH": str(home / "profiles.toml"),
         "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",  # we start the server ourselves
-        "NO_PROXY": unproxied,
-        "no_proxy": unproxied,
+        **Network.current().for_libraries(server),
         # A user's own models.py or tasks/ must not hide ours from a child.
         "PYTHONSAFEPATH": "1",
         "PYTHONPATH": os.pathsep.join(filter(None, path)),

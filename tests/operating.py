@@ -87,10 +87,23 @@ def clutter(path):
         (path / name).write_text("raise SystemExit('the module of the user was loaded')")
 
 
-def ask(url, what, **filters):
+def post(url, body, login=""):
+    auth = tuple(login.split(":")) if login else None
+    return httpx.post(url, json=body, auth=auth, timeout=PATIENCE, trust_env=False)
+
+
+def ask(url, what, login="", **filters):
     """Lists something on a Prefect server."""
-    answer = httpx.post(f"{url}/{what}/filter", json=filters, timeout=PATIENCE, trust_env=False)
-    return answer.raise_for_status().json()
+    return post(f"{url}/{what}/filter", filters, login).raise_for_status().json()
+
+
+def own_network(monkeypatch, **variables):
+    """These proxies and certificates, and none of the machine's."""
+    for name in list(os.environ):
+        if name.lower().endswith("_proxy") or name.startswith("SSL_CERT_"):
+            monkeypatch.delenv(name)
+    for name, value in variables.items():
+        monkeypatch.setenv(name, str(value))
 
 
 class _Webhook(BaseHTTPRequestHandler):

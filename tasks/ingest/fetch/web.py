@@ -1,12 +1,12 @@
 """One download over HTTP: time-outs, retries, redirects, and a key that stays with its host."""
 
-import ipaddress
 import json
 import re
 import zlib
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from http.cookiejar import CookieJar
 from importlib import metadata
 from pathlib import Path
 from time import monotonic, sleep
@@ -14,6 +14,7 @@ from time import monotonic, sleep
 import httpx
 
 from tasks.ingest.parse import limits
+from tasks.network import Network, is_loopback
 from tasks.project.sources import Source
 
 CONNECT_SECONDS = 5
@@ -85,14 +86,15 @@ def download(
 def _try(
     url: httpx.URL, target: Path, timeout: float, headers: Mapping[str, str], most: int
 ) -> httpx.Headers | None:
-    if KEY_HEADER in headers and url.scheme != "https" and not _is_loopback(url):
+    if KEY_HEADER in headers and url.scheme != "https" and not is_loopback(url):
         raise FetchError("the key is not sent without encryption. Use an https address.")
     limit = httpx.Timeout(timeout, connect=min(timeout, CONNECT_SECONDS))
     sent = {"user-agent": _user_agent(), "accept-encoding": "gzip", **headers}
+    network, cookies = Network.current(), CookieJar()  # a gateway sets one, and redirects
     for _ in range(MOST_REDIRECTS + 1):
         try:
             with (
-                httpx.Client(timeout=limit, trust_env=not _is_loopback(url)) as client,
+                network.client(url, limit, cookies) as client,
                 client.stream("GET", url, headers=sent) as response,
             ):
                 if response.next_request:
@@ -103,9 +105,12 @@ def _try(
                 _check_status(response, headers.get(KEY_HEADER))
                 _save(response, target, most)
                 return response.headers
-        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+        except httpx.ProxyError as error:
+            raise _proxy_fault(str(error)) from None
+        except (httpx.ConnectError, httpx.ConnectTimeout) as error:
             # Not tried again: without a network, the run must go on at once.
-            raise FetchError(f"no connection ({error}). Check the network and any proxy.") from None
+            unreached = f"no connection ({error}). Check the network and any proxy."
+            raise FetchError(network.distrust(error) or unreached) from None
         except httpx.TimeoutException:
             raise _Passing(f"no answer within {timeout:g} s.") from None
         except (httpx.HTTPError, zlib.error) as error:
@@ -121,11 +126,13 @@ def _user_agent() -> str:
     return f"fiskal/{version} (tax revenue forecasts)"
 
 
-def _is_loopback(url: httpx.URL) -> bool:
-    try:
-        return ipaddress.ip_address(url.host).is_loopback
-    except ValueError:
-        return url.host == "localhost"
+def _proxy_fault(said: str) -> FetchError:
+    """httpx gives the status of a refused tunnel only as the start of a text."""
+    status = int(said[:3]) if said[:3].isdecimal() else 0
+    text = f"the proxy answers {said.strip()!r}."
+    if status in _PASSING:
+        return _Passing(text)
+    return FetchError(f"{text} Check its address and login, and that it lets this host through.")
 
 
 def _redirected(old: httpx.URL, new: httpx.URL, has_key: bool) -> httpx.URL:
@@ -146,7 +153,7 @@ def _redirected(old: httpx.URL, new: httpx.URL, has_key: bool) -> httpx.URL:
 
 def _check_status(response: httpx.Response, key: str | None) -> None:
     status = response.status_code
-    if status == 200:
+    if status in (200, 204):
         return
     try:
         said = str(json.loads(next(response.iter_bytes(10_000), b""))["message"])

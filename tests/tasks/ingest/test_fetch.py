@@ -261,7 +261,7 @@ def test_the_key_reaches_kof_alone(tmp_path, server, fetch, monkeypatch, caplog)
 
 def test_the_key_is_not_sent_in_the_clear(server, fetch, monkeypatch):
     monkeypatch.setenv("KOF_API_KEY", KEY)
-    monkeypatch.setattr(web, "_is_loopback", lambda url: False)
+    monkeypatch.setattr(web, "is_loopback", lambda url: False)
     assert "without encryption" in fetch(type="kof").message
     assert server.requests == []
 
