@@ -1,17 +1,21 @@
-"""KOF's time series API, version 2. Each vintage becomes a file with its own date."""
+"""KOF's time series API, version 2. Each vintage becomes a file, dated by its release."""
 
 import json
 import os
 import re
 from collections import defaultdict
+from dataclasses import dataclass
 from datetime import date
 from urllib.parse import quote, urlencode
 
+from tasks.errors import listed
 from tasks.ingest.fetch.content import json_in
 from tasks.ingest.fetch.delivery import Delivery
+from tasks.ingest.fetch.kof_early import stored_too_early
 from tasks.ingest.fetch.web import KEY_HEADER, FetchError, download, shown
-from tasks.ingest.parse.kof_answer import is_kof_answer, vintages_in
+from tasks.ingest.parse.kof_answer import Vintage, is_kof_answer, releases_in, vintages_in
 from tasks.ingest.parse.limits import JSON_BYTES
+from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.readers.kof import WAGE_KEY
 from tasks.project.sources import Source
 
@@ -19,49 +23,95 @@ BASE = "https://tsdb-api.kof.ethz.ch/v2/"
 KEY_VARIABLE = "KOF_API_KEY"
 
 
+@dataclass(frozen=True)
+class _Api:
+    source: Source
+    delivery: Delivery
+    key: str
+
+    def address(self, path: str) -> str:
+        return f"{(self.source.url or BASE).rstrip('/')}/{path}"
+
+    def ask(self, path: str, since: date, **query: str) -> object:
+        query |= {
+            "valid_from": since.isoformat(),
+            "valid_to": self.delivery.today.isoformat(),
+            # Without this, an anonymous call is sent to a login.
+            "access_type": "auth" if self.key else "public",
+        }
+        url, sent = f"{self.address(path)}?{urlencode(query)}", {KEY_HEADER: self.key}
+        with self.delivery.scratch() as file:
+            headers = download(url, file, self.source, sent if self.key else {}, JSON_BYTES)
+            assert headers is not None  # the request was not conditional
+            return json_in(url, file, headers) if file.stat().st_size else []
+
+
 def fetch(source: Source, delivery: Delivery) -> None:
     variable = source.api_key_env or KEY_VARIABLE
     key = os.environ.get(variable, "").strip()
     if key and not re.fullmatch(r"[!-~]+", key):
         raise FetchError(f"{variable} holds characters that no key has. Set it again.")
-    url = _address(source, delivery.today, "auth" if key else "public")
+    api = _Api(source, delivery, key)
+    vintages = _with_releases(api, _history(api))
     with delivery.scratch() as path:
-        headers = download(url, path, source, {KEY_HEADER: key} if key else {}, JSON_BYTES)
-        assert headers is not None  # the request was not conditional
-        for day, series in sorted(_by_day(url, json_in(url, path, headers)).items()):
+        for day, series in sorted(_by_day(vintages).items()):
             if day <= delivery.today:
                 path.write_bytes(json.dumps(series).encode())
                 delivery.deliver(path, day, ".json", vintage=day.isoformat())
+    delivery.requests += stored_too_early(delivery.folder, vintages)
 
 
-def _address(source: Source, today: date, access: str) -> str:
-    """Always the history, because only that says when a forecast was published."""
-    query = {
-        "df": "Y-m-d",
-        "mime": "json",
-        "valid_from": source.history_from or date(today.year - 1, 1, 1),
-        "valid_to": today,
-        "access_type": access,  # without it, an anonymous call is sent to a login
-    }
-    within = ""
+def _history(api: _Api) -> list[Vintage]:
+    """Always the history, because only that tells the vintages apart."""
+    source, path, query = api.source, "ts/history", {"df": "Y-m-d", "mime": "json"}
+    since = source.history_from or date(api.delivery.today.year - 1, 1, 1)
     if source.collection:
         owner, _, name = source.collection.rpartition("/")
-        within = f"collections/{quote(owner or 'public')}/{quote(name)}/"
+        path = f"collections/{quote(owner or 'public')}/{quote(name)}/{path}"
     else:
         query["keys"] = ",".join(source.keys or [WAGE_KEY])
-    return f"{(source.url or BASE).rstrip('/')}/{within}ts/history?{urlencode(query)}"
-
-
-def _by_day(url: str, answer: object) -> dict[date, list[dict[str, object]]]:
+    if (answer := api.ask(path, since, **query)) in ([], {}):
+        api.delivery.notes.append(f"KOF has no vintage since {since}.")
+        return []
+    place = shown(api.address(path))
     if not is_kof_answer(answer):
-        raise FetchError(
-            f"{shown(url)}: the answer holds no time series. Check `keys` and `history_from`."
+        raise FetchError(f"{place}: the answer holds no time series. Check `url` and `keys`.")
+    vintages = vintages_in(answer)
+    if not all(vintage.valid for vintage in vintages):
+        raise FetchError(f"{place}: a vintage has no date. Check `url`.")
+    return [vintage for vintage in vintages if vintage.time]
+
+
+def _with_releases(api: _Api, vintages: list[Vintage]) -> list[Vintage]:
+    """A day that was once given is remembered, so that a failed call dates nothing anew."""
+    if not vintages:
+        return []
+    keys = ",".join(sorted({vintage.key for vintage in vintages}))
+    since = min(vintage.valid for vintage in vintages if vintage.valid)
+    given, cause = {}, "KOF names none."
+    try:
+        given = releases_in(api.ask("ts/release/history", since, keys=keys))
+    except (FetchError, Refusal) as error:
+        cause = str(error)
+    known = api.delivery.release_days(
+        {f"{key} {valid}": day for (key, valid), day in given.items()}
+    )
+    vintages = [v._replace(released=known.get(f"{v.key} {v.valid}")) for v in vintages]
+    if unknown := sorted({str(vintage.valid) for vintage in vintages if not vintage.released}):
+        api.delivery.notes.append(
+            f"No day of release is known for {listed(unknown)}, so KOF's `validity` stands for "
+            f"it, and past rounds may see these forecasts early: {cause}"
         )
-    by_day = defaultdict(list)
-    for key, day, time, value in sorted(vintages_in(answer), key=lambda vintage: vintage.key):
-        if day is None:
-            raise FetchError(f"{shown(url)}: a vintage has no date. Check `url`.")
+    return vintages
+
+
+def _by_day(vintages: list[Vintage]) -> dict[date, list[dict[str, object]]]:
+    """Of a series' vintages that came out on one day, only the last was ever public."""
+    by_day: dict[date, dict[str, dict[str, object]]] = defaultdict(dict)
+    for vintage in sorted(vintages, key=lambda vintage: (vintage.key, vintage.valid)):
+        assert vintage.day
         # The end of its validity is left out: it changes when the next vintage appears.
-        series: dict[str, object] = {"ts_key": key, "validity": day.isoformat()}
-        by_day[day].append(series | {"time": time, "value": value})
-    return by_day
+        series: dict[str, object] = {"ts_key": vintage.key, "validity": str(vintage.valid)}
+        series |= {"release_time": str(vintage.day)} if vintage.day != vintage.valid else {}
+        by_day[vintage.day][vintage.key] = series | {"time": vintage.time, "value": vintage.value}
+    return {day: list(series.values()) for day, series in by_day.items()}

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Literal
 
-from tasks.errors import UsageError, did_you_mean
+from tasks.errors import FiskalError, UsageError, did_you_mean
 from tasks.ingest.fetch import bfs, efv, kof, static
 from tasks.ingest.fetch.delivery import Delivery
 from tasks.ingest.fetch.web import FetchError
@@ -15,6 +15,7 @@ from tasks.ingest.parse.refusal import Refusal
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.project.sources import Source
+from warehouse.errors import WarehouseError
 
 FETCHERS: dict[str, Callable[[Source, Delivery], None]] = {
     "efv": efv.fetch,
@@ -30,6 +31,7 @@ class Fetched:
     status: Literal["new", "unchanged", "failed"]
     files: list[Path]
     message: str
+    requests: Sequence[str] = ()  # what only a person can do; the message holds it too
 
 
 def fetch_sources(
@@ -49,7 +51,7 @@ def _fetch(folder: Folder, name: str, source: Source, today: date) -> Fetched:
     delivery = Delivery(folder, name, today)
     try:
         FETCHERS[source.type](source, delivery)
-    except (FetchError, Refusal) as error:
+    except (FetchError, Refusal, FiskalError, WarehouseError) as error:
         return Fetched(name, "failed", delivery.files, str(error))
     except OSError as error:
         message = (
@@ -59,8 +61,8 @@ def _fetch(folder: Folder, name: str, source: Source, today: date) -> Fetched:
     except Exception as error:  # its text is left out, because it may hold a key
         message = f"fiskal failed on this source ({type(error).__name__}). Please report that."
         return Fetched(name, "failed", delivery.files, message)
-    if not delivery.files:
-        return Fetched(name, "unchanged", [], "Nothing new.")
-    count = len(delivery.files)
-    what = delivery.files[0].name if count == 1 else f"{count} files"
-    return Fetched(name, "new", delivery.files, f"Put {what} in the inbox.")
+    files, requests = delivery.files, delivery.requests
+    what = files[0].name if len(files) == 1 else f"{len(files)} files"
+    outcome = f"Put {what} in the inbox." if files else "Nothing new."
+    message = " ".join([outcome, *delivery.notes, *requests])
+    return Fetched(name, "new" if files else "unchanged", files, message, requests)

@@ -34,8 +34,8 @@ def fetch_file(
             )
         modified = http_time(headers.get("last-modified", ""))
         day = published or min(modified.date() if modified else delivery.today, delivery.today)
-        delivery.deliver(path, day, suffix)
+        # A file that changes under one date was corrected since, and today is the first sure day.
+        delivery.deliver(path, delivery.today if delivery.has_fetched(url, day) else day, suffix)
     usable = {name: value for name, value in headers.items() if value.isascii()}
-    delivery.remember(
-        url, {ask: usable[name] for name, ask in _VALIDATORS.items() if name in usable}
-    )
+    validators = {ask: usable[name] for name, ask in _VALIDATORS.items() if name in usable}
+    delivery.remember(url, validators, day)

@@ -92,8 +92,9 @@ def _from_table(document: Document, series: dict[str, str]) -> _Levels:
 
 def _from_json(document: Document) -> _Levels:
     levels: _Levels = defaultdict(list)
-    for key, day, times, values in vintages_in(document.json):
-        for time, value in zip(times, values, strict=True):
+    for vintage in vintages_in(document.json):
+        key, day = vintage.key, vintage.day
+        for time, value in zip(vintage.time, vintage.value, strict=True):
             cell = value if isinstance(value, float) else "" if value is None else str(value)
             levels[key.lower(), day].append(_Level(str(time), cell, f"{key} at {time}"))
     return levels

@@ -174,6 +174,20 @@ def test_a_compressed_download(server, fetch):
     assert fetch().files[0].read_bytes() == TABLE
 
 
+def test_a_cookie_follows_a_redirect(server, fetch):
+    gateway = {"Location": "/file", "Set-Cookie": "session=7; Path=/"}
+    server.answers["/file"] = [Answer(status=302, headers=gateway), Answer(TABLE)]
+    assert fetch().status == "new"
+    assert [headers["Cookie"] for _, headers in server.requests] == [None, "session=7"]
+
+
+def test_a_file_that_changes_under_its_date_is_dated_today(server, fetch):
+    bodies = (TABLE, TABLE, TABLE.replace(b"7", b"8"))
+    server.answers["/file"] = [Answer(b, headers={"Last-Modified": MODIFIED}) for b in bodies]
+    days = [read_path(path).figures[0].published for _ in bodies for path in fetch().files]
+    assert days == [date(2026, 8, 20), TODAY]
+
+
 def _asset(number, state, embargo, order="ts-x-03.04.03.02.01"):
     return {
         "ids": {"damId": number},
@@ -233,7 +247,7 @@ def test_a_kof_collection(server, fetch):
     assert "valid_from=2020-01-01" in server.requests[0][0]
 
 
-@pytest.mark.parametrize("answer", [Answer(b"[]"), Answer(b'[{"ts_key": '), _history(None)])
+@pytest.mark.parametrize("answer", [Answer(b"[7]"), Answer(b'[{"ts_key": '), _history(None)])
 def test_a_kof_answer_without_dated_series_fails(tmp_path, server, fetch, answer):
     server.answers["/file/ts/history"] = [answer]
     result = fetch(type="kof")
