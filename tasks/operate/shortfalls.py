@@ -1,6 +1,7 @@
 """What makes a release unfit to be the annual one."""
 
 from models.method import OFFICIAL, parse
+from tasks.engine.lineage import used_figures
 from tasks.errors import DataError, listed
 from tasks.kinds import OFFICIAL_KINDS
 from tasks.project.folder import Folder
@@ -8,6 +9,7 @@ from tasks.project.series import Series
 from tasks.release.stored import Release, open_release
 
 MOST_NAMED = 30
+_DRAFTS = [kind for kind in OFFICIAL_KINDS if kind != "plan"]
 _LACKING = "Last year's actual is missing for"
 _CAUSES = {
     "quarantine": "In quarantine is",
@@ -32,14 +34,20 @@ def shortfalls(folder: Folder, release: Release) -> list[str]:
 
 def _without_draft(folder: Folder, release: Release) -> list[str]:
     versions = release.versions(folder)
-    official = versions[versions["kind"].isin(OFFICIAL_KINDS)]
-    budgets = release.forecast.query("role == 'budget'")
-    lacking, ever = set(budgets.loc[budgets["official"].isna(), "series"]), set(official["series"])
-    return [
-        name
-        for name, table in release.settings.series.items()
-        if name in lacking and _expects_draft(table, name in ever)
-    ]
+    ever = set(versions.loc[versions["kind"].isin(OFFICIAL_KINDS), "series"])
+    tables = release.settings.series
+    if not (expected := [name for name in tables if _expects_draft(tables[name], name in ever)]):
+        return []
+    # A plan stands in for a draft in the forecast, but it is last summer's figure.
+    used = used_figures(release.inputs(versions)).figures
+    drafts = used[used["current_round"] & used["kind"].isin(_DRAFTS)]
+    drafted = set(drafts.loc[drafts["period"] == str(release.manifest["year"]), "series"])
+
+    def has_draft(name: str) -> bool:
+        parts = tables[name].parts
+        return name in drafted or (bool(parts) and all(map(has_draft, parts)))
+
+    return [name for name in expected if not has_draft(name)]
 
 
 def _expects_draft(table: Series, ever_had_one: bool) -> bool:

@@ -77,6 +77,21 @@ def test_a_draft_is_expected_of_a_series_that_had_one(project):
     assert found() == []
 
 
+def test_a_plan_year_is_no_draft_but_a_printed_budget_is(project):
+    folder = folder_of(project)
+    projects.edit(project, '"growth"', '["official+growth", "growth"]')
+    projects.edit(project, "", '[series.total]\nsum = ["tax"]\nexpect_draft = true')
+    old_draft = actual(8550, BUDGET, published=f"{YEAR - 1}-05-01", kind="draft")
+    plan = actual(8600, BUDGET, published=f"{YEAR}-01-01", kind="plan")
+    projects.store(project, old_draft + plan)
+    release = open_release(folder, operating.publish(project))
+    (found,) = shortfalls(folder, release)
+    assert found == f"The official draft for {BUDGET} is missing for tax, total."
+
+    projects.store(project, actual(8700, BUDGET, kind="budget"), "budget.csv")
+    assert shortfalls(folder, open_release(folder, operating.publish(project))) == []
+
+
 @pytest.mark.parametrize(
     ("text", "public"),
     [
