@@ -9,8 +9,8 @@ from typing import NoReturn
 
 import psutil
 
+from flows.channels import check_secrets
 from flows.environment import prefect_environment, prefect_home
-from flows.notify import check_secrets
 from flows.server import LOCK, OwnServer, given_address, shown
 from tasks.errors import FiskalError
 from tasks.operate.logs import say

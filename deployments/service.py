@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from prefect.client.orchestration import SyncPrefectClient
 
 from deployments.flow_runs import FlowRuns
-from flows.notify import announce
+from flows.notify import announce, deliver
 from flows.session import server_error
 from tasks.errors import FiskalError, in_plain_words
 from tasks.operate.logs import say, say_failure, trim_logs
@@ -41,6 +41,7 @@ class Service:
             with in_plain_words():
                 if not self._carry_out() and time.monotonic() >= self._next_sweep:
                     self._next_sweep = time.monotonic() + self._pause
+                    deliver(self._folder, self._settings.notify, only_due=True)
                     self._look()
                     self._recover()
         except Exception as error:

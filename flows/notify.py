@@ -1,18 +1,22 @@
-"""Tells the operator through Prefect's blocks. They are never saved, so no secret is stored."""
+"""Tells the operator. A message that cannot be sent costs no release, and is sent later."""
 
-import os
-from collections.abc import Callable, Iterator
+import time
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager
-from urllib.parse import quote, urlencode
+from datetime import UTC, date, datetime
 
-from flows.environment import prefect_environment
-from tasks.errors import FiskalError, UsageError, in_plain_words
+from flows.channels import send
+from tasks.errors import FiskalError, in_plain_words
+from tasks.operate import outbox
 from tasks.operate.logs import say
-from tasks.operate.messages import Message, message_about
-from tasks.project.operations import Notify, Smtp
+from tasks.operate.messages import message_about
+from tasks.project.folder import Folder
+from tasks.project.operations import Notify
 from tasks.project.settings import Settings
-from tasks.publish.runs import Run, recorded_if_failing
-from warehouse.errors import WarehouseError
+from tasks.publish.runs import Run
+
+PATIENCE = 15  # seconds that a recipient's failures may cost in one round
 
 
 @contextmanager
@@ -27,91 +31,52 @@ def announced(run: Run, settings: Settings) -> Iterator[None]:
 
 
 def announce(run: Run, settings: Settings, error: Exception | None) -> None:
-    """A message that cannot be sent costs no release, and does not hold up the other one."""
-    notify = settings.notify
-    channels = {"webhook": _post} if notify.webhook or notify.webhook_env else {}
-    channels |= {"e-mail": _mail} if notify.email else {}
-    if not channels or not (message := message_about(run, settings, error)):
+    folder, notify = run.folder, settings.notify
+    if outbox.recipients(notify) and (message := message_about(run, settings, error)):
+        try:
+            outbox.keep(folder, notify, f"run {run.run_id}", message)
+        except OSError:  # a full disk must be told all the more
+            for recipient in outbox.recipients(notify):
+                if fault := send(folder, notify, recipient, message):
+                    say(f"{fault} Nor could it be kept.")
+    deliver(folder, notify)
+
+
+def deliver(folder: Folder, notify: Notify, only_due: bool = False) -> None:
+    """Sends what is kept to those who lack it, by the settings of now."""
+    now = datetime.now(UTC)
+    if not any(letter.is_due(now) or not only_due for letter in outbox.waiting(folder)):
         return
-    try:  # on the record, so that `status` shows a service that can tell nobody
-        with recorded_if_failing(Run(run.folder, "notification", run.as_of)):
-            with prefect_environment(run.folder):
-                faults = [_fault(name, send, notify, message) for name, send in channels.items()]
-            if any(faults):
-                raise FiskalError(" ".join(filter(None, faults)))
-    except (FiskalError, WarehouseError) as fault:
-        say(str(fault))
-
-
-def _fault(
-    name: str, send: Callable[[Notify, Message], None], notify: Notify, message: Message
-) -> str:
     try:
-        send(notify, message)
+        with in_plain_words(), folder.lock("notification"):
+            _send_all(folder, notify, now)
     except FiskalError as error:
-        return f"The {name} was not sent: {error}"
-    except Exception as error:  # a library's text may hold the address or the password
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        return f"The {name} was not sent: {f'status {status}' if status else type(error).__name__}."
-    return ""
+        say(str(error))
 
 
-def check_secrets(notify: Notify) -> None:
-    """For a service, which should say so when it starts and not on the day it matters."""
-    if notify.webhook_env:
-        _secret(notify.webhook_env)
-    if notify.smtp and notify.smtp.user:
-        _password(notify.smtp)
-
-
-def _password(smtp: Smtp) -> str:
-    if not (password := _secret(smtp.password_env)).isascii():
-        raise UsageError(f"{smtp.password_env}: the mail library takes only ASCII passwords.")
-    return password
-
-
-def _secret(variable: str) -> str:
-    if not (value := os.environ.get(variable)):
-        raise UsageError(f"[notify] names the environment variable {variable}, which is not set.")
-    return value
-
-
-def _post(notify: Notify, message: Message) -> None:
-    from prefect.blocks.notifications import CustomWebhookNotificationBlock
-
-    block = CustomWebhookNotificationBlock(
-        name="fiskal",
-        url=notify.webhook or _secret(notify.webhook_env),
-        # `text` is the field that chat services show.
-        json_data={"subject": "{{subject}}", "body": "{{body}}", "text": "{{subject}}\n{{body}}"},
-    )
-    block.notify(message.body, message.subject)
-
-
-def _mail(notify: Notify, message: Message) -> None:
-    from prefect.blocks.abstract import NotificationError
-    from prefect.blocks.notifications import AppriseNotificationBlock
-    from pydantic import SecretStr
-
-    assert notify.smtp  # the settings see to that
-    block = AppriseNotificationBlock(url=SecretStr(_mail_url(notify.smtp, notify.email)))
-    try:
-        with block.raise_on_failure():
-            block.notify(message.body, message.subject)
-    except NotificationError:
-        raise FiskalError(f"{notify.smtp.host} did not take it. Check [notify.smtp].") from None
-
-
-def _mail_url(smtp: Smtp, recipients: tuple[str, ...]) -> str:
-    options = {
-        "from": f"fiskal <{smtp.sender}>",
-        "to": ",".join(recipients),
-        "smtp": smtp.host,
-        "mode": "insecure" if smtp.security == "none" else smtp.security,
-        "format": "text",
-    }
-    if smtp.user:  # Apprise unquotes these twice
-        options |= {"user": quote(smtp.user), "pass": quote(_password(smtp))}
-    port = smtp.port or {"none": 25, "starttls": 587, "ssl": 465}[smtp.security]
-    scheme = "mailto" if smtp.security == "none" else "mailtos"
-    return f"{scheme}://{smtp.host}:{port}?{urlencode(options, quote_via=quote)}"
+def _send_all(folder: Folder, notify: Notify, now: datetime) -> None:
+    lost: dict[str, float] = defaultdict(float)  # seconds, by recipient
+    faults: dict[str, str] = {}
+    letters = outbox.waiting(folder)
+    known = [letter.fault for letter in letters]
+    for letter in letters:
+        for recipient in (r for r in outbox.recipients(notify) if r not in letter.reached):
+            if lost[recipient] < PATIENCE:
+                began = time.monotonic()
+                faults[recipient] = send(folder, notify, recipient, letter.as_of(now))
+                lost[recipient] += (time.monotonic() - began) * bool(faults[recipient])
+            letter.reached += [] if faults[recipient] else [recipient]
+        if lacking := [r for r in outbox.recipients(notify) if r not in letter.reached]:
+            letter.tried, letter.fault = now, " ".join(faults[r] for r in lacking)
+            outbox.save(folder, letter)
+        else:
+            letter.fault = ""
+            outbox.close(folder, letter)
+    run = Run(folder, "notification", date.today())
+    # A try that fails as the one before it did is no news.
+    changed = [new.fault for new, old in zip(letters, known, strict=True) if new.fault != old]
+    if news := [fault for fault in changed if fault]:
+        say(f"{news[-1]} It is kept, and sent again until it arrives.")
+        run.record_failure(FiskalError(news[-1]))
+    elif not any(letter.fault for letter in letters):
+        run.record_recovery()

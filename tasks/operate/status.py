@@ -8,6 +8,7 @@ import pandas as pd
 from tasks.errors import FiskalError, listed
 from tasks.ingest.waiting import inbox_files, quarantined
 from tasks.numbers import count
+from tasks.operate import outbox
 from tasks.operate.due import missed_annual, unreleased
 from tasks.operate.schedule import next_annual, next_fetch
 from tasks.operate.served import is_at_work, last_served
@@ -36,6 +37,7 @@ def status_table(folder: Folder, now: datetime | None = None) -> pd.DataFrame:
         ("last failure", *_last_failure(folder, runs, current)),
         *_annual(folder, settings, runs, releases, now),
         *_service(folder, settings, now),
+        ("notifications", *_notifications(folder)),
     ]
     return pd.DataFrame(rows, columns=["check", "ok", "detail"])
 
@@ -124,3 +126,12 @@ def _service(folder: Folder, settings: Settings, now: datetime) -> Iterator[Row]
         yield "service", True, "Not served."
     condition = "" if running else ", once `fiskal serve` runs"
     yield "next run", True, f"The {times} ({service.timezone}){condition}."
+
+
+def _notifications(folder: Folder) -> tuple[bool, str]:
+    if not (letters := outbox.waiting(folder)):
+        return True, "None is waiting."
+    subjects = listed((f'"{letter.message.subject}"' for letter in letters), 3)
+    since = f"{letters[0].written:%Y-%m-%d %H:%M} UTC"
+    waiting = f"{count(len(letters), 'message')} not delivered since {since}: {subjects}."
+    return False, f"{waiting} {letters[0].fault}".strip()

@@ -1,12 +1,16 @@
 import email.policy
-from datetime import date
+import errno
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 import fiskal
-from flows.notify import announce, check_secrets
+from flows.channels import check_secrets
+from flows.notify import announce, deliver
+from tasks.operate import outbox
+from tasks.operate.messages import Message
 from tasks.publish.runs import Run
 from tests import operating, projects
 from tests.operating import BUDGET, folder_of, settings_of
@@ -17,7 +21,9 @@ PASSWORD = "p@ss/word&%41 +#"
 
 @pytest.fixture(scope="module")
 def published(tmp_path_factory):
-    project = operating.small(tmp_path_factory.mktemp("notify") / "p")
+    project = operating.small(
+        tmp_path_factory.mktemp("notify") / "p", '[project]\nname = "Zürich {{body}}"'
+    )
     operating.publish(project)
     return project
 
@@ -26,7 +32,7 @@ def published(tmp_path_factory):
 def tell(published, tmp_path):
     def with_settings(toml):
         project = projects.copy(published, tmp_path / "p")
-        projects.edit(project, "", f'[project]\nname = "Zürich {{{{body}}}}"\n[notify]\n{toml}')
+        projects.edit(project, "", f"[notify]\n{toml}")
         run = Run(
             folder_of(project), "manual", date.today(), release=f"{BUDGET}-v1", published=True
         )
@@ -39,6 +45,14 @@ def tell(published, tmp_path):
 @pytest.fixture
 def mailbox():
     class Inbox(list):
+        barred = ()
+
+        async def handle_RCPT(self, server, session, envelope, address, options):
+            if address in self.barred:
+                return "550 No such user"
+            envelope.rcpt_tos.append(address)
+            return "250 OK"
+
         async def handle_DATA(self, server, session, envelope):
             self.append(envelope)
             return "250 OK"
@@ -98,6 +112,65 @@ def test_figures_go_out_if_asked(tell, webhook, monkeypatch):
     (message,) = webhook.messages
     assert f"tax {BUDGET}: 8'6" in message["body"]
     assert message["text"] == f"{message['subject']}\n{message['body']}"
+
+
+def test_a_message_is_kept_and_shown_until_it_is_delivered(tell, webhook):
+    def row():
+        return project.status().set_index("check").loc["notifications"]
+
+    webhook.status = 503
+    project = tell(f'webhook = "{webhook.url}"')
+    project.run()
+    assert not row()["ok"] and "s3cret" not in row()["detail"]
+    assert f"published {BUDGET}-v1" in row()["detail"] and "status 503" in row()["detail"]
+
+    webhook.status = 200
+    project.run()
+    project.run()
+    assert webhook.messages == [webhook.messages[0]] * 3 and project.status()["ok"].all()
+    own = project.runs().query("trigger == 'notification'")
+    assert own["outcome"].tolist() == ["failed", "unchanged"]
+
+
+def test_only_those_who_lack_a_message_get_it_again(tell, mailbox, webhook, monkeypatch):
+    monkeypatch.setenv("SMTP_PASSWORD", PASSWORD)
+    mailbox.barred = ["anna+tax@office.test"]
+    project = tell(f'webhook = "{webhook.url}"\n{smtp(mailbox)}')
+    mailbox.barred = []
+    deliver(folder_of(project), settings_of(project).notify)
+    assert [e.rcpt_tos for e in mailbox] == [["ben@office.test"], ["anna+tax@office.test"]]
+    assert len(webhook.messages) == 1 and not outbox.waiting(folder_of(project))
+
+
+def test_a_key_is_told_once(tell, webhook):
+    project = tell(f'webhook = "{webhook.url}"')
+    folder, notify = folder_of(project), settings_of(project).notify
+    for keys in (["a", "b", "a"], ["b", "c"]):
+        for key in keys:
+            outbox.keep(folder, notify, key, Message(key, ""))
+        deliver(folder, notify)
+    assert [message["subject"] for message in webhook.messages[1:]] == ["a", "b", "c"]
+
+
+def test_the_service_tries_ever_more_rarely_and_a_late_message_says_so(tell, webhook):
+    project, now = tell(f'webhook = "{webhook.url}"'), datetime.now(UTC)
+    folder, notify = folder_of(project), settings_of(project).notify
+    letter = outbox.Letter(key="a", message=Message("a", ""), written=now - timedelta(days=1))
+    for minutes, sent in ((14, 0), (15, 1)):
+        letter.tried = now - timedelta(minutes=minutes)
+        outbox.save(folder, letter)
+        deliver(folder, notify, only_due=True)
+        assert len(webhook.messages[1:]) == sent
+    assert f"{letter.written:%Y-%m-%d %H:%M} UTC" in webhook.messages[1]["body"]
+
+
+def test_a_full_disk_does_not_hold_a_message_up(tell, webhook, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(outbox, "write_text", full)
+    tell(f'webhook = "{webhook.url}"')
+    assert len(webhook.messages) == 1
 
 
 def test_a_secret_that_is_not_set(tmp_path):

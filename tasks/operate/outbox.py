@@ -1,0 +1,78 @@
+"""Notifications that are kept until every recipient has them. A key is told only once."""
+
+import hashlib
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from pydantic import BaseModel, Field, ValidationError
+
+from tasks.files import write_text
+from tasks.operate.messages import Message
+from tasks.project.folder import Folder
+from tasks.project.operations import Notify
+
+WEBHOOK = "webhook"  # every other recipient is an e-mail address
+LATE = timedelta(minutes=10)
+LONGEST_PAUSE = timedelta(minutes=15)
+
+
+class Letter(BaseModel):
+    key: str
+    message: Message
+    written: datetime = Field(default_factory=lambda: datetime.now(UTC))
+    reached: list[str] = Field(default_factory=list)
+    tried: datetime | None = None
+    fault: str = ""  # of the last try
+
+    def is_due(self, now: datetime) -> bool:
+        """The pause between two tries grows with the letter's age."""
+        tried = self.tried
+        return not tried or abs(now - tried) >= min((tried - self.written) / 2, LONGEST_PAUSE)
+
+    def as_of(self, now: datetime) -> Message:
+        if now - self.written < LATE:
+            return self.message
+        late = f"This message was held up. It is of {self.written:%Y-%m-%d %H:%M} UTC."
+        return Message(self.message.subject, f"{self.message.body}\n{late}")
+
+
+def recipients(notify: Notify) -> list[str]:
+    return [WEBHOOK] * bool(notify.webhook or notify.webhook_env) + list(notify.email)
+
+
+def keep(folder: Folder, notify: Notify, key: str, message: Message) -> None:
+    """Does nothing if this key was kept before. `flows.notify.deliver` does the sending."""
+    file = _file(folder, key)
+    if recipients(notify) and not file.exists() and not _receipt(file).exists():
+        save(folder, Letter(key=key, message=message))
+
+
+def save(folder: Folder, letter: Letter) -> None:
+    write_text(_file(folder, letter.key), letter.model_dump_json(indent=2))
+
+
+def close(folder: Folder, letter: Letter) -> None:
+    file = _file(folder, letter.key)
+    file.replace(_receipt(file))  # it needs no free space
+
+
+def waiting(folder: Folder) -> list[Letter]:
+    """Oldest first."""
+    letters = []
+    for file in _directory(folder).glob("*.json"):
+        with suppress(FileNotFoundError, ValidationError):  # sent meanwhile, or not ours
+            letters.append(Letter.model_validate_json(file.read_bytes()))
+    return sorted(letters, key=lambda letter: letter.written)
+
+
+def _directory(folder: Folder) -> Path:
+    return folder.state / "outbox"
+
+
+def _file(folder: Folder, key: str) -> Path:
+    return _directory(folder) / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
+
+
+def _receipt(file: Path) -> Path:
+    return file.with_suffix(".sent")
