@@ -9,10 +9,12 @@ from typing import NoReturn
 
 import psutil
 
+from flows.access import given_address, shown
 from flows.channels import check_secrets
 from flows.environment import prefect_environment, prefect_home
-from flows.server import LOCK, OwnServer, given_address, shown
+from flows.server import LOCK, SERVER_LOGIN, OwnServer
 from tasks.errors import FiskalError
+from tasks.operate.login import login_file, open_server_warning, service_login, stored_login
 from tasks.operate.logs import say
 from tasks.operate.schedule import next_annual
 from tasks.operate.served import note_stopped
@@ -40,11 +42,17 @@ def serve(folder: Folder, port: int, sweep: float) -> None:
                 server = None
                 if not (url := given_address()):
                     stack.enter_context(folder.lock(LOCK))
-                    server = stack.enter_context(closing(OwnServer(folder, port)))
+                    login = _login(folder, settings)
+                    server = stack.enter_context(closing(OwnServer(folder, port, login)))
                 _work(folder, settings, server, url, sweep)
         except KeyboardInterrupt:
             note_stopped(folder)
             say("Stopped. The schedules stay on, and the next start catches up.")
+
+
+def _login(folder: Folder, settings: Settings) -> str:
+    """One that the operator has set for Prefect comes first."""
+    return os.environ.get(SERVER_LOGIN) or (service_login(folder) if settings.service.login else "")
 
 
 def _interrupt(*_: object) -> None:
@@ -63,10 +71,12 @@ def _work(
     from deployments.service import Service
     from flows.session import session
 
-    url = server.address() if server else url
-    with session(folder, url), get_client(sync_client=True) as client:
+    url, login = (server.address(), server.login) if server else (url, "")
+    with session(folder, url, login), get_client(sync_client=True) as client:
         service = Service(client, folder, settings, url, sweep)
-        _greet(folder, settings, url)
+        if service.is_open:
+            say(open_server_warning(settings.service.login))
+        _greet(folder, settings, url, login)
         try:
             while not server or server.is_running:
                 service.turn()
@@ -80,8 +90,11 @@ def _work(
             service.finish(patience=10)
 
 
-def _greet(folder: Folder, settings: Settings, url: str) -> None:
+def _greet(folder: Folder, settings: Settings, url: str, login: str) -> None:
     annual = next_annual(settings.service, datetime.now(UTC))
     print(f"Serving {settings.project.name} from {folder.root}. Stop with Ctrl-C.")
     print(f"Next annual run: {annual:%Y-%m-%d %H:%M} {settings.service.timezone}")
-    print(f"Prefect UI: {shown(url).removesuffix('/api')}", flush=True)
+    lines = [f"Prefect UI: {shown(url).removesuffix('/api')}"]
+    if login and login == stored_login(folder):  # only named, as others may read this output
+        lines.append(f"To log in there, paste the line in {login_file(folder)}")
+    print("\n".join(lines), flush=True)

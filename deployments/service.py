@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 from prefect.client.orchestration import SyncPrefectClient
 
 from deployments.flow_runs import FlowRuns
+from flows.access import admits
 from flows.notify import announce, deliver
 from flows.session import server_error
 from tasks.errors import FiskalError, in_plain_words
@@ -24,6 +25,7 @@ class Service:
         self, client: SyncPrefectClient, folder: Folder, settings: Settings, url: str, pause: float
     ) -> None:
         self._client, self._folder, self._url, self._pause = client, folder, url, pause
+        self.is_open = admits(url)  # to anyone, without a login
         self._settings = settings  # the last that could be read
         self._sweep, self._next_sweep, self._pruned = Sweep(folder), 0.0, date.min
         self._fault: str | None = None  # the one that was told last; None before the first sweep
@@ -33,7 +35,7 @@ class Service:
 
     def _deploy(self, settings: Settings) -> None:
         self._runs = FlowRuns(self._client, self._folder, settings)
-        note_served(self._folder, settings.service, self._url)
+        note_served(self._folder, settings.service, self._url, self.is_open)
 
     def turn(self) -> None:
         """A fault is told once, and the service goes on: it may pass, or a person may mend it."""

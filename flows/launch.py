@@ -39,11 +39,11 @@ def _nothing_is_new(run: Run, settings: Settings) -> bool:
 
 
 def _run_flow(run: Run, settings: Settings, dask: str | None) -> None:
-    from flows.server import server_for_run
+    from flows.access import server_for_run
 
     with ExitStack() as stack:
         stack.enter_context(prefect_environment(run.folder))
-        address = stack.enter_context(server_for_run(run.folder))
+        wait_for_server = stack.enter_context(server_for_run(run.folder))
         # These load while the server starts.
         from flows.budget import run_by_hand
         from flows.cluster import dask_mapper
@@ -52,5 +52,6 @@ def _run_flow(run: Run, settings: Settings, dask: str | None) -> None:
 
         mapper: Mapper = stack.enter_context(dask_mapper(dask)) if dask else with_progress
         load_library()
-        with session(run.folder, address()):
+        access = wait_for_server()
+        with session(run.folder, access.url, access.login):
             run_by_hand(run, settings, mapper)

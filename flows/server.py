@@ -1,15 +1,13 @@
-"""Finds or starts a Prefect server. It does not import Prefect, so both can load side by side."""
+"""Starts and stops a Prefect server. It does not import Prefect, so both can load side by side."""
 
 import os
 import sqlite3
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from urllib.parse import urlsplit
+from contextlib import closing
+from pathlib import Path
 
-import httpx
 import psutil
 
 from flows.environment import prefect_home
@@ -18,19 +16,21 @@ from tasks.errors import FiskalError, UsageError
 from tasks.files import write_text
 from tasks.operate.logs import log_file, say
 from tasks.operate.names import project_key
-from tasks.operate.served import service_address
 from tasks.operate.watchdog import stop
 from tasks.project.folder import Folder
 
 STARTUP_TIMEOUT = 600  # seconds; a first start takes 30, and far more on a busy machine
+SERVER_LOGIN = "PREFECT_SERVER_API_AUTH_STRING"
 LOCK = "prefect"  # one server at a time on the project's database
 
 
 class OwnServer:
-    """Use it under `prefect_environment` and the project's LOCK."""
+    """Use it under `prefect_environment`, and under the project's LOCK unless it has a `home`."""
 
-    def __init__(self, folder: Folder, port: int = 0) -> None:
-        self._home, self._port = prefect_home(folder), port
+    def __init__(
+        self, folder: Folder, port: int = 0, login: str = "", home: Path | None = None
+    ) -> None:
+        self._home, self._port, self.login = home or prefect_home(folder), port, login
         self.log = log_file(folder, "server")
         if port:
             self._claim(folder)
@@ -49,10 +49,13 @@ class OwnServer:
         self._fresh = not (self._home / DATABASE).exists()
         say("Starting Prefect's server" + ", which takes longer the first time" * self._fresh + "…")
         (self._home / ADDRESS).unlink(missing_ok=True)
+        variables = {"PREFECT_HOME": str(self._home)}
+        variables |= {SERVER_LOGIN: self.login} if self.login else {}
         with self.log.open("ab") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", "flows.server_process", str(self._port)],
                 cwd=self._home,
+                env=os.environ | variables,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -105,52 +108,3 @@ class OwnServer:
     def close(self) -> None:
         stop(self.processes)
         self._process.wait()
-
-
-def answers(url: str) -> bool:
-    trusted = os.environ.get("PREFECT_API_SSL_CERT_FILE")
-    insecure = os.environ.get("PREFECT_API_TLS_INSECURE_SKIP_VERIFY", "").lower() in ("1", "true")
-    try:
-        verify = not insecure and httpx.create_ssl_context(verify=trusted or True)
-        answer = httpx.get(f"{url}/health", timeout=30, verify=verify, follow_redirects=True)
-    except (httpx.HTTPError, httpx.InvalidURL):
-        return False
-    # Without /api, the UI answers with a page. A refusal is left for the client, which can log in.
-    return answer.text == "true" or answer.status_code in (401, 403)
-
-
-def shown(url: str) -> str:
-    """Without a login that it may hold."""
-    parts = urlsplit(url)
-    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-
-
-def given_address() -> str:
-    url = os.environ.get("PREFECT_API_URL", "").rstrip("/")
-    if url and not answers(url):
-        raise FiskalError(
-            f"No Prefect server answers at {shown(url)}, which PREFECT_API_URL names. Start it, "
-            "check that the address ends in /api, or unset the variable to use fiskal's own."
-        )
-    return url
-
-
-@contextmanager
-def server_for_run(folder: Folder) -> Iterator[Callable[[], str]]:
-    """The user's, the service's or an embedded one. What it gives waits for the address."""
-    deadline, url = time.monotonic() + STARTUP_TIMEOUT, given_address()
-    with ExitStack() as stack:
-        while not url:
-            if (served := service_address(folder)) and answers(served):
-                url = served
-                continue
-            try:
-                stack.enter_context(folder.lock(LOCK, wait=1))
-            except FiskalError:  # the service holds it, and is still starting
-                if time.monotonic() > deadline:
-                    raise FiskalError("The service's server does not answer. Restart it.") from None
-            else:
-                yield stack.enter_context(closing(OwnServer(folder))).address
-                return
-        say(f"Using the Prefect server at {shown(url)}.")
-        yield lambda: url

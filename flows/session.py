@@ -5,21 +5,19 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 import httpx
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
-from flows.server import shown
+from flows.access import CLIENT_LOGIN, shown
+from flows.drain import drain
 from tasks.errors import FiskalError
 from tasks.operate.logs import log_file
 from tasks.project.folder import Folder
 
-DRAIN = 20  # seconds
-
 
 @contextmanager
-def session(folder: Folder, url: str) -> Iterator[None]:
-    with _logged_to_file(folder), temporary_settings({PREFECT_API_URL: url}):
+def session(folder: Folder, url: str, login: str = "") -> Iterator[None]:
+    logged_in = temporary_settings({PREFECT_API_AUTH_STRING: login} if login else None)
+    with _logged_to_file(folder), temporary_settings({PREFECT_API_URL: url}), logged_in:
         try:
             yield
         except Exception as error:
@@ -27,9 +25,7 @@ def session(folder: Folder, url: str) -> Iterator[None]:
                 raise fault from None
             raise
         finally:
-            # Left until exit, they would write to a server that is gone, and print tracebacks.
-            EventsWorker.drain_all(timeout=DRAIN)
-            APILogWorker.drain_all(timeout=DRAIN)
+            drain()
 
 
 def server_error(error: BaseException) -> FiskalError | None:
@@ -43,7 +39,7 @@ def server_error(error: BaseException) -> FiskalError | None:
     if not isinstance(cause, httpx.HTTPStatusError):
         return FiskalError(f"{server} has stopped answering. Check that it runs.")
     status = cause.response.status_code
-    remedy = "Check PREFECT_API_AUTH_STRING." if status in (401, 403) else "See its log."
+    remedy = f"Check {CLIENT_LOGIN}." if status in (401, 403) else "See its log."
     return FiskalError(f"{server} answered with status {status}. {remedy}")
 
 

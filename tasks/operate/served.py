@@ -15,6 +15,7 @@ class Served(BaseModel):
     service: Service
     since: datetime  # from when its annual schedule has been served
     api_url: str = ""  # emptied when the service stops in good order
+    is_open: bool = True  # its server asks for no login
 
     def follows(self, service: Service) -> bool:
         return (self.service.annual, self.service.timezone) == (service.annual, service.timezone)
@@ -34,10 +35,10 @@ def last_served(folder: Folder) -> Served | None:
         return None
 
 
-def note_served(folder: Folder, service: Service, api_url: str) -> None:
+def note_served(folder: Folder, service: Service, api_url: str, is_open: bool = True) -> None:
     before = last_served(folder)
     since = before.since if before and before.follows(service) else datetime.now(UTC)
-    Served(service=service, since=since, api_url=api_url).save(folder)
+    Served(service=service, since=since, api_url=api_url, is_open=is_open).save(folder)
 
 
 def note_stopped(folder: Folder) -> None:

@@ -10,6 +10,7 @@ from tasks.ingest.waiting import inbox_files, quarantined
 from tasks.numbers import count
 from tasks.operate import outbox
 from tasks.operate.due import missed_annual, unreleased
+from tasks.operate.login import open_server_warning
 from tasks.operate.schedule import next_annual, next_fetch
 from tasks.operate.served import is_at_work, last_served
 from tasks.operate.shortfalls import shortfalls
@@ -37,6 +38,7 @@ def status_table(folder: Folder, now: datetime | None = None) -> pd.DataFrame:
         ("last failure", *_last_failure(folder, runs, current)),
         *_annual(folder, settings, runs, releases, now),
         *_service(folder, settings, now),
+        ("login", True, _login(folder, settings)),  # a monitor must not fail on an upgrade
         ("notifications", *_notifications(folder)),
     ]
     return pd.DataFrame(rows, columns=["check", "ok", "detail"])
@@ -126,6 +128,12 @@ def _service(folder: Folder, settings: Settings, now: datetime) -> Iterator[Row]
         yield "service", True, "Not served."
     condition = "" if running else ", once `fiskal serve` runs"
     yield "next run", True, f"The {times} ({service.timezone}){condition}."
+
+
+def _login(folder: Folder, settings: Settings) -> str:
+    served, asked = last_served(folder), settings.service.login
+    is_open = served.is_open if served and is_at_work(folder, "serve") else not asked
+    return open_server_warning(asked) if is_open else "The service's Prefect server asks for one."
 
 
 def _notifications(folder: Folder) -> tuple[bool, str]:

@@ -9,8 +9,13 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import psutil
 import pytest
+from websockets.exceptions import ConnectionClosed
+from websockets.sync.client import connect
 
 import fiskal
+from flows import access
+from flows.environment import prefect_environment
+from tasks.operate.login import login_file, stored_login
 from tasks.operate.names import project_key
 from tasks.operate.served import last_served
 from tasks.operate.watchdog import is_alive
@@ -22,6 +27,7 @@ pytestmark = pytest.mark.xdist_group("prefect")
 
 class Served:
     def __init__(self, project, url, *options, **variables):
+        self._login = variables.get("PREFECT_API_AUTH_STRING")
         self.project, self.url, self._log = project, url, project.path.with_suffix(".log")
         with self._log.open("wb") as log:
             self.process = operating.start(
@@ -31,6 +37,10 @@ class Served:
     @property
     def output(self):
         return self._log.read_text(encoding="utf-8")
+
+    @property
+    def login(self):
+        return self._login or stored_login(folder_of(self.project))
 
     def until(self, condition):
         def met():
@@ -43,13 +53,13 @@ class Served:
         return psutil.Process(self.process.pid).children(recursive=True)
 
     def deployments(self):
-        return ask(self.url, "deployments", deployments={"name": {"any_": [self._key]}})
+        return ask(self.url, "deployments", self.login, deployments={"name": {"any_": [self._key]}})
 
     def flow_runs(self):
         """Without those that lie in the future."""
         begun = {"expected_start_time": {"before_": datetime.now(UTC).isoformat()}}
         own = {"name": {"any_": [self._key]}}
-        return ask(self.url, "flow_runs", deployments=own, flow_runs=begun)
+        return ask(self.url, "flow_runs", self.login, deployments=own, flow_runs=begun)
 
     def runs(self):
         return self.project.runs()[["trigger", "outcome", "release"]].to_numpy().tolist()
@@ -82,12 +92,14 @@ def released(path, toml=""):
 @pytest.fixture(scope="module")
 def webhook():
     with operating.listening() as listener:
+        listener.status = 503  # until a test has seen that
         yield listener
 
 
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):
-    project, port = released(tmp_path_factory.mktemp("host") / "Zürich 1"), operating.free_port()
+    project = released(tmp_path_factory.mktemp("host") / "Zürich 1", "[service]\nlogin = true")
+    port = operating.free_port()
     operating.clutter(project.path)
     with serving(project, f"http://127.0.0.1:{port}/api", "--port", port) as served:
         yield served
@@ -98,7 +110,8 @@ def guest(host, tmp_path_factory, webhook):
     """Of the same name, on the host's server. Its annual run falls due in about two minutes."""
     toml = f'[notify]\nwebhook = "{webhook.url}"\n[service]\ntimezone = "UTC"'
     project = released(tmp_path_factory.mktemp("guest") / "Zürich 1", toml)
-    with serving(project, host.url, PREFECT_API_URL=host.url) as served:
+    shared = {"PREFECT_API_URL": host.url, "PREFECT_API_AUTH_STRING": host.login}
+    with serving(project, host.url, **shared) as served:
         # Even cut to the minute, this leaves time for a round of Prefect's scheduler, at 60 s.
         soon = datetime.now(UTC) + timedelta(seconds=135)
         projects.edit(project, "", f'annual = "{soon:%m-%d %H:%M}"')
@@ -119,6 +132,40 @@ def test_the_server_is_on_loopback_and_closed_to_other_sites(host, guest):
         answer = browser.get(f"{host.url}/health", headers={"Origin": "https://other.test"})
     assert "access-control-allow-origin" not in answer.headers
     assert len(host.deployments()) == len(guest.deployments()) == 4
+
+
+def test_nobody_gets_in_without_the_login(host, guest):
+    create = f"{host.url}/deployments/{host.deployments()[0]['id']}/create_flow_run"
+    assert {operating.post(create, {}, login).status_code for login in ("", "fiskal:x")} == {401}
+    # An event would start a run as well.
+    events = f"{host.url.replace('http', 'ws')}/events/in"
+    with connect(events, subprotocols=["prefect"], proxy=None) as socket:
+        socket.send('{"type": "auth", "token": null}')
+        with pytest.raises(ConnectionClosed):
+            while "auth_success" not in socket.recv(operating.PATIENCE):
+                pass
+
+    assert str(login_file(folder_of(host.project))) in host.output
+    holders = [
+        file.name
+        for file in host.project.path.parent.rglob("*")
+        if file.is_file() and host.login.encode() in file.read_bytes()
+    ]
+    assert holders == ["login"]
+    for served in (host, guest):
+        assert "Warning" not in served.output + served.project.status().to_string()
+
+
+def test_a_run_uses_the_login_of_the_service_or_else_a_private_server(host, monkeypatch):
+    folder = folder_of(host.project)
+    with prefect_environment(folder), access.server_for_run(folder) as wait:
+        assert wait() == access.Access(host.url, host.login)
+
+    monkeypatch.setattr(access, "stored_login", lambda folder: "")  # as for another user
+    with prefect_environment(folder), access.server_for_run(folder) as wait:
+        private = wait()
+        assert private.url != host.url and not access.admits(private.url)
+        assert ask(private.url, "deployments", private.login) == []
 
 
 def test_a_burst_of_revised_files_gives_one_release_through_the_event(host, guest):
@@ -181,8 +228,14 @@ def test_a_second_service_is_refused(host, tmp_path):
 
 
 def test_the_schedule_fires_and_stays_on_after_a_stop(guest, webhook):
-    guest.until(lambda: webhook.messages and guest.is_idle())
-    assert guest.runs() == [["annual", "unchanged", f"{BUDGET}-v1"]]
+    guest.until(lambda: "The webhook was not sent" in guest.output and guest.is_idle())
+    webhook.status = 200
+    guest.until(lambda: len(guest.runs()) == 3)
+    assert guest.runs() == [
+        ["annual", "unchanged", f"{BUDGET}-v1"],
+        ["notification", "failed", ""],
+        ["notification", "unchanged", ""],
+    ]
     assert [run["auto_scheduled"] for run in guest.flow_runs()] == [True]
     assert webhook.messages[0]["subject"].endswith(f"{BUDGET}-v1 stands")
 

@@ -15,7 +15,7 @@ from tests.operating import BUDGET, folder_of, until
 pytestmark = pytest.mark.xdist_group("prefect")
 
 
-def test_a_first_run_in_awkward_surroundings(tmp_path, webhook):
+def test_a_first_run_in_awkward_surroundings(tmp_path, webhook, monkeypatch):
     project = operating.small(tmp_path / "Zürich 100%")
     operating.clutter(project.path)
     home, state = tmp_path / "home", prefect_home(folder_of(project))
@@ -24,13 +24,18 @@ def test_a_first_run_in_awkward_surroundings(tmp_path, webhook):
     (state / "prefect.db").write_text("no database " * 1000)
     proxy = webhook.url.partition("/hook")[0]  # it would see any usage report, too
     variables = {"HOME": str(home), "USERPROFILE": str(home)}
-    variables |= {"HTTP_PROXY": proxy, "HTTPS_PROXY": proxy}
+    variables |= {"HTTP_PROXY": proxy, "HTTPS_PROXY": proxy, "NO_PROXY": "fd00::/8"}
+    variables |= {"ALL_PROXY": proxy.replace("http", "socks"), "SSL_CERT_FILE": "absent.pem"}
+    operating.own_network(monkeypatch)
 
     process = operating.start("run", variables=variables, cwd=project.path)
     children = until(psutil.Process(process.pid).children)
+    until(lambda: (state / "address").exists() or process.poll() is not None, pause=0.02)
+    anonymous = operating.post(f"{(state / 'address').read_text()}/flow_runs/filter", {})
     output = process.communicate(timeout=operating.PATIENCE)[0]
 
     assert process.returncode == 0, output
+    assert anonymous.status_code == 401
     assert "Traceback" not in output + (project.path / ".fiskal/logs/server.log").read_text()
     for words in ("database is damaged", "Starting Prefect's server", f"Published {BUDGET}-v1"):
         assert words in output

@@ -1,4 +1,6 @@
 import json
+import sys
+import zipfile
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
@@ -6,6 +8,7 @@ import pytest
 import fiskal
 from tasks.errors import DataError
 from tasks.operate import logs
+from tasks.operate.login import login_file, service_login
 from tasks.operate.messages import without_figures
 from tasks.operate.served import note_served, note_stopped
 from tasks.operate.shortfalls import shortfalls
@@ -90,6 +93,31 @@ def test_a_plan_year_is_no_draft_but_a_printed_budget_is(project):
 
     projects.store(project, actual(8700, BUDGET, kind="budget"), "budget.csv")
     assert shortfalls(folder, open_release(folder, operating.publish(project))) == []
+
+
+def test_an_open_server_is_a_warning_that_fails_no_monitor(project):
+    def said():
+        row = project.status().set_index("check").loc["login"]
+        assert row["ok"]
+        return row["detail"]
+
+    assert "Warning" in said() and "Add `login = true`" in said()
+    projects.edit(project, "", "[service]\nlogin = true")
+    assert "Warning" not in said()
+    note_served(folder_of(project), Service(), "http://127.0.0.1:4200/api", is_open=True)
+    with folder_of(project).lock("serve"):
+        assert "from the next start" in said()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
+def test_the_login_stays_until_others_may_have_read_it(project):
+    folder = folder_of(project)
+    first, file = service_login(folder), login_file(folder)
+    assert (service_login(folder), file.stat().st_mode & 0o777) == (first, 0o600)
+    with zipfile.ZipFile(project.backup(project.path.with_suffix(".zip"))) as backup:
+        assert not any(first.encode() in backup.read(name) for name in backup.namelist())
+    file.chmod(0o640)
+    assert service_login(folder) != first and file.stat().st_mode & 0o777 == 0o600
 
 
 @pytest.mark.parametrize(

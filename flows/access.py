@@ -1,0 +1,127 @@
+"""Which Prefect server is used, and with which login. It does not import Prefect."""
+
+import os
+import ssl
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import httpx
+
+from flows.server import LOCK, STARTUP_TIMEOUT, OwnServer
+from tasks.errors import FiskalError, UsageError
+from tasks.network import Network
+from tasks.operate.login import new_login, stored_login
+from tasks.operate.logs import say
+from tasks.operate.served import is_at_work, service_address
+from tasks.project.folder import Folder
+
+CLIENT_LOGIN = "PREFECT_API_AUTH_STRING"
+_REFUSED = (401, 403)
+
+
+@dataclass(frozen=True)
+class Access:
+    url: str
+    login: str = field(default="", repr=False)  # empty: whatever Prefect's own settings give
+
+
+def shown(url: str) -> str:
+    """Without a login that it may hold."""
+    parts = urlsplit(url)
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+
+
+def _get(address: str, login: str = "") -> httpx.Response:
+    """As Prefect's client would ask."""
+    url, network = httpx.URL(address), Network.current()
+    proxy = network.proxy_for(url)
+    verify: ssl.SSLContext | bool = False
+    insecure = os.environ.get("PREFECT_API_TLS_INSECURE_SKIP_VERIFY", "").lower() in ("1", "true")
+    if url.scheme == "https" and not insecure:
+        if own := os.environ.get("PREFECT_API_SSL_CERT_FILE"):
+            verify = ssl.create_default_context(cafile=own)
+        else:
+            verify = network.trusted() if network.cert_file else True
+    user, _, password = login.partition(":")
+    auth = (user, password) if login else None
+    with httpx.Client(auth=auth, proxy=proxy or None, verify=verify, trust_env=False) as client:
+        return client.get(url, timeout=30, follow_redirects=True)
+
+
+def answers(url: str) -> bool:
+    try:
+        answer = _get(f"{url}/health")
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        if Network.current().distrust(error):
+            raise UsageError(
+                f"The certificate of the Prefect server at {shown(url)} is not trusted. Prefect "
+                "does not read the system's trust store: name a PEM file with its authority in "
+                "PREFECT_API_SSL_CERT_FILE."
+            ) from None
+        return False
+    # Without /api, the UI answers with a page. A refusal is left for the client, which can log in.
+    return answer.text == "true" or answer.status_code in _REFUSED
+
+
+def admits(url: str, login: str = "") -> bool:
+    try:
+        return _get(f"{shown(url)}/admin/version", login).is_success
+    except httpx.HTTPError:
+        return False
+
+
+def given_address() -> str:
+    url = os.environ.get("PREFECT_API_URL", "").rstrip("/")
+    if url and not answers(url):
+        raise FiskalError(
+            f"No Prefect server answers at {shown(url)}, which PREFECT_API_URL names. Start it, "
+            "check that the address ends in /api, or unset the variable to use fiskal's own."
+        )
+    return url
+
+
+def _to_service(folder: Folder, url: str) -> Access | None:
+    """None if the service's server takes no login that this user has."""
+    logins = [os.environ.get(CLIENT_LOGIN, "")]
+    if is_at_work(folder, LOCK):  # the project's login is for the service's own server alone
+        logins.append(stored_login(folder))
+    elif httpx.URL(url).userinfo or os.environ.get("PREFECT_API_KEY"):
+        return Access(url)
+    return next((Access(url, login) for login in logins if admits(url, login)), None)
+
+
+@contextmanager
+def server_for_run(folder: Folder) -> Iterator[Callable[[], Access]]:
+    """The user's, the service's or a private one. What it gives waits until that answers."""
+    with ExitStack() as stack:
+        found = _find(folder, stack)
+        if isinstance(found, OwnServer):
+            stack.enter_context(closing(found))
+            yield lambda: Access(found.address(), found.login)
+        else:
+            say(f"Using the Prefect server at {shown(found.url)}.")
+            yield lambda: found
+
+
+def _find(folder: Folder, stack: ExitStack) -> Access | OwnServer:
+    if url := given_address():
+        return (_to_service(folder, url) if url == service_address(folder) else None) or Access(url)
+    deadline = time.monotonic() + STARTUP_TIMEOUT
+    while time.monotonic() < deadline:
+        if (url := service_address(folder)) and answers(url):
+            if access := _to_service(folder, url):
+                return access
+            say("The service's login cannot be read, so this run has a server of its own.")
+            home = stack.enter_context(tempfile.TemporaryDirectory(prefix="fiskal-"))
+            return OwnServer(folder, login=new_login(), home=Path(home))
+        try:
+            stack.enter_context(folder.lock(LOCK, wait=1))
+        except FiskalError:  # the service holds it, and is still starting
+            continue
+        return OwnServer(folder, login=new_login())
+    raise FiskalError("The service's server does not answer. Restart it.")
