@@ -1,26 +1,27 @@
 """Exponential smoothing: `ses`, `holt`, `hw_add`, `hw_mul` and `hw_exp`.
 
-After Makridakis, Wheelwright and Hyndman (1998). One recursion serves all five, because
-statsmodels updates the season from the old level and keeps β ≤ α and γ ≤ 1 − α.
+After Makridakis, Wheelwright and Hyndman (1998).
 """
 
-import cmath
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
 from models.decomposition import decompose
-from models.interface import Floats, Model, Options
-from models.newton import gradient, settle
-from models.one_by_one import Estimate, FitError, History, one_by_one
+from models.holt_winters import Histories, State, smooth
+from models.interface import Details, Fit, Floats, Model, Options, Sample
+from models.least_squares import least_squares
+from models.one_by_one import NUMERICAL_FAULTS, FitError
 from models.trend import line
 
-HOPELESS = 1e3  # the loss of parameters with which the recursion overflows
+# From a history, its season and the options: the first state, and how many values it uses up.
+Begin = Callable[[Floats, int, Any], tuple[State, int]]
 
 
 class SesOptions(Options):
@@ -42,39 +43,6 @@ class SeasonalOptions(HoltOptions):
         if not trend and info.data.get("beta"):
             raise ValueError("without a trend there is no beta to set")
         return trend
-
-
-@dataclass(frozen=True)
-class State:
-    level: float
-    slope: float = 0.0
-    season: tuple[float, ...] = (0.0,)  # oldest first, so the first entry is the next period's
-    multiplies: bool = False  # the season is a factor
-    compounds: bool = False  # the slope is a factor
-
-    def forecast(self, steps: int) -> Floats:
-        h = np.arange(1, steps + 1)
-        trend = self.level * self.slope**h if self.compounds else self.level + h * self.slope
-        season = np.resize(self.season, steps)
-        return np.asarray(trend * season if self.multiplies else trend + season)
-
-
-def smooth(
-    y: list[float], start: State, alpha: float, beta: float = 0, gamma: float = 0
-) -> tuple[list[float], State]:
-    """The one-step forecast of each value, and the state after the last."""
-    level, b, season = start.level, start.slope, list(start.season)
-    multiplies, compounds = start.multiplies, start.compounds
-    fitted = []
-    for t, value in enumerate(y):
-        s = season[t]
-        expected = level * b if compounds else level + b
-        fitted.append(expected * s if multiplies else expected + s)
-        new = alpha * (value / s if multiplies else value - s) + (1 - alpha) * expected
-        b = beta * (new / level if compounds else new - level) + (1 - beta) * b
-        season.append(gamma * (value / new if multiplies else value - new) + (1 - gamma) * s)
-        level = new
-    return fitted, replace(start, level=level, slope=b, season=tuple(season[len(y) :]))
 
 
 def seasonal_start(y: Floats, s: int, multiplies: bool, compounds: bool) -> State:
@@ -100,61 +68,18 @@ def moving_average_start(y: Floats, s: int, multiplies: bool, compounds: bool) -
     return State(level, slope, tuple(season.tolist()), multiplies, compounds)
 
 
-def _least_squares(y: list[float], start: State, given: dict[str, Any]) -> dict[str, float]:
-    """The parameters that are not set, such that the squared one-step errors are least."""
-    from scipy.optimize import minimize
-
-    free = [name for name, value in given.items() if value is None]
-    if not free:
-        return {}
-
-    def log_error(values: Any) -> complex:
-        try:
-            fitted, _ = smooth(y, start, **given | dict(zip(free, values.tolist(), strict=True)))
-            squares = sum((a - f) ** 2 for a, f in zip(y, fitted, strict=True))
-        except ArithmeticError:
-            return HOPELESS
-        return cmath.log(squares + 1e-18) / 2 if cmath.isfinite(squares) else HOPELESS
-
-    def loss(values: Floats) -> float:
-        return log_error(values).real
-
-    guess = min(map(np.array, product((0.1, 0.5, 0.9), repeat=len(free))), key=loss)
-    bounds = [(0, 1)] * len(free)
-    best = minimize(loss, guess, jac=partial(gradient, log_error), method="L-BFGS-B", bounds=bounds)
-    if not best.success:  # its line search can stall next to a minimum
-        best = minimize(loss, best.x, method="Nelder-Mead", bounds=bounds)
-    if not best.success:
-        raise FitError("did not converge")
-    return dict(zip(free, settle(log_error, best.x, 0, 1).tolist(), strict=True))
+def _ses(y: Floats, season: int, options: SesOptions) -> tuple[State, int]:
+    return State(float(y[0])), 1
 
 
-def _estimate(history: History, options: SesOptions, start: State, used: int) -> Estimate:
-    y = history.y[used:].tolist()
-    parameters = options.model_dump(include={"alpha", "beta", "gamma"})
-    parameters |= _least_squares(y, start, parameters)
-    fitted, end = smooth(y, start, **parameters)
-    details = {**parameters, "level": end.level * history.scale}
-    if "beta" in parameters:
-        details["slope"] = end.slope * (1 if end.compounds else history.scale)
-    if "gamma" in parameters:
-        details["season"] = [s * (1 if end.multiplies else history.scale) for s in end.season]
-    return end.forecast(history.steps), np.array(fitted), details
-
-
-def _ses(history: History, options: SesOptions) -> Estimate:
-    return _estimate(history, options, State(float(history.y[0])), used=1)
-
-
-def _holt(history: History, options: HoltOptions) -> Estimate:
-    first, second = history.y[:2].tolist()
-    return _estimate(history, options, State(second, second - first), used=2)
+def _holt(y: Floats, season: int, options: HoltOptions) -> tuple[State, int]:
+    first, second = y[:2].tolist()
+    return State(second, second - first), 2
 
 
 def _seasonal(
-    history: History, options: SeasonalOptions, multiplies: bool, compounds: bool
-) -> Estimate:
-    y, s = history.y, history.season
+    y: Floats, s: int, options: SeasonalOptions, multiplies: bool, compounds: bool
+) -> tuple[State, int]:
     if options.start_years is None:
         start = seasonal_start(y, s, multiplies, compounds)
     elif len(y) < options.start_years * s:
@@ -166,17 +91,65 @@ def _seasonal(
         back = (s - 1) / 2
         level = start.level / start.slope**back if compounds else start.level - back * start.slope
         start = replace(start, level=level, slope=float(compounds))
-        options = options.model_copy(update={"beta": 0.0})
-    return _estimate(history, options, start, used=s)
+    return start, s
+
+
+def _fit(begin: Begin, sample: Sample, options: SesOptions) -> Fit:
+    fit, found = Fit.blank(sample), dict[int, Details]()
+    fit.details = found.__getitem__
+    given = options.model_dump(include={"alpha", "beta", "gamma"})
+    if isinstance(options, SeasonalOptions) and not options.trend:
+        given["beta"] = 0.0
+    begun = []
+    for row, length in enumerate(sample.length):
+        with _failing(fit, row):
+            y = sample.y[row, -length:]
+            scale = float(np.abs(y).mean()) or 1.0
+            y = np.round(y / scale, 11)  # the same bits for the optimiser in every unit
+            start, used = begin(y, sample.season, options)
+            begun.append((row, scale, y[used:], start))
+    if not begun:
+        return fit
+    histories = Histories([y for _, _, y, _ in begun], [start for *_, start in begun], given)
+    for (row, scale, y, start), values in zip(begun, least_squares(histories), strict=True):
+        with _failing(fit, row):
+            if values is None:
+                raise FitError("did not converge")
+            parameters, steps = histories.parameters(values.tolist()), sample.ahead[row]
+            fitted, end = smooth(y.tolist(), start, **parameters)
+            fit.path[row, :steps] = end.forecast(steps) * scale
+            fit.fitted[row, -len(y) :] = np.array(fitted) * scale
+            span = [sample.last[row] - sample.length[row] + 1, sample.last[row]]
+            found[row] = {**_details(parameters, end, scale), "sample": span}
+    return fit
+
+
+@contextmanager
+def _failing(fit: Fit, row: int) -> Iterator[None]:
+    try:
+        yield
+    except FitError as error:
+        fit.failure[row] = str(error)
+    except NUMERICAL_FAULTS as error:
+        fit.failure[row] = f"could not be fitted ({error})"
+
+
+def _details(parameters: dict[str, float], end: State, scale: float) -> Details:
+    details: Details = {**parameters, "level": end.level * scale}
+    if "beta" in parameters:
+        details["slope"] = end.slope * (1 if end.compounds else scale)
+    if "gamma" in parameters:
+        details["season"] = [s * (1 if end.multiplies else scale) for s in end.season]
+    return details
 
 
 def _holt_winters(multiplies: bool, compounds: bool = False) -> Model:
-    fit = one_by_one(partial(_seasonal, multiplies=multiplies, compounds=compounds))
+    fit = partial(_fit, partial(_seasonal, multiplies=multiplies, compounds=compounds))
     return Model(fit, SeasonalOptions, positive=multiplies, seasonal=True, slow=True)
 
 
-SES = Model(one_by_one(_ses), SesOptions, slow=True)
-HOLT = Model(one_by_one(_holt), HoltOptions, slow=True)
+SES = Model(partial(_fit, _ses), SesOptions, slow=True)
+HOLT = Model(partial(_fit, _holt), HoltOptions, slow=True)
 HW_ADD = _holt_winters(multiplies=False)
 HW_MUL = _holt_winters(multiplies=True)
 HW_EXP = _holt_winters(multiplies=True, compounds=True)

@@ -4,8 +4,9 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
+from models.least_squares import FEWEST_TOGETHER
 from models.smoothing import moving_average_start, seasonal_start
-from tests.models.samples import fit, simulated, textbook
+from tests.models.samples import fit, padded, simulated, textbook
 
 
 def test_simple_smoothing_as_published():
@@ -95,3 +96,20 @@ def test_the_moving_average_start_finds_compound_growth():
 def test_without_a_trend_the_years_repeat(model):
     path = fit(f"{model}(trend=false)", simulated(3, 40, 4), steps=8, season=4).path[0]
     assert path[:4] == approx(path[4:])
+
+
+@pytest.mark.parametrize("model", ["ses", "holt", "hw_add", "hw_mul", "hw_exp(alpha=0.3)"])
+def test_a_history_has_the_same_bits_alone_and_among_many(model):
+    histories = [simulated(seed, 12 + seed, 4) for seed in range(FEWEST_TOGETHER + 8)]
+    together = fit(model, padded(histories), steps=5, season=4)
+    for row in (0, 9, 27):
+        alone = fit(model, histories[row], steps=5, season=4)
+        assert together.path[row].tolist() == alone.path[0].tolist()
+        assert together.details(row) == alone.details(0)
+
+
+def test_a_history_that_fails_leaves_the_others_their_fits():
+    histories = [simulated(seed, n, 4) for seed, n in enumerate((20, 11, 16))]
+    together = fit("hw_add(start_years=3)", padded(histories), season=4)
+    assert together.failure.tolist() == ["", "needs 3 full seasons for its start", ""]
+    assert_allclose(together.path[2], fit("hw_add(start_years=3)", histories[2], season=4).path[0])
