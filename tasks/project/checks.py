@@ -6,7 +6,9 @@ from pydantic import model_validator
 
 from tasks.project.table import Names, Table
 
-Check = Literal["gap", "revision", "jump", "parts", "conflict"]
+Check = Literal[
+    "gap", "revision", "jump", "parts", "conflict", "last_year", "unbooked", "cumulative", "splice"
+]
 
 
 class Acknowledgement(Table):

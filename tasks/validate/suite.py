@@ -34,9 +34,16 @@ class Expectation:
 
     @classmethod
     def at_most(cls, check: str, limit: float, strict: bool = False) -> "Expectation":
-        """On the column that is named after the check."""
+        """On the column that is named after the check. Its maximum is far cheaper than its rows."""
         arguments = {"column": check, "max_value": limit, "strict_max": strict}
-        return cls(check, "ExpectColumnValuesToBeBetween", arguments)
+        return cls(check, "ExpectColumnMaxToBeBetween", arguments)
+
+    def beyond(self, table: pd.DataFrame) -> list[int]:
+        """The rows that pass the limit of `at_most`."""
+        values, limit = table[self.arguments["column"]], self.arguments["max_value"]
+        return list(
+            table.index[values >= limit if self.arguments["strict_max"] else values > limit]
+        )
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,8 @@ def validate(name: str, table: pd.DataFrame, expectations: Sequence[Expectation]
         result = found[expectation.check]
         if not result.success and not result.result:  # it raised, which is no verdict on the data
             raise RuntimeError(f"The check {expectation.check} broke: {result.exception_info}")
-        rows = [int(row) for row in result.result.get("unexpected_index_list") or []]
-        results.append(Result(expectation, bool(result.success), rows))
+        rows = result.result.get("unexpected_index_list") or []
+        if not result.success and "strict_max" in expectation.arguments:
+            rows = expectation.beyond(table)
+        results.append(Result(expectation, bool(result.success), [int(row) for row in rows]))
     return results

@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tasks.errors import did_you_mean
+from tasks.errors import did_you_mean, listed
 from tasks.figures import counting, ranked
-from tasks.kinds import ACTUAL, KINDS
+from tasks.kinds import ACTUAL, DECISION, JUDGEMENT, KINDS
 from tasks.periods import period_end, split_period
 from tasks.project.settings import Settings
 from tasks.units import INDEX, PERCENT, SCALES, is_unit
-from tasks.validate.rules import NEW, RULES, Finding, Row
+from tasks.validate.finding import Finding, grouped
+from tasks.validate.review import Review, rates
+from tasks.validate.rules import RULES
+from tasks.validate.sentences import NEW, Row
 from tasks.validate.suite import Expectation, Result, validate
 
 LARGEST = 1e30  # beyond any currency, and still safe to square
@@ -45,26 +48,31 @@ def validate_figures(
     units = [*(prefix + currency for prefix in SCALES), PERCENT, INDEX]
     table = new[["kind", "unit"]].astype(object)
     table["value"] = new["value"].where(new["value"].abs() < LARGEST)
-    table["ended"] = _days_early(new, settings.project.fiscal_year_start)
+    table["ended"] = _days_early(new, settings)
+    misplaced = _misplaced(new, settings)
+    table = table.join(misplaced.astype(int))
 
     sound = new[table["value"].notna() & new["kind"].isin(KINDS) & new["unit"].isin(units)]
     sound = sound.assign(line=sound.index, own_unit=sound["unit"], corrects=",".join(corrects))
     together = ranked(pd.concat([stored, sound]) if len(stored) else sound, settings)
     # What this file corrects is no measure for it.
     together = together[~(together["corrected"] & together["vintage"].isin(corrects))]
-    reviewed = together["vintage"].str.startswith(NEW)
-    measured = {rule.check: rule.compare(together, reviewed, settings) for rule in RULES}
-    for check, found in measured.items():
-        found["line"] = together.loc[found.index, "line"].astype(int)
-        table[check] = found.set_index("line")["size"].reindex(table.index, fill_value=0.0)
+    review = Review.of(together, together["vintage"].str.startswith(NEW), settings)
+    measured = {rule.name: rule.compare(review) for rule in RULES}
+    for name, found in measured.items():
+        if found.empty:
+            table[name] = 0.0
+            continue
+        found["line"] = review.table.loc[found.index, "line"].astype(int)
+        table[name] = found.groupby("line")["size"].max().reindex(table.index, fill_value=0.0)
 
     suite = [
         Expectation.rows("not_empty", 1),
         Expectation.present("finite", "value"),
         Expectation.among("kind", "kind", KINDS),
         Expectation.among("unit", "unit", units),
-        Expectation.at_most("ended", 0),
-        *(Expectation.at_most(rule.check, rule.limit, rule.strict) for rule in RULES),
+        *(Expectation.at_most(str(check), 0) for check in ("ended", *misplaced)),
+        *(Expectation.at_most(rule.name, rule.limit, rule.strict) for rule in RULES),
     ]
     results = validate("figures", table, suite)
     failed = {result.expectation.check: result.rows for result in results if not result.success}
@@ -75,16 +83,31 @@ def validate_figures(
             about = (str(row.series), str(row.period), str(row.place))
             findings.append(Finding(check, "refused", *about, say(row)))
     for rule in RULES:
-        found = measured[rule.check]
-        findings += rule.findings(together, found[found["line"].isin(failed.get(rule.check, []))])
+        if lines := failed.get(rule.name):
+            found = measured[rule.name]
+            findings += rule.findings(review, found[found["line"].isin(lines)])
+    findings = grouped(findings, settings.acknowledge)
     return Validation(results, findings, together, counting(ranked(stored, settings)))
 
 
-def _days_early(new: pd.DataFrame, first_month: int) -> np.ndarray:
+def _days_early(new: pd.DataFrame, settings: Settings) -> np.ndarray:
+    """A rate is fixed before its year ends."""
+    first_month = settings.project.fiscal_year_start
     codes, periods = pd.factorize(new["period"])
     ends = np.array([period_end(*split_period(p), first_month) for p in periods], "datetime64[D]")
     days = (ends[codes] - new["published"].to_numpy("datetime64[D]")).astype(int)
-    return np.where(new["kind"] == ACTUAL, days, 0)
+    return np.where((new["kind"] == ACTUAL) & ~new["series"].isin(rates(settings)), days, 0)
+
+
+def _misplaced(new: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """For each check on judgements and decisions, the figures that fail it."""
+    kind, sums = new["kind"], [name for name, table in settings.series.items() if table.sum]
+    return pd.DataFrame(
+        {
+            "yearly": kind.isin([JUDGEMENT, DECISION]) & (new["period"].str.len() > 4),
+            "on_a_part": (kind == JUDGEMENT) & new["series"].isin(sums),
+        }
+    )
 
 
 def _sentences(settings: Settings) -> dict[str, Callable[[Row], str]]:
@@ -109,5 +132,15 @@ def _sentences(settings: Settings) -> dict[str, Callable[[Row], str]]:
             f"{row.series} {row.period} is given as an actual, but the period had not ended when "
             f"it was published on {row.published:%Y-%m-%d}. Give it its kind (estimate, budget or "
             "plan), or correct the date."
+            + " If it is not yet booked, leave the cell empty."
+            * (row.value == 0)
+        ),
+        "yearly": lambda row: (
+            f"the {row.kind} on {row.series} is for {row.period}, but a {row.kind} is for a whole "
+            "year. Give the fiscal year as its period."
+        ),
+        "on_a_part": lambda row: (
+            f"{row.series} is a sum, and a judgement corrects one forecast. Enter it on a part "
+            f"({listed(settings.series[row.series].parts)}), or enter a decision on the sum."
         ),
     }
