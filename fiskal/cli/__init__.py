@@ -62,3 +62,5 @@ for command in (
     service.backup,
 ):
     app.command()(command)
+# A negative value must not be taken for an option.
+app.command("set", context_settings={"ignore_unknown_options": True})(entering.set_figure)

@@ -15,18 +15,17 @@ from tasks.ingest.reading import Given
 from tasks.ingest.result import Ingested
 from tasks.ingest.store import Request, ingest_file
 from tasks.ingest.withdraw import withdraw
-from tasks.kinds import DECISION, JUDGEMENT, NAMED_KINDS
+from tasks.kinds import ACTUAL, DECISION, JUDGEMENT, NAMED_KINDS
 from tasks.project.folder import Folder
 from tasks.project.resolve import is_pattern
 from tasks.project.settings import Settings
 from tasks.tables import to_csv
 from tasks.units import split_amount
-from tasks.validate.review import rates
+from tasks.validate.review import BY_HAND, rates
 from warehouse import vintages
 from warehouse.connection import reading
 
 KINDS = ("draft", *NAMED_KINDS)
-SOURCE = "fiskal set"
 FILE_NAME = "fiskal-set.csv"
 
 
@@ -60,7 +59,7 @@ class Entry:
     @property
     def source(self) -> str:
         """A draft has no name, so its reason stands here, wherever its source is shown."""
-        return SOURCE if self.name else f"{SOURCE}: {' '.join(self.reason.split())}"
+        return BY_HAND if self.name else f"{BY_HAND}: {' '.join(self.reason.split())}"
 
 
 def enter(folder: Folder, settings: Settings, entry: Entry, accept: str = "") -> Ingested:
@@ -72,21 +71,22 @@ def enter(folder: Folder, settings: Settings, entry: Entry, accept: str = "") ->
         unit = entry.unit or _unit(series, stored, settings)
         alike = stored[(stored["kind"] == entry.kind) & (stored["period"] == str(entry.year))]
         same_day = alike[alike["published"] == pd.Timestamp(entry.published)]
-        rivals = _rivals(entry, same_day)
+        # The day's decisions with another reason must go, or nobody could say which stands.
+        rivals = same_day[(same_day["name"] != entry.name) & (same_day["source"] == BY_HAND)]
         earlier = same_day[same_day["name"] == entry.name]
 
         if vintage := _repeated(entry, unit, earlier):
-            result = Ingested(SOURCE, "unchanged", [vintage])
+            result = Ingested(BY_HAND, "unchanged", [vintage])
         else:
             path = Path(scratch) / FILE_NAME
             path.write_bytes(_table(entry, series, unit, number).encode())
             given = Given(source=entry.source, decimal="point")
             request = Request(given, accept, sorted(earlier["vintage"]))
             result = _store(folder, settings, path, request)
-        for vintage in rivals["vintage"]:
+        for vintage in rivals["vintage"] if entry.kind == DECISION else ():
             withdraw(folder, vintage, f"Replaced by the decision in {result.vintages[0]}")
             result.notes.append(f"It replaces that day's earlier decision, vintage {vintage}.")
-    result.notes += _added_to(entry, alike, settings)
+    result.notes += [*_beside_others(entry, alike, settings), *_too_late(entry, stored)]
     return result
 
 
@@ -111,19 +111,6 @@ def _unit(series: str, stored: pd.DataFrame, settings: Settings) -> str:
             "for a multiple, --unit index."
         )
     return str(own[-1]) if own else settings.project.unit
-
-
-def _rivals(entry: Entry, same_day: pd.DataFrame) -> pd.DataFrame:
-    """The day's decisions with another reason. They must go, or nobody could say which stands."""
-    rivals = same_day[(same_day["name"] != entry.name) & (entry.kind == DECISION)]
-    if len(filed := rivals[rivals["source"] != SOURCE]):
-        other = filed.iloc[0]
-        raise DataError(
-            f"Vintage {other['vintage']} has a decision of the same day for {other['series']} "
-            f'{entry.year}. Correct it by giving its reason, --reason "{other["name"]}", or give '
-            "a later day with --published. Nothing was stored."
-        )
-    return rivals
 
 
 def _repeated(entry: Entry, unit: str, earlier: pd.DataFrame) -> str:
@@ -159,19 +146,33 @@ def _store(folder: Folder, settings: Settings, path: Path, request: Request) -> 
         result = ingest_file(folder, settings, path, request)
     except DataError as error:
         raise DataError(re.sub(rf"{re.escape(FILE_NAME)}[^:]*: ", "", str(error))) from None
-    result.file = SOURCE
+    result.file = BY_HAND
     result.notes = [note for note in result.notes if not note.startswith("Ignored")]
     return result
 
 
-def _added_to(entry: Entry, alike: pd.DataFrame, settings: Settings) -> list[str]:
+def _beside_others(entry: Entry, alike: pd.DataFrame, settings: Settings) -> list[str]:
+    """What it does to the year's figures of its kind that have other reasons."""
     others = alike[alike["name"] != entry.name]
-    if entry.kind != JUDGEMENT or others.empty:
+    if others.empty:
         return []
-    others = counting(ranked(others, settings))
+    others = counting(ranked(others, settings)).sort_values("published")
+    if entry.kind == DECISION:
+        day, name = others["published"].iloc[-1].date(), others["name"].iloc[-1]
+        if day > entry.published:
+            return [f'From {day} on, the decision "{name}" stands instead.']
+        return [f'It replaces the decision "{name}" of {day}.'] * (day < entry.published)
     if not (names := [f'"{name}"' for name in others.loc[others["value"] != 0, "name"]]):
         return []
     return [
-        f"It is added to the year's other judgements: {listed(names)}. To change one of those, "
+        f"It is added to the year's other {entry.kind}s: {listed(names)}. To change one of those, "
         "set it again with its own reason."
     ]
+
+
+def _too_late(entry: Entry, stored: pd.DataFrame) -> list[str]:
+    closed = stored[(stored["kind"] == ACTUAL) & (stored["period"] == str(entry.year))]
+    known = (closed["published"] <= pd.Timestamp(entry.published)).any()
+    if known and entry.kind in (JUDGEMENT, DECISION):
+        return [f"{entry.year} has its actual already, so this {entry.kind} moves no forecast."]
+    return []
