@@ -10,6 +10,7 @@ from fiskal.cli.output import MOST_ROWS, draw, emit, say, say_list
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
 from tasks.words.language import ENGLISH, Words
+from tasks.words.messages import translated
 
 STEPS = ("measures", "judgement", "decision")  # with before_measures they add up to the value
 
@@ -40,6 +41,8 @@ def _words_of(project: Path | None) -> Words:
 
 def _show(words: Words, table: pd.DataFrame, form: str) -> None:
     heading = words("terminal.attention")
+    table = table.copy(deep=False)
+    table.attrs["notes"] = [translated(words, note) for note in table.attrs["notes"]]
     if form != "table":
         emit(table, form, heading=heading, words=words)
         return

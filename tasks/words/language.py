@@ -79,10 +79,12 @@ class Words:
         return self("format.quoted", text=text)
 
     def listed(self, names: Iterable[str], most: int | None = None) -> str:
-        """Like "a, b and c", or with `most` "a, b and 7 more"."""
+        """Like "a, b and c", or with `most` "a and 7 more". Names with commas get semicolons."""
         shown = list(names)
         if most and len(shown) > most + 1:
             shown[most:] = [self("format.more", n=len(shown) - most)]
+        if any("," in name for name in shown):
+            return "; ".join(shown)
         return format_list(
             shown, locale=_locale("en_GB" if self.language == "en" else self.language)
         )
@@ -99,6 +101,10 @@ class Words:
         locale = _locale(self.locale)
         whole = locale.decimal_formats[None].pattern.partition(".")[0]
         return sign + format_decimal(rounded, f"{whole}.{'0' * decimals}".rstrip("."), locale)
+
+    def exact(self, value: float, signed: bool = False) -> str:
+        """With the decimals that it has, up to four."""
+        return self.number(value, len(f"{value:.4f}".rstrip("0").partition(".")[2]), signed)
 
     def percent(self, value: float, decimals: int = 1, signed: bool = False) -> str:
         number = self.number(value, decimals, signed)
@@ -121,7 +127,7 @@ class Words:
     def unit(self, unit: str) -> str:
         if money := split_amount(unit):
             prefix = unit.removesuffix(money[1])
-            return self(f"format.unit_{prefix}".rstrip("_"), currency=money[1])
+            return self(f"format.unit_{prefix}", currency=money[1]) if prefix else unit
         return self("format.index") if unit == INDEX else unit
 
 

@@ -82,6 +82,11 @@ def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
     return words("group.series", n=len(names), names=shown, example=example)
 
 
+def label_of(words: Words, settings: Settings, name: str) -> str:
+    """As the project file has it. The usual bases and rates have a name in each language."""
+    return settings.label(name) if name in settings.series else words.term("outside", name)
+
+
 def sentence(words: Words, notice: Notice, settings: Settings) -> str:
     return words(f"notice.{notice.code}", **_values(words, notice, settings))
 
@@ -99,13 +104,17 @@ def _values(words: Words, notice: Notice, settings: Settings) -> dict[str, objec
     if notice.code == "unstable":
         values["warning"] = translated(words, f"{values['member']} {values['warning']}")
     if notice.code == "warning":
-        values["text"] = translated(words, values["text"])
+        text, name = translated(words, values["text"]), f"{notice.series} "
+        labelled = f"{values['series']} {text.removeprefix(name)}"
+        values["text"] = labelled if text.startswith(name) else text
     if scenario := settings.scenario.get(values.get("scenario", "")):
         values["scenario"] = words.quoted(scenario.label or values["scenario"])
     for key, value in notice.values.items():
         match key:
             case _ if key in AMOUNTS and isinstance(value, int | float):
                 values[key] = words.number(value, None)
+            case "driver" | "base" | "rate" if settings.series and isinstance(value, str):
+                values[key] = label_of(words, settings, value)
             case "reason":
                 values[key] = translated(words, value)
             case "percent":

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from tasks.present.pages.svg import WIDTH, with_own_ids
-from tasks.present.views.table import Cell, Lacking, Noted, Number, Span
+from tasks.present.views.table import Cell, Lacking, Marked, Noted, Number, Span
 from tasks.words.language import Words
 
 LONG_WORD = 24
@@ -32,12 +32,14 @@ def _shown(words: Words, cell: Cell) -> str:
         case Span(low, high):
             between = "…" if low.value < 0 else "–"  # a dash would read as a minus
             ends = _shown(words, low), between, _shown(words, high)
-            return Markup("<span>{} {}</span> <span>{}</span>").format(*ends)
+            return " ".join(ends)
         case Lacking(text):
             return Markup("<em>{}</em>").format(text)
         case Noted(inner, note):
             shown = _shown(words, inner)
             return Markup("{} <small>{}</small>").format(shown, note) if note else shown
+        case Marked(number, mark):
+            return Markup("{}<sup>{}</sup>").format(_shown(words, number), mark)
         case date():
             return Markup("<time>{}</time>").format(words.day(cell))
     return cell

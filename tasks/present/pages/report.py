@@ -1,64 +1,103 @@
 """report.html. Everything in it is capped, so that it stays small with any number of series."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from tasks.present.pages import report_front as front
+from tasks.engine.rounds import BUDGET
 from tasks.present.pages.render import render
 from tasks.present.pages.report_changes import account
+from tasks.present.pages.report_front import front, total_chart
 from tasks.present.pages.report_series import section
+from tasks.present.views import evidence, methods
+from tasks.present.views.assumption_tables import assumption_tables
+from tasks.present.views.briefing import Briefing
 from tasks.present.views.comparisons import scenario_table
-from tasks.present.views.evidence import checks_table, sources_table, warnings_table
-from tasks.present.views.methods import adopted_table
-from tasks.present.views.outline import Outline
+from tasks.present.views.outline import Item, Outline
+from tasks.present.views.points import points
 from tasks.present.views.table import Row, Table
 from tasks.release.contents import Contents
 
 MOST_IN_DETAIL = 12  # series with charts
 MOST_LISTED = 100  # series in the tables of all series
 MOST_RESPONDING = 20  # series for each scenario
-MOST_ROWS = 60  # warnings, sources
-MOST_POINTS = 10  # notices on the first page, before they are grouped
+MOST_ROWS = 60  # assumptions, notices, warnings, sources
+MOST_NAMED = 6  # series in a sentence
 
 
 def report_page(contents: Contents) -> str:
     outline = Outline(contents)
+    briefing, words = Briefing(outline), outline.words
     items, listed = outline.first(MOST_IN_DETAIL), outline.first(MOST_LISTED)
-    ignored = [notice for notice in contents.notices if notice.code == "scenario_ignored"]
-    notices = [notice for notice in contents.notices if notice.code != "scenario_ignored"]
-    points = front.points(outline, notices, MOST_POINTS)
-    first = front.fitting(outline, points, MOST_IN_DETAIL)
+    page, notices = front(briefing), points(outline, outline.notices)
+    every = briefing.headline.table(listed).noting(outline.selection(listed))
+    rest = len(notices) - MOST_ROWS
     return render(
         "report.html",
-        outline.words,
+        words,
         outline=outline,
         contents=contents,
         project=contents.settings.project,
-        leads=front.leads(outline, first),
-        budget=front.budget_table(outline, first),
-        points=points,
-        years=front.years_table(outline, listed),
-        all_series=front.budget_table(outline, listed) if len(listed) > len(first) else None,
-        sections=[section(outline, item) for item in items],
-        scenarios=[
-            (
-                _scenario(outline, name),
-                front.points(outline, (n for n in ignored if n.values["scenario"] == name), 4),
-            )
-            for name in contents.settings.scenario
-        ],
+        front=page,
+        chart=total_chart(outline, outline.total),
+        all_series=every if len(listed) > len(page.table.rows) else None,
+        years=_years(outline, listed),
+        assumptions=assumption_tables(outline, briefing.assumptions, MOST_ROWS, "forecast.xlsx"),
+        scenarios=[_scenario(outline, name) for name in contents.settings.scenario],
         accounts=[account(outline, change, items) for change in contents.changes],
-        adopted=replace(adopted_table(outline, items), title="").noting(outline.selection(items)),
-        checks=replace(checks_table(outline), title=""),
-        warnings=warnings_table(outline, MOST_ROWS),
-        sources=replace(sources_table(outline, MOST_ROWS), title=""),
+        adopted=replace(methods.adopted_table(outline, items), title="").noting(
+            outline.selection(items)
+        ),
+        sections=[section(outline, item) for item in items],
+        notices=notices[:MOST_ROWS],
+        more_notices=words("text.more_rows", n=rest, where="forecast.xlsx") * (rest > 0),
+        methods=[
+            replace(methods.methods_table(outline, listed), title=""),
+            _named_once(methods.members_table(outline, items), 2),
+            _named_once(methods.record_table(outline, items), 1),
+        ],
+        checks=replace(evidence.checks_table(outline), title=""),
+        warnings=evidence.warnings_table(outline, MOST_ROWS),
+        sources=replace(evidence.sources_table(outline, MOST_ROWS), title=""),
     )
 
 
-def _scenario(outline: Outline, name: str) -> Table:
-    """The series that respond to it, each named once."""
-    moved = [item for item in outline.items.values() if item.responds_to(name)]
-    table = scenario_table(outline, name, moved[:MOST_RESPONDING])
-    rows = [Row(["", "", *row.cells[2:]], row.style) if row.style else row for row in table.rows]
-    left = outline.words.number(len(moved) - MOST_RESPONDING)
-    more = outline.words("text.more_series", n=left) * (len(moved) > MOST_RESPONDING)
-    return replace(table, rows=rows).noting(more)
+def _years(outline: Outline, items: Sequence[Item]) -> Table:
+    words = outline.words
+    rows = [
+        Row(
+            [
+                outline.first_cell(item),
+                *outline.forecasts(item),
+                outline.range_cell(item, 80, BUDGET),
+            ],
+            "total" if item.parts else "",
+            item.place.depth,
+        )
+        for item in items
+    ]
+    head = [words("word.revenue"), *outline.year_heads, f"{words('word.range80')} {outline.year}"]
+    note = f"{words('text.amounts', unit=outline.unit)} {words('text.ranges')}"
+    return Table(head, rows, note=note, stress=1 + BUDGET).noting(outline.selection(items))
+
+
+def _named_once(table: Table, columns: int) -> Table:
+    """Its first columns are blank where they repeat the row above."""
+    rows = list(table.rows[:1])
+    for above, row in zip(table.rows, table.rows[1:], strict=False):
+        repeats = row.cells[:columns] == above.cells[:columns]
+        rows.append(row._replace(cells=[""] * columns + [*row.cells[columns:]]) if repeats else row)
+    return replace(table, rows=rows)
+
+
+def _scenario(outline: Outline, name: str) -> tuple[Table, str]:
+    """The series that respond to it, and a remark on the others."""
+    words, items = outline.words, outline.items.values()
+    moved = [item for item in items if item.responds_to(name)]
+    still = [item.label for item in items if not item.responds_to(name)]
+    said = []
+    if (rest := len(moved) - MOST_RESPONDING) > 0:
+        said.append(words("scenario.more", n=rest))
+    if still:
+        key = "scenario.unmoved" if moved else "scenario.no_effect"
+        said.append(words(key, names=words.listed(still, MOST_NAMED)))
+    return _named_once(scenario_table(outline, name, moved[:MOST_RESPONDING]), 2), " ".join(said)

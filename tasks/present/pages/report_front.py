@@ -1,156 +1,105 @@
-"""The report's first page, which must do on its own."""
+"""The report's first page, which answers a committee's questions on one sheet of paper."""
 
-import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
-from models.method import AUTO
-from tasks.engine.rounds import BUDGET
+from tasks.present.pages import marks, paper
+from tasks.present.pages.lines import Trace, time_chart
+from tasks.present.pages.marks import Chart
+from tasks.present.views.briefing import Briefing, Topic
+from tasks.present.views.budgets import course
 from tasks.present.views.outline import Item, Outline
-from tasks.present.views.table import Cell, Lacking, Noted, Number, Row, Span, Table, percent
-from tasks.project.resolve import leaves
-from tasks.release.diff import Change
-from tasks.words.notices import Notice, sentence
+from tasks.present.views.table import Noted, Row, Table, shortened
 
-# An A4 page has room for this many lines of notices, beside its headings.
-LINES, LETTERS = 43, 105
-FEWEST = 4  # series, however much needs attention
-MOST_LEADS = 3
-MOST_MEASURES = 3  # for each series; the others share a line
+MOST_SERIES, MOST_POINTS, LONGEST_LABEL = 24, 12, 60
+# In rem: the chart with its caption and legend, the table's first column, and a reserve.
+CHART, LABELS, SPARE = 22, 16, 2
 
 
 @dataclass(frozen=True)
-class Point:
-    text: str
-    provisional: bool
-    more: str = ""
+class Front:
+    leads: list[tuple[str, str]]
+    table: Table
+    beside: list[Topic]  # the chart
+    below: list[Topic]
 
 
-def points(outline: Outline, notices: Iterable[Notice], most: int) -> list[Point]:
-    """About `most` in all, but at least one of each kind, those on the foremost series first."""
-    words, shown = outline.words, {item.name for item in outline.first(most)}
-    by_code: dict[str, list[Notice]] = {}
-    for notice in notices:
-        by_code.setdefault(notice.code, []).append(notice)
-    sizes, found = [len(group) for group in by_code.values()], []
-    each = max((n for n in range(1, most + 1) if sum(min(n, s) for s in sizes) <= most), default=1)
-    for group in by_code.values():
-        first = sorted(group, key=lambda notice: notice.series not in shown)
-        if len(first) > each + 1:  # to point to a single one would save no room
-            first = first[:each]
-        rest = len(group) - len(first)
-        for notice in first:
-            last = rest and notice is first[-1]
-            more = words("text.more_notices", n=words.number(rest)) if last else ""
-            found.append(Point(sentence(words, notice, outline.settings), notice.provisional, more))
-    return found
+def front(briefing: Briefing) -> Front:
+    """The table and the topics grow in turn while the sheet holds them.
+
+    Whatever is cut says where the rest is.
+    """
+    outline = briefing.outline
+    table = cache(lambda series: _table(briefing, series))
+
+    def page(counts: Sequence[int]) -> Front:
+        pairs = zip(briefing.topics, counts[1:], strict=True)
+        risks, news, *below = (topic.first(n, outline.words) for topic, n in pairs)
+        return Front(briefing.leads, table(counts[0]), [risks, news], below)
+
+    most = [min(len(outline.items), MOST_SERIES)]
+    most += [min(len(topic.points), MOST_POINTS) for topic in briefing.topics]
+    counts = [1] * len(most)
+    for _ in range(MOST_SERIES):
+        for i in (0, 0, *range(1, len(most))):  # a row takes less room than a point
+            grown = [*counts[:i], counts[i] + 1, *counts[i + 1 :]]
+            if grown[i] <= most[i] and _height(outline, page(grown)) <= paper.HEIGHT - SPARE:
+                counts = grown
+    return page(counts)
 
 
-def _earlier_budgets(outline: Outline, change: Change) -> dict[str, float]:
-    own = change.totals[change.totals["period"] == str(outline.year)]
-    return dict(zip(own["series"], own["before"], strict=True))
+def _table(briefing: Briefing, series: int) -> Table:
+    outline, words = briefing.outline, briefing.outline.words
+    table = briefing.headline.table(outline.first(series))
+    rows = [row._replace(cells=[_short(row), *row.cells[1:]]) for row in table.rows]
+    rest = len(outline.items) - len(rows)
+    more = words("front.more_series", n=rest, part=words("title.all_series"))
+    return replace(table, rows=rows).noting(more * bool(rest))
 
 
-def leads(outline: Outline, items: Sequence[Item]) -> list[tuple[str, str]]:
-    """A label and a sentence for each series at the top, where those are few."""
-    words, found = outline.words, []
-    tops = [item for item in items if not item.place.depth]
-    for item in tops if len(tops) <= MOST_LEADS else [i for i in tops if i.parts][:MOST_LEADS]:
-        amount = f"{words.number(item.budget, item.decimals)} {item.unit}"
-        key = "text.lead_missing" if math.isnan(item.budget) else "text.lead"
-        said = [words(key, amount=amount, year=outline.year)]
-        if math.isfinite(item.change):
-            change = words.percent(item.change, signed=True)
-            said.append(words("text.lead_change", percent=change, last=item.last_actual[0]))
-        for earlier in outline.contents.changes:
-            if (before := _earlier_budgets(outline, earlier).get(item.name)) is not None:
-                moved = words.number(item.budget - before, item.decimals, signed=True)
-                said.append(words("text.lead_since", release=earlier.before, amount=moved))
-        found.append((item.label, " ".join(said)))
-    return found
+def _short(row: Row) -> Noted:
+    label = row.cells[0]
+    assert isinstance(label, Noted)
+    return label._replace(cell=shortened(str(label.cell), LONGEST_LABEL))
 
 
-def fitting(outline: Outline, attention: Sequence[Point], most: int) -> list[Item]:
-    """As many series as leave room on the first sheet of paper for what needs attention."""
-    for count in range(most, FEWEST, -1):
-        items = outline.first(count)
-        texts = [*(p.text + p.more for p in attention), *map("".join, leads(outline, items))]
-        lines = 1.5 * len(outline.status) + sum(math.ceil(len(text) / LETTERS) for text in texts)
-        lines += sum(
-            1 if row.style == "detail" else 1.7 for row in budget_table(outline, items).rows
+def _height(outline: Outline, page: Front) -> float:
+    header = 6 + paper.height([outline.settings.project.name], 1, paper.WIDTH / paper.BOLD)
+    status = paper.height(outline.status_texts, 1, paper.WIDTH - 2, 0.95)
+    leads = paper.height(map(": ".join, page.leads), 1.05, paper.WIDTH - 3, 0.35)
+    head = max(paper.height([text], 0.74, 4.5) for text in page.table.head[1:])
+    table = 2.4 + head + sum(map(_row, page.table.rows)) + paper.height([page.table.note], 0.8)
+    beside = max(CHART, _topics(page.beside, paper.WIDTH / 2 - 1) - 1)
+    return header + status + leads + table + beside + _topics(page.below, paper.WIDTH)
+
+
+def _row(row: Row) -> float:
+    room = (LABELS - 0.8 * min(row.depth, 5)) / (paper.BOLD if row.style else 1)
+    noted = any(isinstance(cell, Noted) and cell.note for cell in row.cells)
+    return 0.5 + noted + paper.height([str(_short(row).cell)], 0.83, room)
+
+
+def _topics(topics: Sequence[Topic], width: float) -> float:
+    return sum(
+        2.9
+        + paper.height(
+            ("W" * 8 * p.provisional + p.text for p in t.points), 0.93, width - 1.2, 0.15
         )
-        if lines <= LINES:
-            return items
-    return outline.first(FEWEST)
+        + paper.height([t.more], 0.8, width, 0.35)
+        for t in topics
+        if t.points
+    )
 
 
-def range_cell(outline: Outline, item: Item, level: int, horizon: int) -> Cell:
-    low, high = item.numbers(item.paths[f"{end}{level}"][horizon] for end in ("lower", "upper"))
-    if math.isnan(item.paths["value"][horizon]):
-        return Number(math.nan)
-    return Lacking(outline.words("word.too_few")) if math.isnan(low.value) else Span(low, high)
-
-
-def _first_cell(outline: Outline, item: Item, main_unit: str, note: str = "") -> Cell:
-    notes = [item.unit] * (item.unit != main_unit) + [note] * bool(note)
-    return Noted(outline.signed_label(item), ", ".join(notes))
-
-
-def _main_unit(outline: Outline) -> str:
-    return outline.words.unit(outline.settings.project.unit)
-
-
-def budget_table(outline: Outline, items: Sequence[Item]) -> Table:
-    words, contents, unit = outline.words, outline.contents, _main_unit(outline)
-    last_year = str(outline.year - 2)
-    rivals = {}
-    for change in contents.changes:
-        if change.before == contents.monitors:
-            rivals[f"{words('word.adopted')} {change.before}"] = _earlier_budgets(outline, change)
-    for key in ("official", *[AUTO] * outline.has_named_methods):
-        values = {item.name: item.paths[key][BUDGET] for item in items}
-        if any(map(math.isfinite, values.values())):
-            rivals[words(f"method.{key}")] = values
-
-    head = [words("word.series"), f"{words('role.actual')} {last_year}", outline.year_heads[BUDGET]]
-    head += [*words.heads("change", "range80", "range95"), *rivals]
-    rows, shown = [], {item.name for item in items}
-    for item in items:
-        year, actual = item.last_actual
-        cells: list[Cell] = [
-            _first_cell(outline, item, unit, "" if item.parts else item.method),
-            Noted(Number(actual, item.decimals), year * (year != last_year)),
-            outline.forecasts(item)[BUDGET],
-            percent(item.change, signed=True),
-            range_cell(outline, item, 80, BUDGET),
-            range_cell(outline, item, 95, BUDGET),
-            *item.numbers(values.get(item.name, math.nan) for values in rivals.values()),
-        ]
-        rows.append(Row(cells, "total" if item.parts else "", item.place.depth))
-        hidden = (
-            outline.items[name] for name in leaves(outline.settings, item.name).keys() - shown
-        )
-        if item.parts and not any(part.story["measures"] for part in hidden):
-            continue  # its measures stand under its parts
-        lines = [(label, n[BUDGET]) for label, n in outline.measure_lines(item, MOST_MEASURES)]
-        if measures := [(label, number) for label, number in lines[1:] if number.value]:
-            blank, depth = [""] * (len(head) - 3), item.place.depth + 1
-            for label, number in (lines[0], *measures):
-                rows.append(Row([label, "", number, *blank], "detail", depth))
-    notes = [words("text.amounts", unit=unit), words("text.ranges")]
-    notes += [words("text.auto")] * (words("method.auto") in rivals)
-    return Table(head, rows, note=" ".join([*notes, outline.selection(items)]).strip(), stress=2)
-
-
-def years_table(outline: Outline, items: Sequence[Item]) -> Table:
-    words, unit = outline.words, _main_unit(outline)
-    rows = [
-        Row(
-            [_first_cell(outline, item, unit), *outline.forecasts(item)],
-            "total" if item.parts else "",
-            item.place.depth,
-        )
-        for item in items
+def total_chart(outline: Outline, item: Item) -> Chart | None:
+    """Its past, its range and the earlier budgets."""
+    words, paths = outline.words, course(outline, item)
+    traces = [
+        Trace(words("role.actual"), marks.ACTUAL, paths["actual"]),
+        Trace(words("word.forecast"), marks.FORECAST, paths["value"]),
+        Trace(words("word.range80"), marks.INNER, paths["lower80"], paths["upper80"]),
+        Trace(words("front.budgets"), marks.OFFICIAL, paths["budgets"]),
     ]
-    note = f"{words('text.amounts', unit=unit)} {outline.selection(items)}".strip()
-    return Table([words("word.series"), *outline.year_heads], rows, note=note, stress=1 + BUDGET)
+    title = shortened(item.label, LONGEST_LABEL)
+    return time_chart(words, title, item.unit, traces, item.decimals)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from models.interface import Floats
 from models.method import OFFICIAL, PROJECT
@@ -10,15 +10,13 @@ from tasks.engine.rounds import BUDGET
 from tasks.present.pages import marks
 from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart
-from tasks.present.pages.report_front import Point, points, range_cell
-from tasks.present.views.methods import members_table, record_table
+from tasks.present.views.origin import origin, track_record
 from tasks.present.views.outline import Item, Outline
+from tasks.present.views.points import Point, plain, points
 from tasks.present.views.table import Row, Table
 
 MOST_YEARS = 40  # of history in a fan chart
-MOST_PARTS = 8
 MOST_MEASURES = 12
-MOST_NOTICES = 12
 _SCENARIO_PENS = marks.RIVALS[2:5]
 
 
@@ -28,23 +26,18 @@ class Section:
     facts: list[str]
     notices: list[Point]
     charts: list[Chart]
-    tables: list[Table]
+    table: Table
+    record: str
 
 
 def section(outline: Outline, item: Item) -> Section:
-    own = [notice for notice in outline.contents.notices if notice.series == item.name]
-    members = members_table(outline, [item]).without(2)
-    tables = [
-        _paths(outline, item),
-        members if item.paths["measures"].any() else replace(members, note=""),
-        replace(record_table(outline, [item]).without(1), note=""),
-    ]
     return Section(
         item,
-        list(_facts(outline, item)),
-        points(outline, own, MOST_NOTICES),
+        [*origin(outline, item), *_facts(outline, item)],
+        points(outline, (n for n in outline.notices if n.series == item.name and plain(n))),
         [chart for chart in (_fan(outline, item), _errors(outline, item)) if chart],
-        [table for table in tables if table.rows],
+        _paths(outline, item),
+        track_record(outline, item),
     )
 
 
@@ -56,41 +49,30 @@ def _clipped(item: Item) -> dict[str, list[str]]:
 
 def _facts(outline: Outline, item: Item) -> Iterator[str]:
     words, story = outline.words, item.story
-    if item.parts:
-        terms = [f"{'+' if s > 0 else '−'} {outline.items[n].label}" for n, s in item.parts.items()]
-        if len(terms) > MOST_PARTS:
-            terms[MOST_PARTS:] = [f"… ({words.number(len(terms))})"]
-        yield words("text.parts", parts=" ".join(terms).removeprefix("+ "))
-    elif item.method:
-        yield words("text.method", method=item.full_method)
     if story["season"] > 1:
         yield words("text.quarterly" if story["season"] == 4 else "text.monthly")
     if received := story["received"]:
         periods = " – ".join(sorted({min(received), max(received)}))
-        amount = f"{words.number(sum(received.values()), item.decimals)} {item.unit}"
+        amount = outline.money(item, sum(received.values()))
         yield words("text.received", periods=periods, amount=amount)
     if story["nowcast_from"]:
         yield words.term("text", f"nowcast_{story['nowcast_from']}")
     if story["grown"]:
         yield words("text.grown", years=", ".join(story["grown"]))
-    clipped = _clipped(item)
-    for years in dict.fromkeys(tuple(own) for own in clipped.values() if own):
-        members = ", ".join(name for name, own in clipped.items() if tuple(own) == years)
-        yield words("text.clipped", members=members, years=", ".join(years))
-    if clipped and not any(clipped.values()):
-        yield words("text.not_clipped")
+    if clipped := sorted({year for years in _clipped(item).values() for year in years}):
+        yield words("text.clipped", years=words.listed(clipped))
 
 
 def _paths(outline: Outline, item: Item) -> Table:
     words = outline.words
     rows = [Row([words("word.forecast"), *outline.forecasts(item)], "total")]
-    for label, numbers in outline.measure_lines(item, MOST_MEASURES):
+    for label, numbers in outline.step_lines(item, MOST_MEASURES):
         rows.append(Row([label, *numbers], "detail", 1))
     for level in (80, 95) if math.isfinite(item.budget) else ():
-        ranges = (range_cell(outline, item, level, h) for h in range(len(outline.periods)))
+        ranges = (outline.range_cell(item, level, h) for h in range(len(outline.periods)))
         rows.append(Row([words(f"word.range{level}"), *ranges]))
     for key in outline.rivals(item):
-        rows.append(Row([words(f"method.{key}"), *item.numbers(item.paths[key])]))
+        rows.append(Row([outline.line_label(key), *item.numbers(item.paths[key])]))
     for name, path in _moved_by(item).items():
         rows.append(Row([outline.scenario_label(name), *outline.forecasts(item, path)]))
     return Table([item.unit, *outline.year_heads], rows, stress=1 + BUDGET)
@@ -101,10 +83,7 @@ def _moved_by(item: Item) -> dict[str, Floats]:
 
 
 def _fan(outline: Outline, item: Item) -> Chart | None:
-    words, since = outline.words, str(outline.year - MOST_YEARS)
-
-    def ahead(values: Floats) -> dict[str, float]:
-        return dict(zip(outline.periods, values.tolist(), strict=True))
+    words, ahead, since = outline.words, outline.by_year, str(outline.year - MOST_YEARS)
 
     def recent(values: dict[str, float]) -> dict[str, float]:
         return {year: value for year, value in values.items() if year >= since}

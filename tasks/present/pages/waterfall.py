@@ -35,8 +35,8 @@ def waterfall(
             axes.text(1.03, row, text, va="center", transform=axes.get_yaxis_transform())
         left, right = (12 + LETTER * max(map(len, side)) for side in (labels, texts))
         svg = drawn(axes, 0.93 * left, right, bottom=6)
-    keys = {"increase": BLUE, "decrease": VERMILION, "total_change": _TOTAL}
-    legend = [(words(f"word.{k}"), Pen(c, "area")) for k, c in keys.items() if c in colours]
+    keys = {"word.increase": BLUE, "word.decrease": VERMILION, "word.total_change": _TOTAL}
+    legend = [(words(k), Pen(c, "area")) for k, c in keys.items() if c in colours]
     lines = [
         Row([label, Number(amount, decimals, signed=True)])
         for label, amount in zip(labels, amounts, strict=True)

@@ -1,12 +1,13 @@
 """Cells, formats and page set-up. Text is only ever written as text."""
 
+import locale
 import math
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 from tasks.present.views.outline import Outline
-from tasks.present.views.table import Cell, Lacking, Number, Row, Table
+from tasks.present.views.table import Cell, Lacking, Marked, Noted, Number, Row, Table
 
 Sheet = Any  # XlsxWriter has no types
 Style = dict[str, Any]
@@ -15,18 +16,23 @@ BLUE, TINT, SOFT = "#00578A", "#EDF5FB", "#56606B"
 HEAD_ROW = 3  # after the title, the release and a note
 WIDEST = 70  # characters
 ROW_STYLES: dict[str, Style] = {"": {}, "total": {"bold": True}, "detail": {"italic": True}}
-_SWISS = "[$-807]"  # LibreOffice then writes 34'324.9; Excel keeps the computer's own separators
+INPUT: Style = {"bg_color": "#FFF9DB", "font_color": "#0000C0", "border": 4, "border_color": SOFT}
+FIXED: Style = {"bg_color": "#E2E6EA", "italic": True}
+_LOCALES = {name: f"[$-{code:X}]" for code, name in locale.windows_locale.items()}
 _A4 = 9
 _TALLEST = 409  # points: the most that Excel allows for a row
 
 
-def number_style(number: Number) -> Style:
-    digits = "#,##0" + ("." + "0" * number.decimals) * bool(number.decimals) + "%" * number.percent
-    code = f"+{digits};-{digits};{digits}" if number.signed else digits
-    return {"num_format": _SWISS + code, "align": "right"}
+def _flat(cell: Cell) -> Cell:
+    """A sheet has no small print, so a label takes its note in brackets."""
+    if isinstance(cell, Noted) and isinstance(cell.cell, str):
+        return cell.cell + f" ({cell.note})" * bool(cell.note)
+    return cell
 
 
 def width_of(cell: Cell) -> float:
+    if isinstance(cell := _flat(cell), Noted | Marked):
+        return width_of(cell[0]) + len(cell[1]) + 1
     if isinstance(cell, Number):
         size = abs(cell.value) if math.isfinite(cell.value) else 0
         return len(f"{size:,.{cell.decimals}f}") + 2
@@ -43,10 +49,31 @@ class Book:
             self._formats[key] = self.workbook.add_format({"valign": "top"} | style)
         return self._formats[key]
 
+    def number_style(self, number: Number, mark: str = "") -> Style:
+        """LibreOffice follows the locale in it, and Excel keeps the computer's own separators."""
+        digits = "#,##0" + ("." + "0" * number.decimals) * bool(number.decimals)
+        digits += "%" * number.percent + f'" {mark}"' * bool(mark)
+        code = f"+{digits};-{digits};{digits}" if number.signed else digits
+        return {
+            "num_format": _LOCALES.get(self.words.locale or "de_CH", "") + code,
+            "align": "right",
+        }
+
+    def formula(
+        self, sheet: Sheet, row: int, column: int, formula: str, result: Number, style: Style
+    ) -> None:
+        """With its result, for readers that do not calculate."""
+        value = result.value / 100 if result.percent else result.value
+        stored = self.words("word.missing") if math.isnan(value) else value
+        own = self.format(self.number_style(result) | style)
+        sheet.write_formula(row, column, formula, own, stored)
+
     def put(self, sheet: Sheet, row: int, column: int, cell: Cell, style: Style) -> None:
-        if isinstance(cell, Number) and math.isfinite(cell.value):
+        if isinstance(cell, Noted | Marked) and isinstance(number := cell[0], Number):
+            self.put(sheet, row, column, number, self.number_style(number, cell[1]) | style)
+        elif isinstance(cell, Number) and math.isfinite(cell.value):
             value = cell.value / 100 if cell.percent else cell.value
-            sheet.write_number(row, column, value, self.format(number_style(cell) | style))
+            sheet.write_number(row, column, value, self.format(self.number_style(cell) | style))
         elif isinstance(cell, Lacking):
             sheet.write_string(row, column, cell.text, self.format({"align": "right"} | style))
         elif isinstance(cell, date):
@@ -83,16 +110,18 @@ class Book:
         sheet.set_footer(f"&L{' · '.join([outline.contents.release, *status])}&C&A&R&P / &N")
         return sheet
 
-    def remark(self, sheet: Sheet, row: int, text: str, widths: Sequence[float]) -> None:
+    def remark(
+        self, sheet: Sheet, row: int, text: str, widths: Sequence[float], font: Style | None = None
+    ) -> None:
         """Wrapped across the first columns, so that it does not widen the printed page."""
-        style, last = {"font_color": SOFT, "text_wrap": True}, min(len(widths), 9) - 1
+        style, last = (font or {"font_color": SOFT}) | {"text_wrap": True}, min(len(widths), 10) - 1
         if text:
             sheet.merge_range(row, 0, row, last, "", self.format(style))
             lines = math.ceil(1.1 * len(text) / sum(widths[: last + 1]))
             sheet.set_row(row, min(4 + 15 * lines, _TALLEST))
             self.put(sheet, row, 0, text, style)
 
-    def head(self, sheet: Sheet, row: int, table: Table, widths: Sequence[float]) -> None:
+    def _head(self, sheet: Sheet, row: int, table: Table, widths: Sequence[float]) -> None:
         style = {"bold": True, "font_color": "#FFFFFF", "bg_color": BLUE, "text_wrap": True}
         for column, text in enumerate(table.head):
             left: Style = {"align": "left", "indent": min(column, 1)}
@@ -102,6 +131,13 @@ class Book:
         sheet.set_row(row, 4 + 15 * max(lines, 2))
         if row == HEAD_ROW:
             sheet.freeze_panes(row + 1, 1)
+
+    def table(self, sheet: Sheet, row: int, table: Table, widths: Sequence[float]) -> int:
+        """Gives the row after its last."""
+        self._head(sheet, row, table, widths)
+        for offset, line in enumerate(table.rows, 1):
+            self._line(sheet, row + offset, line, table.stress)
+        return row + 1 + len(table.rows)
 
     def tables(self, key: str, tables: Sequence[Table]) -> Sheet | None:
         """One below the other on a new sheet. There is no sheet if all are empty."""
@@ -114,18 +150,16 @@ class Book:
                 self.put(sheet, row, 0, table.title, {"bold": True, "font_color": BLUE})
                 self.remark(sheet, row + 1, table.note, widths)
                 row += 1 + bool(table.note)
-            self.head(sheet, row, table, widths)
-            for offset, line in enumerate(table.rows, 1):
-                self.line(sheet, row + offset, line, table.stress)
-            row += len(table.rows) + 2
+            row = self.table(sheet, row, table, widths) + 1
         if len(tables) == 1:
             sheet.repeat_rows(HEAD_ROW)
         else:  # the first table's head would stand over the others' columns
             sheet.freeze_panes(2, 1)
         return sheet
 
-    def line(self, sheet: Sheet, row: int, line: Row, stress: int | None = None) -> None:
-        for column, cell in enumerate(line.cells):
+    def _line(self, sheet: Sheet, row: int, line: Row, stress: int | None = None) -> None:
+        cells = list(map(_flat, line.cells))
+        for column, cell in enumerate(cells):
             style = ROW_STYLES[line.style]
             if column == stress:
                 style = style | {"bg_color": TINT}
@@ -133,7 +167,7 @@ class Book:
                 indent = 1 if column else min(line.depth, 8)  # clear of a number on its left
                 style = style | {"align": "left", "indent": indent, "text_wrap": len(cell) > WIDEST}
             self.put(sheet, row, column, cell, style)
-        longest = max(len(cell) for cell in (*line.cells, "") if isinstance(cell, str))
+        longest = max(len(cell) for cell in (*cells, "") if isinstance(cell, str))
         if longest > WIDEST:  # LibreOffice does not fit such a row by itself
             sheet.set_row(row, min(15 * math.ceil(1.1 * longest / WIDEST), _TALLEST))
 
@@ -145,6 +179,6 @@ def widths_of(tables: Sequence[Table]) -> list[float]:
             cells = (
                 width_of(row.cells[column]) + 2 * row.depth * (not column) for row in table.rows
             )
-            longest_word = 1.15 * max(map(len, text.split()))
+            longest_word = 1.15 * max(map(len, text.split()), default=0)
             widths[column] = max(widths[column], longest_word, len(text) / 2, *cells)
     return [min(width, WIDEST) + 3 for width in widths]

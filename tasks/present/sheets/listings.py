@@ -9,35 +9,39 @@ from tasks.engine.rounds import BUDGET
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.table import Cell, Number, Row, Table, capped, decimals_for
-from tasks.words.notices import sentence
+from tasks.words.notices import remedy, sentence
 
 
 def notices_table(outline: Outline, most: int) -> Table:
-    words, notices = outline.words, outline.contents.notices
+    words, notices = outline.words, outline.notices
     rows = (
         Row(
             [
                 sentence(words, notice, outline.settings),
                 notice.series,
                 words("status.provisional") * notice.provisional,
+                remedy(words, [notice]),
             ]
         )
         for notice in notices
     )
     shown, more = capped(words, rows, len(notices), most, "manifest.json")
-    return Table(words.heads("notice", "series", "status"), shown, words("title.attention"), more)
+    return Table(
+        words.heads("notice", "series", "status", "remedy"), shown, words("title.attention"), more
+    )
 
 
 def ranges_table(outline: Outline, items: Sequence[Item]) -> Table:
     words, rows = outline.words, []
+    labels = words.heads("lower80", "upper80", "lower95", "upper95")
     for item in items:
         start = [item.label, item.unit]
         rows.append(Row([*start, words("word.forecast"), *outline.forecasts(item), ""], "total"))
-        for key in BOUNDS if math.isfinite(item.budget) else ():
+        for key, label in zip(BOUNDS, labels, strict=True) if math.isfinite(item.budget) else ():
             remark = words("word.too_few") if np.isnan(item.paths[key]).any() else ""
-            rows.append(Row([*start, words(f"word.{key}"), *item.numbers(item.paths[key]), remark]))
-        for key in outline.rivals(item):
-            rows.append(Row([*start, words(f"method.{key}"), *item.numbers(item.paths[key]), ""]))
+            rows.append(Row([*start, label, *item.numbers(item.paths[key]), remark]))
+        for key in outline.rivals(item, with_auto=True):
+            rows.append(Row([*start, outline.line_label(key), *item.numbers(item.paths[key]), ""]))
     head = [*words.heads("series", "unit", "line"), *outline.year_heads, words("word.notice")]
     note = " ".join([words("text.ranges"), *[words("text.auto")] * outline.has_named_methods])
     return Table(head, rows, words("title.ranges"), note, stress=3 + BUDGET)

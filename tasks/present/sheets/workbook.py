@@ -7,13 +7,19 @@ from xlsxwriter.exceptions import FileCreateError
 
 from tasks.present.sheets import listings
 from tasks.present.sheets.book import HEAD_ROW, Book
+from tasks.present.sheets.entry import write_entry
 from tasks.present.sheets.forecast import ForecastSheet, mark_fills
+from tasks.present.sheets.overview import OverviewSheet
+from tasks.present.sheets.totals import Totals
+from tasks.present.sheets.what_if import WhatIfSheet
 from tasks.present.views import comparisons, evidence, methods
+from tasks.present.views.assumption_tables import assumption_tables
+from tasks.present.views.briefing import Briefing
 from tasks.present.views.outline import Outline
 from tasks.release.contents import Contents
 
 MOST_ROWS = 5000
-MOST_IN_DETAIL = 500  # series on the sheets after the first
+MOST_IN_DETAIL = 500  # series on the sheets that only list
 
 
 def write_sheets(contents: Contents, path: Path) -> None:
@@ -34,8 +40,14 @@ def write_sheets(contents: Contents, path: Path) -> None:
 def _fill(book: Book) -> None:
     outline, contents = book.outline, book.outline.contents
     items = outline.first(MOST_IN_DETAIL)
-    forecast = ForecastSheet(book)
-    forecast.write()
+    briefing, totals = Briefing(outline), Totals(book)
+    OverviewSheet(book, briefing).write()
+    ForecastSheet(book, totals).write()
+    WhatIfSheet(book, briefing.assumptions, totals).write()
+    write_entry(book)
+    book.tables(
+        "reasons", assumption_tables(outline, briefing.assumptions, MOST_ROWS, "manifest.json")
+    )
     book.tables("notes", [listings.notices_table(outline, MOST_ROWS)])
     details = {
         "ranges": [listings.ranges_table(outline, items)],
@@ -61,4 +73,4 @@ def _fill(book: Book) -> None:
     warnings = evidence.warnings_table(outline, MOST_ROWS)
     book.tables("validation", [evidence.checks_table(outline), warnings])
     book.tables("sources", [evidence.sources_table(outline, MOST_ROWS, by_vintage=True)])
-    forecast.write_terms()
+    totals.write_terms()

@@ -1,26 +1,33 @@
 """Tables that set the forecast beside a scenario, or beside an earlier release."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.table import Number, Row, Table, capped, decimals_for
 from tasks.project.scenario import Scenario
 from tasks.release.diff import CAUSES, Change
-from tasks.words.language import Words
 
 
-def assumptions(words: Words, scenario: Scenario) -> str:
-    said = []
-    for key, drivers in (("shift", scenario.shift), ("replace", scenario.replace)):
-        for driver, given in drivers.items():
-            sign = "+" * (key == "shift")
-            if isinstance(given, dict):
-                points = ", ".join(f"{v:{sign}g} ({period})" for period, v in given.items())
-            else:
-                points = f"{given:{sign}g}"
-            said.append(words(f"text.{key}", driver=driver, points=points))
+def scenario_text(outline: Outline, scenario: Scenario) -> str:
+    words, said = outline.words, []
+    rates = {
+        item.story["rate"]["name"] for item in outline.items.values() if item.story.get("rate")
+    }
+    changes: list[tuple[str, Mapping[str, float | dict[str, float]]]] = [
+        ("shift", scenario.shift),
+        ("set", scenario.replace),
+    ]
+    for key, own in changes:
+        for name, given in own.items():
+            by_period = given if isinstance(given, dict) else {"": given}
+            points = words.listed(
+                words.exact(value, signed=key != "set") + f" ({period})" * bool(period)
+                for period, value in by_period.items()
+            )
+            of_rate = "_rate" * (name in rates and key != "scale")
+            said.append(words(f"scenario.{key}{of_rate}", name=outline.label(name), points=points))
     for name, on in scenario.measures.items():
-        said.append(words("text.switched_on" if on else "text.switched_off", name=name))
+        said.append(words("scenario.switched_on" if on else "scenario.switched_off", name=name))
     return " ".join(said)
 
 
@@ -35,7 +42,7 @@ def scenario_table(outline: Outline, name: str, items: Sequence[Item]) -> Table:
             Row([*start, words("word.difference"), *gap], "detail"),
         ]
     head = [*words.heads("series", "unit", "line"), *outline.year_heads]
-    note = assumptions(words, outline.settings.scenario[name])
+    note = scenario_text(outline, outline.settings.scenario[name])
     return Table(head, rows, outline.scenario_label(name), note)
 
 
@@ -80,7 +87,7 @@ def changed_figures_table(outline: Outline, change: Change, most: int) -> Table:
     for row in change.figures[:most].to_dict("records"):
         decimals = decimals_for(pair := (row["before"], row["after"]))
         kind = f"{words.term('kind', row['kind'])} {row['name']}".strip()
-        start = [outline.settings.label(row["series"]), words.unit(row["unit"]), kind]
+        start = [outline.label(row["series"]), words.unit(row["unit"]), kind]
         rows.append(Row([*start, row["period"], *(Number(value, decimals) for value in pair)]))
     shown, more = capped(words, rows, len(change.figures), most, "manifest.json")
     head = words.heads("series", "unit", "kind", "period", "before", "after")

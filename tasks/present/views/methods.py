@@ -6,8 +6,24 @@ from collections.abc import Sequence
 import pandas as pd
 
 from models.method import AUTO
+from tasks.engine.rounds import BUDGET
 from tasks.present.views.outline import Item, Outline
-from tasks.present.views.table import Number, Row, Table, capped, percent
+from tasks.present.views.table import Cell, Number, Row, Table, capped, percent
+
+
+def methods_table(outline: Outline, items: Sequence[Item]) -> Table:
+    """Each series' method as the project file names it, and `auto` as a cross-check."""
+    words, rows = outline.words, []
+    for item in items:
+        auto = (
+            item.paths[AUTO][BUDGET] if AUTO in outline.rivals(item, with_auto=True) else math.nan
+        )
+        cells: list[Cell] = [outline.first_cell(item), item.name, item.full_method]
+        numbers = [outline.forecasts(item)[BUDGET], Number(auto, item.decimals)]
+        rows.append(Row([*cells, *numbers], "total" if item.parts else "", item.place.depth))
+    head = [*words.heads("label", "series", "method"), outline.year_heads[BUDGET]]
+    note = words("text.auto") * outline.has_named_methods
+    return Table([*head, words("method.auto")], rows, words("title.methods"), note).without_empty(4)
 
 
 def members_table(outline: Outline, items: Sequence[Item]) -> Table:

@@ -9,18 +9,24 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats
-from models.method import AUTO, OFFICIAL
+from models.method import AUTO, OFFICIAL, parse
+from models.registry import MODELS
 from tasks.engine.rounds import BUDGET
 from tasks.engine.story import Story
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.history import History
 from tasks.present.views.ranking import Place, foremost, tree
-from tasks.present.views.table import Cell, Lacking, Number, decimals_for
+from tasks.present.views.table import Cell, Lacking, Noted, Number, Span, decimals_for
 from tasks.project.resolve import leaves
 from tasks.release.contents import Contents
 from tasks.words.language import Words
+from tasks.words.notices import Notice, label_of
 
-_NUMBERS = ("value", *BOUNDS, "before_measures", "measures", "official")
+MOST_TOPS = 3
+_NUMBERS = (
+    *("value", *BOUNDS, "before_measures", "measures", "judgement", "decision"),
+    *("official", "models", "budget_in_force"),
+)
 
 
 @dataclass(frozen=True)
@@ -47,8 +53,33 @@ class Item:
         return float(self.paths["value"][BUDGET])
 
     @property
+    def size(self) -> float:
+        return 0.0 if math.isnan(self.budget) else abs(self.budget)
+
+    @property
+    def members(self) -> dict[str, float]:
+        """Those with a share in the budget, and that share."""
+        return {own["member"]: own["weight"] for own in self.story["members"] if own["weight"]}
+
+    @property
+    def rests_on_official(self) -> bool:
+        return OFFICIAL in self.members
+
+    @property
+    def uses_drivers(self) -> bool:
+        models = (parse(member).members[0].name for member in self.members)
+        return any(name in MODELS and MODELS[name].uses_drivers for name in models)
+
+    @property
     def full_method(self) -> str:
         return f"{self.method} [{self.chosen}]" if self.chosen else self.method
+
+    @property
+    def has_second_opinion(self) -> bool:
+        """Whether an official figure has moved it from what the models alone say."""
+        models, paths = self.paths["models"], self.paths
+        unamended = paths["before_measures"] + paths["measures"]
+        return bool((np.abs(models - unamended) > 1e-9 * np.abs(unamended)).any())
 
     def responds_to(self, scenario: str) -> bool:
         paths = self.scenarios[scenario], self.paths["value"]
@@ -80,6 +111,7 @@ class Outline:
         years = contents.computed.forecast.drop_duplicates("period")
         self.periods: list[str] = years["period"].tolist()
         self.roles: list[str] = years["role"].tolist()
+        self.unit = self.words.unit(self.settings.project.unit)
         self.items = {item.name: item for item in self._items()}
 
     def _items(self) -> Iterable[Item]:
@@ -88,7 +120,16 @@ class Outline:
         def by_series(column: pd.Series) -> Floats:
             return column.to_numpy(dtype=float).reshape(-1, steps)
 
-        paths = {key: by_series(computed.forecast[key]) for key in _NUMBERS}
+        absent = {
+            "judgement": 0.0,
+            "decision": 0.0,
+            "models": math.nan,
+            "budget_in_force": math.nan,
+        }
+        table = computed.forecast.assign(
+            **{k: v for k, v in absent.items() if k not in computed.forecast}
+        )
+        paths = {key: by_series(table[key]) for key in _NUMBERS}
         paths[AUTO] = by_series(computed.auto["value"])
         scenarios = {
             str(name): by_series(table["value"])
@@ -102,7 +143,7 @@ class Outline:
             parts = self.settings.series[name].parts
             yield Item(
                 place,
-                self.settings.label(name),
+                self.label(name),
                 words.unit(units[i]),
                 words("method.sum") if parts else methods[i],
                 chosen[i],
@@ -113,8 +154,28 @@ class Outline:
                 computed.result.stories[name],
             )
 
+    @cached_property
+    def tops(self) -> list[Item]:
+        """The series that are part of no other, or where those are many, the sums among them."""
+        tops = [item for item in self.by_size if not item.place.depth]
+        return tops if len(tops) <= MOST_TOPS else [item for item in tops if item.parts][:MOST_TOPS]
+
+    @cached_property
+    def by_size(self) -> list[Item]:
+        return sorted(self.items.values(), key=lambda item: -item.size)
+
+    @property
+    def total(self) -> Item:
+        """The series that stands for the whole."""
+        return (self.tops or self.first(1))[0]
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        """That a scenario leaves a series unmoved is told with the scenario, and is no alarm."""
+        return [notice for notice in self.contents.notices if notice.code != "scenario_ignored"]
+
     def first(self, most: int) -> list[Item]:
-        sizes = {name: float(np.nan_to_num(item.budget)) for name, item in self.items.items()}
+        sizes = {name: item.size for name, item in self.items.items()}
         return [self.items[name] for name in foremost(self.settings, sizes, most)]
 
     def selection(self, items: Sized) -> str:
@@ -142,10 +203,33 @@ class Outline:
         states = {"provisional": self.contents.provisional, "monitoring": self.contents.monitors}
         return [state for state, holds in states.items() if holds]
 
-    def rivals(self, item: Item) -> list[str]:
+    @property
+    def status_texts(self) -> list[str]:
+        return [
+            self.words(f"text.{state}", release=self.contents.monitors) for state in self.status
+        ]
+
+    def rivals(self, item: Item, with_auto: bool = False) -> list[str]:
         """The keys of the paths to set beside its forecast."""
-        keys = [OFFICIAL, *[AUTO] * (self.has_named_methods and item.method != AUTO)]
+        keys = ["budget_in_force", OFFICIAL, *["models"] * item.has_second_opinion]
+        keys += [AUTO] * (with_auto and self.has_named_methods and item.method != AUTO)
         return [key for key in keys if np.isfinite(item.paths[key]).any()]
+
+    def line_label(self, key: str) -> str:
+        return self.words(f"method.{key}" if key in (OFFICIAL, AUTO) else f"line.{key}")
+
+    def label(self, name: str) -> str:
+        return label_of(self.words, self.settings, name)
+
+    def by_year(self, values: Floats) -> dict[str, float]:
+        return dict(zip(self.periods, values.tolist(), strict=True))
+
+    def money(self, item: Item, value: float, signed: bool = False) -> str:
+        return f"{self.words.number(value, item.decimals, signed)} {item.unit}"
+
+    def first_cell(self, item: Item) -> Noted:
+        """Its label, and its unit if that is not the project's."""
+        return Noted(self.signed_label(item), item.unit * (item.unit != self.unit))
 
     def signed_label(self, item: Item) -> str:
         """With the share of it that the sum above takes, and whether that is taken off."""
@@ -155,8 +239,7 @@ class Outline:
         return self.words("word.less", label=label) if weight < 0 else label
 
     def share(self, weight: float) -> str:
-        decimals = len(f"{100 * weight:.6g}".partition(".")[2])
-        return self.words.percent(100 * abs(weight), decimals)
+        return self.words("format.percent", number=self.words.exact(100 * abs(weight)))
 
     def scenario_label(self, name: str) -> str:
         return self.words.named(
@@ -167,20 +250,29 @@ class Outline:
         numbers = item.numbers(item.paths["value"] if values is None else values)
         return [Lacking(self.words("word.missing")) if math.isnan(n.value) else n for n in numbers]
 
-    def measure_lines(self, item: Item, most: int | None = None) -> list[tuple[str, list[Number]]]:
-        """The number before measures, then each measure. They add up to the forecast."""
+    def range_cell(self, item: Item, level: int, horizon: int) -> Cell:
+        low, high = item.numbers(item.paths[f"{end}{level}"][horizon] for end in ("lower", "upper"))
+        if math.isnan(item.paths["value"][horizon]) or self.roles[horizon] == "actual":
+            return Number(math.nan)
+        return Lacking(self.words("word.too_few")) if math.isnan(low.value) else Span(low, high)
+
+    def step_lines(self, item: Item, most: int | None = None) -> list[tuple[str, list[Number]]]:
+        """The number before measures, each measure, judgement and decision. They add up."""
         effects: dict[str, Floats] = {}
         for leaf, sign in leaves(self.settings, item.name).items():  # a sum has those of its parts
             for name, effect in self.items[leaf].story["measures"].items():
                 path = sign * np.array([effect.get(period, 0.0) for period in self.periods])
                 effects[name] = effects.get(name, 0) + path
         total = item.paths["measures"]
-        if not effects and not total.any():
-            return []
         largest = sorted(effects, key=lambda name: -abs(effects[name][BUDGET]))[:most]
         lines = [(self.words("word.measure", name=name), effects[name]) for name in largest]
         rest = total - sum(path for _, path in lines)
         if (np.abs(rest) > 1e-9 * max(np.abs(total).max(), 1)).any():
             lines.append((self.words("word.other_measures"), rest))
-        before = self.words("word.before_measures"), item.numbers(item.paths["before_measures"])
+        for key in ("judgement", "decision"):
+            if np.nan_to_num(item.paths[key]).any():
+                lines.append((self.words(f"line.{key}"), item.paths[key]))
+        if not lines:
+            return []
+        before = self.words("line.before_measures"), item.numbers(item.paths["before_measures"])
         return [before, *((label, item.numbers(path, signed=True)) for label, path in lines)]

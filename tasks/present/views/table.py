@@ -9,6 +9,9 @@ from typing import Literal, NamedTuple
 
 from tasks.words.language import Words
 
+# Letters across a sheet of paper: in ordinary and in small print, and those of a row's label.
+ACROSS, ACROSS_DENSE, LABEL = 112, 145, 20
+
 
 class Number(NamedTuple):
     value: float  # NaN where there is none
@@ -33,7 +36,14 @@ class Noted(NamedTuple):
     note: str
 
 
-Cell = str | date | Number | Span | Lacking | Noted
+class Marked(NamedTuple):
+    """A number with the sign of a footnote."""
+
+    number: Number
+    mark: str
+
+
+Cell = str | date | Number | Span | Lacking | Noted | Marked
 
 
 class Row(NamedTuple):
@@ -50,23 +60,68 @@ class Table:
     note: str = ""
     stress: int | None = None  # the column that matters most
 
-    def without(self, columns: int) -> "Table":
-        """Less its first columns."""
-        rows = [row._replace(cells=row.cells[columns:]) for row in self.rows]
-        return replace(self, head=self.head[columns:], rows=rows, stress=None)
+    def without_empty(self, *columns: int) -> "Table":
+        """Less those of these columns in which no row has a number."""
+        empty = {c for c in columns if not any(_is_known(row.cells[c]) for row in self.rows)}
+        return self._with([c for c in range(len(self.head)) if c not in empty])
+
+    def _with(self, kept: Sequence[int]) -> "Table":
+        rows = [row._replace(cells=[row.cells[c] for c in kept]) for row in self.rows]
+        stress = kept.index(self.stress) if self.stress in kept else None
+        return replace(self, head=[self.head[c] for c in kept], rows=rows, stress=stress)
 
     def noting(self, remark: str) -> "Table":
         return replace(self, note=f"{self.note} {remark}".strip())
 
     @property
-    def largest(self) -> float:
-        numbers = (cell for row in self.rows for cell in row.cells if isinstance(cell, Number))
-        return max((abs(n.value) for n in numbers if math.isfinite(n.value)), default=0)
+    def dense(self) -> bool:
+        """Whether its numbers need small print to fit across a sheet of paper."""
+        return sum(self._widths()) > ACROSS
+
+    def folded(self) -> list["Table"]:
+        """Halved until each piece fits on paper. Each repeats the columns before the numbers."""
+        columns = range(len(self.head))
+        first = next(filter(self.holds_numbers, columns), len(columns))
+        if sum(self._widths()) <= ACROSS_DENSE or len(columns) - first < 2:
+            return [self]
+        middle = (first + len(columns) + 1) // 2
+        left, right = (
+            self._with(columns[:middle]),
+            self._with([*columns[:first], *columns[middle:]]),
+        )
+        return [*replace(left, note="").folded(), *replace(right, title="").folded()]
+
+    def _widths(self) -> list[int]:
+        return [LABEL] + [
+            2 + max(map(_letters, [text, *(row.cells[column] for row in self.rows)]))
+            for column, text in enumerate(self.head)
+            if column
+        ]
 
     def holds_numbers(self, column: int) -> bool:
         cells = (row.cells[column] for row in self.rows)
         plain = (cell.cell if isinstance(cell, Noted) else cell for cell in cells)
-        return any(isinstance(cell, Number | Span | Lacking) for cell in plain)
+        return any(isinstance(cell, Number | Span | Lacking | Marked) for cell in plain)
+
+
+def _letters(cell: Cell) -> int:
+    """Of a cell's longest piece that does not wrap."""
+    match cell:
+        case Number(value, decimals, signed, percent):
+            return len(f"{value:,.{decimals}f}") + signed + percent
+        case Span(low, high):
+            return _letters(low) + 3 + _letters(high)
+        case Noted() | Marked() | Lacking():
+            return _letters(cell[0])
+    return min(max(map(len, str(cell).split()), default=0), LABEL)
+
+
+def _is_known(cell: Cell) -> bool:
+    return math.isfinite(cell.value) if isinstance(cell, Number) else bool(cell)
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
 
 
 def percent(value: float, signed: bool = False, decimals: int = 1) -> Number:
@@ -85,5 +140,5 @@ def capped(
     words: Words, rows: Iterable[Row], count: int, most: int, where: str
 ) -> tuple[list[Row], str]:
     """The first of `count` rows, and a sentence that says where the others are."""
-    more = words("text.more_rows", n=words.number(count - most), where=where)
+    more = words("text.more_rows", n=count - most, where=where)
     return list(islice(rows, most)), more if count > most else ""

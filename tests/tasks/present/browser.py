@@ -60,7 +60,7 @@ def opened(browser, path):
     for width, media in ((PHONE, "screen"), (PAPER, "print"), (DESKTOP, "screen")):
         page.set_viewport_size({"width": width, "height": 900})
         page.emulate_media(media=media)
-        assert page.evaluate(_FAULTS) == [], width
+        assert page.evaluate(_FAULTS) == [], (width, page.evaluate(_FAULTS))
     assert events == [path.as_uri()]
     return page
 
@@ -71,6 +71,12 @@ def rows_of(page, selector):
         """rows => rows.map(row => [...row.cells].map(
                cell => cell.textContent.replace(/\\s+/g, " ").trim()))"""
     )
+
+
+def by_label(page, selector):
+    """The rows of the one table there, each by its first cell and then by its heading."""
+    head = page.locator(f"{selector} > .table thead th").all_text_contents()
+    return {row[0]: dict(zip(head, row, strict=True)) for row in rows_of(page, selector)}
 
 
 def swiss(value, decimals=1):

@@ -7,7 +7,7 @@ import pytest
 
 from tasks.present.report import write_report
 from tests import projects
-from tests.tasks.present.browser import opened, rows_of, swiss
+from tests.tasks.present.browser import by_label, opened, rows_of, swiss
 from tests.tasks.present.showcase import HOSTILE, in_language
 
 
@@ -20,20 +20,21 @@ def report(browser, tmp_path):
     return open_report
 
 
-def first_sheet_of_paper(page, tmp_path):
+def assert_page_one_is_one_sheet(page, tmp_path):
     if not shutil.which("pdftotext"):
         pytest.skip("needs pdftotext on the PATH")
     page.emulate_media(media="print")
     page.pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
-    command = ["pdftotext", "-enc", "UTF-8", "-l", "1", tmp_path / "report.pdf", "-"]
-    return " ".join(subprocess.check_output(command, encoding="utf-8").split())
+    command = ["pdftotext", "-enc", "UTF-8", "-f", "2", "-l", "2", tmp_path / "report.pdf", "-"]
+    second = subprocess.check_output(command, encoding="utf-8")
+    assert second.startswith(page.inner_text("#years h2"))
 
 
 def test_the_page_has_the_numbers_of_forecast_csv(browser, published_starter):
     release = published_starter.path / "releases" / "2027-v1"
     page = opened(browser, release / "report.html")
     forecast = projects.read_csv((release / "forecast.csv").read_text(encoding="utf-8"))
-    front = rows_of(page, "#budget")
+    front = list(by_label(page, "#budget").values())
     for i, name in enumerate(["dbst", "dbst_np", "dbst_jp", "vst"]):
         own = forecast[forecast["series"] == name]
         values = [swiss(value) for value in own["value"]]
@@ -43,12 +44,13 @@ def test_the_page_has_the_numbers_of_forecast_csv(browser, published_starter):
         ]
         section = rows_of(page, f"article:nth-of-type({i + 1})")
         assert [row[1:] for row in section[:3]] == [values, *ranges]
-        assert rows_of(page, "#years")[i][1:] == values
-        assert [front[i][2], *front[i][4:6]] == [values[1], ranges[0][1], ranges[1][1]]
-    assert front[3][:4] == ["Withholding tax rhw", "6'128.1", "6'183.9", "+0.9%"]
-    assert front[3][6] == "6'806.0"
+        assert rows_of(page, "#years")[i][1:] == [*values, ranges[0][1]]
+        assert front[i]["Budget 2027"] == values[1]
+    assert front[3]["Actual 2025"] == "6'128.1"
+    assert not re.search(r"rhw|ar2|\(w5\)", page.inner_text("#budget") + page.inner_text("#series"))
+    assert "var+ar2+rhw+growth(w5)" in page.inner_text("#methods")
     assert "cannot equal the ESTV's own" in page.inner_text("#budget")
-    assert "Years clipped as outliers by rhw: 2020." in page.inner_text("#series")
+    assert "Treated as outliers and damped: 2020." in page.inner_text("#series")
     assert "The cause is not confirmed." in page.inner_text("#validation")
     assert ["BFS Lohnindex", "2026-04-21"] in [row[:2] for row in rows_of(page, "#sources")]
     assert not page.locator(".badge").count()
@@ -56,25 +58,27 @@ def test_the_page_has_the_numbers_of_forecast_csv(browser, published_starter):
 
 def test_measures_gaps_and_status_are_on_the_first_page(report, monitoring):
     page = report(monitoring)
-    front = {row[0]: row[1:] for row in rows_of(page, "#budget")}
-    assert front["Before measures"][1] == "15'517.3"
-    assert front["Measure: Child deduction"][1] == "-350.0"
-    assert front["Measure: Analyst's view"][1] == "+120.0"
-    individuals = front["Direct federal tax, individuals var+ar2+rhw+growth(w5)"]
-    assert (individuals[1], individuals[5]) == ("15'287.3", "15'517.3")  # now, and as adopted
-    assert front["A new levy"][1] == front["Levies"][1] == "missing"
-    credit = front["less Tax credit growth"]
-    assert credit[0].endswith(" 2024")
-    assert credit[3:5] == ["too few past errors"] * 2
+    front, text = by_label(page, "#budget"), page.inner_text("#budget")
+    assert front["Direct federal tax, individuals"]["Budget 2027"] == "15'287.3"
+    assert "the measure “Child deduction” brings -350.0 million CHF against 2026" in text
+    assert "Analyst's view" not in text  # it is the same in 2026 and 2027
+    assert "Analyst's view" in page.inner_text("#assumptions")
+    assert front["Levies"]["Budget 2027"] == "missing"
+    assert by_label(page, "#years")["less Tax credit"]["80% range 2027"] == "too few past errors"
+    assert "Direct federal tax -413.0 million CHF (measures -230.0 and revised" in text
+    assert "Provisional Direct federal tax, companies 2024 is 18'900 mCHF, revised" in text
     assert page.locator("header .badge").all_inner_texts() == ["Provisional", "Monitoring"]
-    assert "ar2 needs 10 actuals in a row and has 3" in page.inner_text("#budget")
+    assert "ar2 needs 10 actuals in a row and has 3" in page.inner_text("#notices")
 
 
 def test_scenarios_changes_outturns_and_receipts(report, monitoring):
     page = report(monitoring)
     weak = monitoring.computed.scenarios.query("series == 'dbst_np'")["value"]
     assert ["", "", "Scenario", *map(swiss, weak)] in rows_of(page, "#scenarios")
-    assert "does not respond" in page.inner_text("#scenarios")
+    assert "Not affected: Direct federal tax, companies; Withholding" in page.inner_text(
+        "#scenarios"
+    )
+    assert "does not respond" not in page.inner_text("main")
 
     causes = monitoring.changes[0].causes.query("series == 'dbst' and period == '2027'")
     assert list(causes["cause"]) == ["revised actuals", "measures"]
@@ -102,6 +106,7 @@ def test_computed_years_are_marked_and_are_not_the_last_actual(report, filled):
     [
         ("de", ["Rechnung 2025", "Voranschlag 2027", "Finanzplan 2028", "21.12.2026", "Mio. CHF"]),
         ("fr", ["Compte 2025", "Budget 2027", "Plan financier 2028", "21.12.2026", "mio CHF"]),
+        ("it", ["Consuntivo 2025", "Preventivo 2027", "Piano finanziario 2028", "mio. CHF"]),
     ],
 )
 def test_a_translation_leaves_no_english(report, monitoring, tmp_path, language, terms):
@@ -113,7 +118,7 @@ def test_a_translation_leaves_no_english(report, monitoring, tmp_path, language,
     for own in (settings.series["vst"].note, *(given.reason for given in settings.acknowledge)):
         text = text.replace(own, "")
     assert not re.findall(r"\b(?:the|and|is|has|of|from|with|actuals?|range)\b", text)
-    assert "which starts in 1950" in first_sheet_of_paper(page, tmp_path)  # the last notice
+    assert_page_one_is_one_sheet(page, tmp_path)
 
 
 def test_amounts_in_francs_fit_on_paper(report, starter):
@@ -121,18 +126,19 @@ def test_amounts_in_francs_fit_on_paper(report, starter):
     contents = projects.contents(starter)
     total = swiss(projects.budgets(contents.computed.forecast)["dbst"], decimals=0)
     assert total.startswith("34'324'866'")
-    assert rows_of(report(contents, "de"), "#budget")[0][2] == total
+    assert total in rows_of(report(contents, "de"), "#budget")[0]
 
 
-def test_hostile_names_stay_text(report, hostile):
+def test_hostile_names_stay_text(report, hostile, tmp_path):
     page = report(hostile)
     text = page.inner_text("main")
     assert all(name in text for name in HOSTILE)
-    assert f"Measure: {HOSTILE[0]}" in page.inner_text("#budget")
-    assert f"Scenario: {HOSTILE[0]}" in page.inner_text(".legend >> nth=0")
+    assert f"the measure “{HOSTILE[0]}”" in page.inner_text("#budget")
+    assert f"Scenario: {HOSTILE[0]}" in page.inner_text("#series .legend >> nth=0")
     assert HOSTILE[0] in page.inner_text("#changes figcaption >> nth=1")
     assert "=1+1 &amp; '$x$'.csv" in page.inner_text("#sources")
     assert not page.locator("a[href], r").count()
+    assert_page_one_is_one_sheet(page, tmp_path)
 
 
 def test_thousands_of_series_give_a_small_page(report, many, tmp_path):
@@ -140,9 +146,11 @@ def test_thousands_of_series_give_a_small_page(report, many, tmp_path):
     assert (tmp_path / "report.html").stat().st_size < 400_000
     assert page.locator("article").count() == 12
     assert "12 of 2'202 series are shown" in page.inner_text("#series")
-    assert [row[0] for row in rows_of(page, "#budget")][:2] == ["all", "s2190 drift"]
+    labels = list(by_label(page, "#budget"))
+    assert (labels[0], labels[-2]) == ("all", "s2199")
+    assert f"2'{202 - len(labels)} more lines" in page.inner_text("#budget")
     assert "100 of 2'202 series are shown" in page.inner_text("#all")
-    assert "What needs attention" in first_sheet_of_paper(page, tmp_path)
+    assert_page_one_is_one_sheet(page, tmp_path)
 
 
 def test_the_same_release_gives_the_same_bytes_and_names_no_address(filled, tmp_path):

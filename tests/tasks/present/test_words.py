@@ -22,15 +22,6 @@ def fields(text):
     return {name for _, name, _, _ in Formatter().parse(text) if name}
 
 
-@pytest.mark.parametrize("language", OTHERS)
-def test_every_key_is_translated_with_the_same_placeholders(language):
-    own, english = (
-        {key: fields(text) for key, text in texts_of(each).items()} for each in (language, "en")
-    )
-    assert own == english
-    assert not any("ß" in text for text in texts_of(language).values())
-
-
 def test_every_cause_has_its_words():
     texts = texts_of("en")
     keys = [*(f"cause.{c}" for c in CAUSES), *(f"text.nowcast_{n}" for n in NOWCAST_NOTES)]

@@ -11,7 +11,7 @@ import pytest
 from tasks.present.workbook import write_workbook
 from tests.tasks.present.showcase import HOSTILE, in_language
 
-YEARS = slice(6, 11)  # the first sheet's columns from the nowcast to the last plan year
+YEARS = slice(6, 11)  # the forecast sheet's columns from the nowcast to the last plan year
 
 
 @pytest.fixture
@@ -24,9 +24,9 @@ def written(tmp_path):
 
 
 def lines(path):
-    """The first sheet's stored values, by series."""
+    """The forecast sheet's stored values, by series."""
     book = openpyxl.load_workbook(path, data_only=True, read_only=True)
-    found = {row[1]: row for row in book.worksheets[0].iter_rows(min_row=5, values_only=True)}
+    found = {row[1]: row for row in book.worksheets[1].iter_rows(min_row=5, values_only=True)}
     book.close()
     return found
 
@@ -53,7 +53,7 @@ def recalculated(path, tmp_path):
 
 
 def cell_of(book, name, column):
-    sheet = book.worksheets[0]
+    sheet = book.worksheets[1]
     return next(sheet[f"{column}{cell.row}"] for cell in sheet["B"] if cell.value == name)
 
 
@@ -73,11 +73,11 @@ def test_it_stores_the_forecast_with_years_across(written, monitoring, language,
     path = written(monitoring, language)
     assert_forecast(path, monitoring, missing)
     book = openpyxl.load_workbook(path)
-    assert [cell.value for cell in book.worksheets[0][4][5:9]] == heads
+    assert [cell.value for cell in book.worksheets[1][4][5:9]] == heads
     assert cell_of(book, "dbst", "H").data_type == "f"
     assert cell_of(book, "vst", "H").number_format.endswith("#,##0.0")
     assert all(sheet.freeze_panes and sheet.page_setup.paperSize == 9 for sheet in book)
-    assert len(book.worksheets) == 13
+    assert len(book.worksheets) == 17
     with zipfile.ZipFile(path) as archive:
         assert "xl/charts/chart1.xml" in archive.namelist()
 
@@ -98,7 +98,7 @@ def test_the_other_sheets_hold_real_numbers(written, monitoring):
     mape = monitoring.accuracy.query("series == 'dbst_np' and method == 'project'")["mape"].item()
     assert next(row[4] for row in rows["Backtest"] if row[0] == label) == pytest.approx(mape / 100)
     assert [row[3] for row in rows["Inputs"]] == pytest.approx(list(monitoring.figures["value"]))
-    assert len(rows["Notes"]) == len(monitoring.notices)
+    assert len(rows["Notes"]) == sum(n.code != "scenario_ignored" for n in monitoring.notices)
     assert {row[7] for row in rows["Sources"]} == set(
         monitoring.vintages.query("used > 0")["sha256"]
     )
@@ -130,7 +130,7 @@ def test_sums_of_thousands_of_parts_stay_within_excels_limits(written, many, tmp
     path = written(many)
     assert_forecast(path, many)
     with zipfile.ZipFile(path) as archive:
-        formulas = re.findall(rb"<f>(.*?)</f>", archive.read("xl/worksheets/sheet1.xml"))
+        formulas = re.findall(rb"<f>(.*?)</f>", archive.read("xl/worksheets/sheet2.xml"))
         assert b"Rows not shown" in archive.read("xl/sharedStrings.xml")
     assert sum(b"SUM(" in formula for formula in formulas) == 2 * 5
     assert all(len(formula) < 8192 and formula.count(b",") < 255 for formula in formulas)
@@ -143,11 +143,11 @@ def test_hostile_names_stay_text(written, hostile):
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     texts = {cell.value.strip() for cell in cells if cell.data_type == "s"}
     assert {*HOSTILE, f"Measure: {HOSTILE[0]}", "=1+1 &amp; '$x$'.csv"} <= texts
-    assert all(cell.value.startswith("=IF(") for cell in cells if cell.data_type == "f")
+    assert all(re.match(r"=(IF\(|[A-Z]+\d)", cell.value) for cell in cells if cell.data_type == "f")
     assert not any(cell.hyperlink for cell in cells)
     with zipfile.ZipFile(path) as archive:
         parts = {name: ElementTree.fromstring(archive.read(name)) for name in archive.namelist()}
-    references = [node.text for node in parts["xl/charts/chart1.xml"].iterfind(".//{*}f")]
+    references = [node.text for node in parts["xl/charts/chart2.xml"].iterfind(".//{*}f")]
     assert references and all(text.startswith("Forecast!$") for text in references)
 
 

@@ -1,0 +1,188 @@
+"""The sheet of assumptions, whose formulas move the taxes as `forecast --shift` and `--set` do.
+
+A tax is its value before measures, times the ratios of its elasticity path and of its rate, plus
+measures and judgement. Where that is not the whole story, the cell holds a value and says why.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from tasks.present.sheets.book import FIXED, HEAD_ROW, INPUT, TINT, Book, Style, widths_of
+from tasks.present.sheets.totals import Grid, Totals
+from tasks.present.views.assumptions import Assumptions
+from tasks.present.views.fixed import fixed_years
+from tasks.present.views.outline import Item
+from tasks.present.views.table import Cell, Number, Row, Table
+
+FIRST_YEAR = 3  # the column, after the label, the series and the unit
+Key = tuple[str, str]  # what a row holds, and of which series
+
+
+class WhatIfSheet:
+    def __init__(self, book: Book, assumptions: Assumptions, totals: Totals) -> None:
+        self.book, self.outline, self.words = book, book.outline, book.words
+        self.assumptions, self.totals = assumptions, totals
+        periods = self.outline.periods
+        earlier = (year for tie in assumptions.ties.values() for year in tie.years(periods[-1]))
+        self.years = [
+            str(y) for y in range(int(min(periods[0], *earlier, periods[0])), int(periods[-1]) + 1)
+        ]
+        self.taxes = [item for item in self.outline.items.values() if not item.parts]
+        self.fixed = fixed_years(self.outline, assumptions)
+        self.row_of: dict[Key, int] = {}
+
+    def write(self) -> None:
+        self._lay_out(
+            {
+                "levers": dict(self._economy("")),
+                "result": {("value", i.name): self._result(i) for i in self.outline.items.values()},
+                "judgements": {
+                    ("judgement", i.name): self._path(i, "judgement") for i in self.taxes
+                },
+                "terms": dict(self._terms()),
+            }
+        )
+        for name, base in self.assumptions.bases.items():
+            for year in base.ahead.intersection(self.years):
+                self._open(("base", name), year, Number(base.values[year], 2))
+                new, old = (self._cell((key, name), year) for key in ("base", "published_base"))
+                self._formula(("ratio", name), year, f"=(100+{new})/(100+{old})", Number(1, 4))
+        for name, rate in self.assumptions.rates.items():
+            for year in rate.ahead.intersection(self.years):
+                self._open(("rate", name), year, Number(rate.values[year], rate.decimals))
+        rows = {name: self.row_of["value", name] for name in self.outline.items}
+        grid = Grid(self.sheet, self._column(self.outline.periods[0]), rows)
+        for item in self.outline.items.values():
+            if item.parts:
+                self.totals.write(grid, item, self.fixed[item.name])
+            else:
+                self._tax(item)
+            self._finish(item)
+
+    def _lay_out(self, blocks: Mapping[str, Mapping[Key, Row]]) -> None:
+        words, tables = self.words, {}
+        for key, rows in blocks.items():
+            change = words("what_if.change", year=self.outline.year) if key == "result" else ""
+            head = [words(f"what_if.{key}"), *words.heads("series", "unit"), *self.years]
+            tables[key] = Table([*head, change, words("word.notice")], list(rows.values()))
+        widths, row = widths_of(list(tables.values())), HEAD_ROW
+        self.sheet = self.book.sheet(
+            "what_if", words("what_if.title"), words("what_if.note"), widths
+        )
+        for key, table in tables.items():
+            if table.rows:
+                self.row_of |= {own: i for i, own in enumerate(blocks[key], row + 1)}
+                row = self.book.table(self.sheet, row, table, widths) + 1
+        self.sheet.freeze_panes(2, 1)
+
+    def _row(
+        self, start: Sequence[str], values: Mapping[str, float], decimals: int, note: str = ""
+    ) -> Row:
+        numbers = (Number(values.get(year, math.nan), decimals) for year in self.years)
+        return Row([*start, *numbers, "", note])
+
+    def _economy(self, prefix: str) -> Iterator[tuple[Key, Row]]:
+        words, label = self.words, self.outline.label
+        for name, base in self.assumptions.bases.items():
+            start = [words("word.growth_of", name=label(name)), name * (not prefix), "%"]
+            yield (f"{prefix}base", name), self._row(start, base.values, 2)
+        for name, rate in self.assumptions.rates.items():
+            start = [label(name), name * (not prefix), "%" * rate.in_percent]
+            yield (f"{prefix}rate", name), self._row(start, rate.values, rate.decimals)
+
+    def _path(self, item: Item, key: str) -> Row:
+        label = self.words.named(self.words(f"line.{key}"), item.label)
+        return self._row(
+            [label, item.name, item.unit], self.outline.by_year(item.paths[key]), item.decimals
+        )
+
+    def _terms(self) -> Iterator[tuple[Key, Row]]:
+        yield from self._economy("published_")
+        for name in self.assumptions.bases:
+            label = self.words("what_if.ratio", name=self.outline.label(name))
+            yield ("ratio", name), self._row([label, "", ""], {}, 4)
+        for item in self.taxes:
+            for key in ("before_measures", *["measures"] * bool(item.paths["measures"].any())):
+                yield (key, item.name), self._path(item, key)
+
+    def _result(self, item: Item) -> Row:
+        words, outline, said = self.words, self.outline, []
+        for reason in dict.fromkeys(self.fixed[item.name].values()):
+            years = words.listed(y for y, own in self.fixed[item.name].items() if own == reason)
+            said.append(words("what_if.fixed", years=years, reason=words(f"fixed.{reason}")))
+        if tie := self.assumptions.ties.get(item.name):
+            values = {"elasticity": words.exact(round(tie.elasticity, 2)), "n": tie.lag}
+            key = "what_if.lagged" if tie.lag else "what_if.follows"
+            said.append(words(key, base=outline.label(tie.base.name), **values))
+        elif not item.parts:
+            said.append(words("what_if.no_base"))
+        blanks = [""] * (len(self.years) - len(outline.periods))
+        cells: list[Cell] = [outline.signed_label(item), item.name, item.unit, *blanks]
+        cells += [*outline.forecasts(item), Number(0, item.decimals, signed=True), " ".join(said)]
+        return Row(cells, "total" if item.parts else "", item.place.depth)
+
+    def _tax(self, item: Item) -> None:
+        name, paths = item.name, item.paths
+        tie, rate = self.assumptions.ties.get(name), self.assumptions.rate_of.get(name)
+        for h, year in enumerate(self.outline.periods):
+            if year in self.fixed[name] or math.isnan(paths["value"][h]):
+                continue
+            self._open(
+                ("judgement", name), year, Number(paths["judgement"][h], item.decimals, True)
+            )
+            formula = "=" + self._cell(("before_measures", name), year)
+            if tie and (years := tie.years(year)):
+                ratios = ":".join(
+                    self._cell(("ratio", tie.base.name), y) for y in (years[0], years[-1])
+                )
+                formula += f"*PRODUCT({ratios})^({tie.elasticity!r})"
+            if rate:
+                new, old = (
+                    self._cell((key, rate.name), year) for key in ("rate", "published_rate")
+                )
+                formula += f"*{new}/{old}"
+            for key in ("measures", "judgement"):
+                if (key, name) in self.row_of:
+                    formula += "+" + self._cell((key, name), year)
+            style = {"bg_color": TINT} if year == str(self.outline.year) else {}
+            self._formula(
+                ("value", name), year, formula, Number(paths["value"][h], item.decimals), style
+            )
+
+    def _finish(self, item: Item) -> None:
+        """Shades its fixed cells, and sets its budget against the published one."""
+        row, values = self.row_of["value", item.name], self.outline.by_year(item.paths["value"])
+        for year in self.fixed[item.name]:
+            self.book.put(
+                self.sheet, row, self._column(year), Number(values[year], item.decimals), FIXED
+            )
+        cell, zero = (
+            self._cell(("value", item.name), str(self.outline.year)),
+            Number(0, item.decimals, True),
+        )
+        column = FIRST_YEAR + len(self.years)
+        if math.isfinite(item.budget):
+            formula = (
+                f'=IF(ISNUMBER({cell}),ROUND({cell}-({item.budget!r}),{item.decimals + 3}),"")'
+            )
+            self.book.formula(self.sheet, row, column, formula, zero, {"bold": bool(item.parts)})
+        else:
+            self.sheet.write_blank(row, column, None, self.book.format({}))
+
+    def _column(self, year: str) -> int:
+        return FIRST_YEAR + int(year) - int(self.years[0])
+
+    def _cell(self, key: Key, year: str) -> str:
+        return str(xl_rowcol_to_cell(self.row_of[key], self._column(year)))
+
+    def _open(self, key: Key, year: str, number: Number) -> None:
+        self.book.put(self.sheet, self.row_of[key], self._column(year), number, INPUT)
+
+    def _formula(
+        self, key: Key, year: str, formula: str, number: Number, style: Style | None = None
+    ) -> None:
+        self.book.formula(
+            self.sheet, self.row_of[key], self._column(year), formula, number, style or {}
+        )

@@ -1,0 +1,101 @@
+"""What the budget year's numbers assume, in sentences. What people decided comes first."""
+
+import math
+from collections.abc import Iterator
+
+from tasks.engine.rounds import BUDGET
+from tasks.kinds import DECISION
+from tasks.present.views.assumptions import Assumptions, Opinion, Path, Rate
+from tasks.present.views.outline import Item, Outline
+
+MOST_NAMED = 3
+
+
+def assumed(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
+    year, words = str(outline.year), outline.words
+    opinions = [
+        o for o in assumptions.opinions if o.period == year or (o.lasting and o.period < year)
+    ]
+    yield from (_opinion(outline, own) for own in opinions if own.kind == DECISION)
+    yield from (_base(outline, base) for base in assumptions.bases.values())
+    yield from (_rate(outline, rate) for rate in assumptions.rates.values())
+    yield from (_opinion(outline, own) for own in opinions if own.kind != DECISION)
+    yield from _measures(outline)
+    taxes = [item for item in outline.by_size if not item.parts]
+    yield from (_second_opinion(outline, item) for item in taxes if item.rests_on_official)
+    for driver, origin in assumptions.drivers.items():
+        yield words("assumed.driver", name=outline.label(driver), origin=origin.text(words))
+    alone = [
+        i
+        for i in taxes
+        if not (i.rests_on_official or i.name in assumptions.ties or i.uses_drivers)
+    ]
+    if len(alone) == len(taxes):
+        yield words("assumed.no_base")
+    elif alone:
+        yield words("assumed.own_past", names=words.listed((i.label for i in alone), MOST_NAMED))
+
+
+def _opinion(outline: Outline, opinion: Opinion) -> str:
+    words, item = outline.words, opinion.item
+    said = words(
+        f"assumed.{opinion.kind}",
+        series=item.label,
+        year=opinion.period,
+        amount=outline.money(item, opinion.value, signed=opinion.kind != DECISION),
+        reason=words.quoted(opinion.reason),
+    )
+    if opinion.kind == DECISION and (gap := outline.by_year(item.paths[DECISION])[opinion.period]):
+        said += " " + words("assumed.gap", amount=outline.money(item, gap, signed=True))
+    return f"{said} {words('assumed.lasting')}" if opinion.lasting else said
+
+
+def _base(outline: Outline, base: Path) -> str:
+    words, years = outline.words, outline.periods[: BUDGET + 1]
+    years = [year for year in years if year in base.values]
+    growth = words.listed(
+        words("assumed.in_year", value=words.percent(base.values[y], signed=True), year=y)
+        for y in years
+    )
+    return words(
+        "assumed.base",
+        name=outline.label(base.name),
+        growth=growth,
+        origin=base.origin_text(words, years),
+    )
+
+
+def _rate(outline: Outline, rate: Rate) -> str:
+    before, year = outline.periods[BUDGET - 1 : BUDGET + 1]
+    old, new = (rate.text(outline.words, y) for y in (before, year))
+    key = "assumed.same_rate" if old == new else "assumed.new_rate"
+    return outline.words(
+        key, name=outline.label(rate.name), old=old, new=new, year=year, before=before
+    )
+
+
+def _measures(outline: Outline) -> Iterator[str]:
+    """Those whose effect differs from that in the running year, the largest first."""
+    words, (before, year) = outline.words, outline.periods[BUDGET - 1 : BUDGET + 1]
+    changes = [
+        (effect.get(year, 0.0) - effect.get(before, 0.0), name, item)
+        for item in outline.items.values()
+        if not item.parts
+        for name, effect in item.story["measures"].items()
+    ]
+    for change, name, item in sorted(changes, key=lambda own: -abs(own[0])):
+        if round(change, item.decimals):
+            amount, name = outline.money(item, change, signed=True), words.quoted(name)
+            yield words("assumed.measure", series=item.label, name=name, amount=amount, year=before)
+
+
+def _second_opinion(outline: Outline, item: Item) -> str:
+    words, official, models = (
+        outline.words,
+        *(item.paths[k][BUDGET] for k in ("official", "models")),
+    )
+    key = "assumed.official" if math.isfinite(official) else "assumed.official_earlier"
+    said = words(key, series=item.label, amount=outline.money(item, official))
+    if math.isnan(models):
+        return said
+    return f"{said} {words('origin.models', amount=outline.money(item, models))}"

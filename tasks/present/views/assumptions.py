@@ -1,0 +1,148 @@
+"""The bases, rates, judgements and decisions behind a release, each once."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from tasks.kinds import DECISION, JUDGEMENT
+from tasks.present.views.outline import Item, Outline
+from tasks.words.language import Words
+
+
+class Origin(NamedTuple):
+    source: str
+    published: date
+
+    @classmethod
+    def by_year(cls, told: Mapping[str, Mapping[str, str]]) -> dict[str, "Origin"]:
+        return {
+            y: cls(own["source"], date.fromisoformat(own["published"])) for y, own in told.items()
+        }
+
+    def text(self, words: Words) -> str:
+        return f"{self.source}, {words.day(self.published)}"
+
+
+@dataclass(frozen=True)
+class Path:
+    """A base's growth in per cent, or a rate as it is stored, by year."""
+
+    name: str
+    values: dict[str, float]
+    ahead: set[str]  # the years that a scenario changes
+    origins: dict[str, Origin]
+
+    def join(self, values: Mapping[str, float], told: Mapping[str, Any]) -> None:
+        """Taxes with other last actuals or lags need other years of it."""
+        self.values.update(values)
+        self.ahead.update(told["ahead"])
+        self.origins.update(Origin.by_year(told["origins"]))
+
+    def origin_text(self, words: Words, years: Iterable[str]) -> str:
+        texts = (
+            self.origins[year].text(words) if year in self.origins else words("assumed.stand_in")
+            for year in years
+            if year in self.values
+        )
+        return "; ".join(dict.fromkeys(texts))
+
+
+@dataclass(frozen=True)
+class Rate(Path):
+    in_percent: bool
+
+    @property
+    def point(self) -> float:
+        """A multiple such as 1.54 moves in hundredths."""
+        return 1 if self.in_percent or max(self.values.values(), default=0) > 20 else 0.01
+
+    @property
+    def decimals(self) -> int:
+        exact = (d for d in range(4) if all(round(v, d) == v for v in self.values.values()))
+        return max(next(exact, 4), 1 if self.point == 1 else 2)
+
+    def text(self, words: Words, year: str) -> str:
+        number = words.exact(self.values.get(year, math.nan))
+        return words("format.percent", number=number) if self.in_percent else number
+
+
+@dataclass(frozen=True)
+class Tie:
+    """How a tax follows its base."""
+
+    base: Path
+    elasticity: float
+    lag: int
+    first: int  # the first of the tax's years that the base moves
+
+    def years(self, until: str) -> list[str]:
+        """The base's years that a scenario can change and that act on the tax in that year."""
+        years = map(str, range(self.first - self.lag, int(until) - self.lag + 1))
+        return [year for year in years if year in self.base.ahead]
+
+    def ratio(self, year: str, points: float) -> float:
+        """By which the tax is multiplied if growth differs by so much in each of those years."""
+        growth = (self.base.values[own] for own in self.years(year))
+        return float(math.prod(max(1 + points / (100 + g), 0) for g in growth) ** self.elasticity)
+
+
+class Opinion(NamedTuple):
+    kind: str
+    item: Item
+    period: str
+    value: float
+    reason: str
+    lasting: bool
+    published: date
+
+
+class Assumptions:
+    def __init__(self, outline: Outline) -> None:
+        self.bases: dict[str, Path] = {}
+        self.rates: dict[str, Rate] = {}
+        self.ties: dict[str, Tie] = {}  # by tax
+        self.rate_of: dict[str, Rate] = {}  # by tax
+        self.opinions: list[Opinion] = []  # those on large series first
+        for item in outline.by_size:
+            if told := item.story.get("base"):
+                base = self.bases.setdefault(told["name"], Path(told["name"], {}, set(), {}))
+                base.join(told["growth"], told)
+                self.ties[item.name] = Tie(
+                    base, told["elasticity"], told["lag"], int(told["first"])
+                )
+            if told := item.story.get("rate"):
+                new = Rate(told["name"], {}, set(), {}, told["unit"] == "%")
+                self.rate_of[item.name] = self.rates.setdefault(new.name, new)
+                self.rates[new.name].join(told["values"], told)
+            self.opinions += opinions_on(item)
+        self.drivers = _driver_forecasts(outline, self.bases)
+
+
+def opinions_on(item: Item) -> list[Opinion]:
+    return [
+        Opinion(
+            kind,
+            item,
+            told["period"],
+            told["value"],
+            told["reason"],
+            told["lasting"],
+            date.fromisoformat(told["published"]),
+        )
+        for kind in (DECISION, JUDGEMENT)
+        for told in item.story.get(f"{kind}s", ())
+    ]
+
+
+def _driver_forecasts(outline: Outline, bases: Iterable[str]) -> dict[str, Origin]:
+    """The newest forecast of each driver that a model reads."""
+    users = (item.name for item in outline.items.values() if item.uses_drivers)
+    names = {driver for name in users for driver in outline.settings.series[name].drivers}
+    if not (names := names.difference(bases)):
+        return {}
+    figures = outline.contents.figures
+    own = figures[figures["series"].isin(names) & (figures["kind"] == "forecast")]
+    rows = own.sort_values("published", kind="stable").to_dict("records")
+    return {row["series"]: Origin(row["source"], row["published"].date()) for row in rows}

@@ -1,0 +1,29 @@
+"""The years of each series that no simple formula gives, and why."""
+
+import math
+from collections.abc import Iterator
+
+from tasks.engine.family import with_parts
+from tasks.kinds import DECISION
+from tasks.present.views.assumptions import Assumptions
+from tasks.present.views.outline import Item, Outline
+
+
+def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[str, str]]:
+    """By series and year, a key of the section `fixed`."""
+    found = {name: dict(_own(outline, item)) for name, item in outline.items.items()}
+    for opinion in assumptions.opinions:
+        reasons = {
+            year: "lasting" for year in outline.periods if opinion.lasting and year > opinion.period
+        }
+        if opinion.kind == DECISION:
+            reasons[opinion.period] = "decided"
+        for name in with_parts(outline.settings, [opinion.item.name]):
+            found[name] = dict(sorted((reasons | found[name]).items()))
+    return found
+
+
+def _own(outline: Outline, item: Item) -> Iterator[tuple[str, str]]:
+    for year, value in outline.by_year(item.paths["value"]).items():
+        if math.isfinite(value) and value == item.history.actuals.get(year):
+            yield year, "actual"

@@ -1,0 +1,50 @@
+"""What has changed since earlier releases, in sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tasks.engine.family import with_parts
+from tasks.present.views.comparisons import change_title
+from tasks.present.views.outline import MOST_TOPS, Item, Outline
+
+MOST_CAUSES = 3
+
+
+def news(outline: Outline) -> Iterator[str]:
+    words, contents = outline.words, outline.contents
+    for change in contents.changes:
+        title, causes = change_title(outline, change), change.causes
+        causes = causes[causes["period"] == str(outline.year)]
+        if items := _topmost(outline, set(causes["series"])):
+            said = [
+                _moved(outline, i, causes[causes["series"] == i.name]) for i in items[:MOST_TOPS]
+            ]
+            said += [words("format.more", n=len(items) - len(said))] * (len(items) > len(said))
+            yield words.named(title, "; ".join(said) + ".")
+        elif str(outline.year) in set(change.totals["period"]):
+            yield words.named(title, words("text.unchanged", year=outline.year))
+        else:
+            yield words("front.not_covered", release=change.before, year=outline.year)
+    if contents.version == 1 and not contents.changes:
+        yield words("text.first_release")
+    if not contents.provisional:
+        yield words("front.not_provisional")
+
+
+def _topmost(outline: Outline, moved: set[str]) -> list[Item]:
+    """Those that are no part of a sum that moved too, the largest first."""
+    items = [item for item in outline.by_size if item.name in moved]
+    covered = with_parts(outline.settings, (part for item in items for part in item.parts))
+    return [item for item in items if item.name not in covered]
+
+
+def _moved(outline: Outline, item: Item, own: pd.DataFrame) -> str:
+    words = outline.words
+    own = own.sort_values("amount", key=abs, ascending=False, kind="stable")
+    names = [words.lower(words.term("cause", cause)) for cause in own["cause"]]
+    if len(own) > 1:
+        amounts = (words.number(amount, item.decimals, signed=True) for amount in own["amount"])
+        names = [f"{name} {amount}" for name, amount in zip(names, amounts, strict=True)]
+    total = outline.money(item, own["amount"].sum(), signed=True)
+    return f"{item.label} {total} ({words.listed(names, MOST_CAUSES)})"

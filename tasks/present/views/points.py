@@ -1,0 +1,36 @@
+"""Notices as a reader sees them: one point for each, or for each group with one cause."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tasks.present.views.outline import Outline
+from tasks.words.notices import MOST_ALIKE, Notice, grouped, remedy, summary
+
+_TECHNICAL = {"method", "member", "model", "reason"}  # values that hold method codes
+
+
+@dataclass(frozen=True)
+class Point:
+    text: str
+    provisional: bool = False
+    more: str = ""  # in small print
+
+
+def points(outline: Outline, notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[Point]:
+    """Each with its remedy."""
+    words, found = outline.words, []
+    for group in grouped(notices, most):
+        text = summary(words, group, outline.settings)
+        found.append(Point(text, group[0].provisional, remedy(words, group)))
+    return found
+
+
+def plain_points(outline: Outline) -> list[Point]:
+    """For a committee, so without remedies and closely grouped."""
+    found = points(outline, filter(plain, outline.notices), most=2)
+    return [Point(point.text, point.provisional) for point in found]
+
+
+def plain(notice: Notice) -> bool:
+    """It names no method, or it makes the release provisional."""
+    return notice.provisional or not notice.values.keys() & _TECHNICAL
