@@ -15,6 +15,13 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def hash_fault(path: Path, sha256: str) -> str:
+    """Worded to follow the file's name. Empty if the file has that hash."""
+    if not path.is_file():
+        return "is missing"
+    return "" if sha256_of(path) == sha256 else "was changed: its SHA-256 differs"
+
+
 def flush(path: Path) -> None:
     """Put the file's bytes on the disk, so that a rename after it survives a power cut."""
     with path.open("rb+") as file:

@@ -36,10 +36,9 @@ def revoke(connection: Connection, release: str, decided: date, note: str) -> No
     )
 
 
-def adoption_record(connection: Connection, year: int) -> pd.DataFrame:
-    """Every adoption for a budget year, revoked or not, in the order of entry."""
-    query = "SELECT * FROM adoption_record WHERE year = ? ORDER BY adopted"
-    return connection.execute(query, [year]).df()
+def adoption_record(connection: Connection) -> pd.DataFrame:
+    """Every adoption, revoked or not, in the order of entry."""
+    return connection.execute("SELECT * FROM adoption_record ORDER BY adopted").df()
 
 
 def listing(connection: Connection) -> pd.DataFrame:
@@ -95,6 +94,13 @@ def lineage(connection: Connection, release: str, series: str) -> pd.DataFrame:
            ORDER BY series, kind, name, period, published""",
         [release, series],
     ).df()
+
+
+def registered_lineage(connection: Connection, release: str) -> list[pd.DataFrame]:
+    """The versions that it used, and the stored series behind each of its own."""
+    query = "SELECT * EXCLUDE (release) FROM {} WHERE release = ? ORDER BY ALL"
+    tables = ("release_figures", "release_inputs")
+    return [connection.execute(query.format(table), [release]).df() for table in tables]
 
 
 def using(connection: Connection, vintage: str) -> pd.DataFrame:

@@ -62,6 +62,15 @@ def pinned(connection: Connection, vintages: Collection[str]) -> pd.DataFrame:
     return connection.execute(f"{_VERSIONS} WHERE vintage IN {_among(connection, vintages)}").df()
 
 
+def corrections(connection: Connection, as_of: str, moment: str) -> dict[str, list[str]]:
+    """What each vintage corrects, of those published by that day that stood at that moment."""
+    query = """SELECT vintage, string_split(corrects, ',')
+               FROM vintages JOIN ingests USING (ingest_id)
+               WHERE corrects <> '' AND published <= ?::DATE AND vintage NOT IN
+                     (SELECT vintage FROM withdrawals WHERE withdrawn <= ?::TIMESTAMP)"""
+    return dict(connection.execute(query, [as_of, moment.removesuffix("Z")]).fetchall())
+
+
 def from_file(connection: Connection, sha256: str) -> pd.DataFrame:
     """What earlier readings of the same bytes stored."""
     return connection.execute(

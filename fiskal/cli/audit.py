@@ -53,7 +53,8 @@ def adopt(
 
 def explain(
     release: Annotated[
-        str, Argument(help="A release; or a vintage, to list the releases that used it.")
+        str,
+        Argument(help="A release or a bundle; or a vintage, to list the releases that used it."),
     ],
     series: Annotated[str | None, Argument(show_default=False)] = None,
     period: Annotated[
@@ -70,14 +71,20 @@ def explain(
     \b
     Example:
       fiskal explain 2027-v1 dbst 2027 --full
+      fiskal explain 2027-v1.zip dbst
       fiskal explain 2026-08-27
     """
     from fiskal.cli.output import emit
     from fiskal.cli.tree import print_tree
+    from tasks.audit.bundle import is_bundle
+    from tasks.audit.explain import explain_bundle
     from tasks.tables import records, to_json
 
-    table = fiskal.Project(project).explain(release, series, period)
-    tree = table.attrs.pop("tree", None)
+    if is_bundle(release):
+        tree, table = explain_bundle(Path(release), series, period)
+    else:
+        table = fiskal.Project(project).explain(release, series, period)
+        tree = table.attrs.pop("tree", None)
     if tree is None or form == "csv":
         emit(table, form)
     elif form == "json":
@@ -106,10 +113,10 @@ def verify(
       fiskal verify 2027-v1.zip
     """
     from fiskal.cli.output import emit
-    from tasks.audit.bundle import verify_bundle
+    from tasks.audit.bundle import is_bundle, verify_bundle
 
-    if release and not bundle and (Path(release).is_file() or release.lower().endswith(".zip")):
-        table = verify_bundle(Path(release)).table()
+    if release and not bundle and is_bundle(release):
+        table = verify_bundle(Path(release))
     else:
         table = fiskal.Project(project).verify(release, bundle=bundle)
     emit(table, form)

@@ -1,5 +1,6 @@
 """The tree that `fiskal explain` prints."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -19,6 +20,8 @@ def print_tree(node: Node, figures: pd.DataFrame, full: bool) -> None:
     tree = Tree(
         _text(f"{node['release']}, as of {node['as_of']}, by fiskal {node['code']['fiskal']}")
     )
+    for line in _adoptions(node["adoptions"]):
+        tree.add(_text(line))
     _series(tree, node, full)
     _figures(tree.add(_text("Input figures")), figures, full)
     console = Console()
@@ -28,6 +31,18 @@ def print_tree(node: Node, figures: pd.DataFrame, full: bool) -> None:
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
     if not full:
         print("--full adds coefficients, errors and each figure's cell; --format json has it all.")
+
+
+def _adoptions(entries: list[Node] | None) -> Iterator[str]:
+    if entries is None:
+        yield "This bundle was written without the record of adoptions."
+    for entry in entries or ():
+        line = f"{entry['release']} adopted from {entry['decided']} by {entry['adopted_by']}"
+        line += f": {entry['note']}" * bool(entry["note"])
+        yield line + f" (provisional, accepted: {entry['accepted']})" * bool(entry["accepted"])
+        if entry["revoked"]:
+            who = f"from {entry['revoked']} by {entry['revoked_by']}"
+            yield f"{entry['release']} revoked {who}: {entry['revocation_note']}"
 
 
 def _text(line: str, style: str = "") -> Text:

@@ -44,31 +44,41 @@ class Auditing(Opened):
 
     @verb
     def explain(
-        self, release: str, series: str | None = None, period: int | str | None = None
+        self, release: File, series: str | None = None, period: int | str | None = None
     ) -> pd.DataFrame:
         """The figures behind a number, with its tree in `attrs["tree"]`.
 
-        Given a vintage alone, the releases that used it.
+        `release` may be a bundle's path. Given a vintage alone, the releases that used it.
         """
-        from tasks.audit.explain import explain, releases_using
+        from tasks.audit.bundle import is_bundle
+        from tasks.audit.explain import explain, explain_bundle, releases_using
         from tasks.release.stored import open_release
 
-        if series is None:
-            return releases_using(self._folder, release)
-        found = open_release(self._folder, release)
-        tree, figures = explain(self._folder, found, series, (period and str(period)) or None)
+        name, year = str(release), str(period) if period else None
+        if is_bundle(name):
+            tree, figures = explain_bundle(Path(name), series, year)
+        elif series is None:
+            return releases_using(self._folder, name)
+        else:
+            tree, figures = explain(self._folder, open_release(self._folder, name), series, year)
         return with_notes(figures, [], tree=tree)
 
     @verb
-    def verify(self, release: str | None = None, *, bundle: File | None = None) -> pd.DataFrame:
-        """Check one release, or all. `bundle` checks one, by default the newest, and zips it."""
-        from tasks.audit.bundle import write_bundle
+    def verify(self, release: File | None = None, *, bundle: File | None = None) -> pd.DataFrame:
+        """Check one release or bundle, or all releases.
+
+        `bundle` checks one, by default the newest, and zips it.
+        """
+        from tasks.audit.bundle import is_bundle, verify_bundle, write_bundle
         from tasks.audit.verify import verify_project
         from tasks.release.stored import open_release
 
+        name = str(release) if release else None
         if bundle is None:
-            return verify_project(self._folder, release)
-        found = open_release(self._folder, release)
+            if name and is_bundle(name):
+                return verify_bundle(Path(name))
+            return verify_project(self._folder, name)
+        found = open_release(self._folder, name)
         table = verify_project(self._folder, found.name)
         if not table["ok"].all():
             faults = "\n".join(table.loc[~table["ok"], "detail"])

@@ -1,41 +1,65 @@
-"""One zip with all that a release needs, to be verified on a machine with no project."""
+"""One zip with all that a release needs, to be verified and explained with no project."""
 
+import hashlib
 import json
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from tasks.audit.verify import INTEGRITY, Verification, verify
+from tasks.audit.record import Record
+from tasks.audit.rows import INTEGRITY, Row, as_table
+from tasks.audit.verify import unreadable, verify
 from tasks.errors import DataError
-from tasks.files import sha256_of, whole_file
+from tasks.files import hash_fault, sha256_of, whole_file
 from tasks.project.folder import Folder
+from tasks.release.errata import Case
 from tasks.release.stored import MANIFEST, Release
-from tasks.tables import records
+from tasks.tables import records, to_json
 
-INDEX, FIGURES = "bundle.json", "figures.json"
+INDEX, FIGURES, RECORD, REQUIREMENTS = (
+    "bundle.json",
+    "figures.json",
+    "record.json",
+    "requirements.txt",
+)
 LARGEST = 20 * 2**30  # bytes, unpacked
 README = """Release {name}, with its sources and the figures that were stored from them.
+{record} says which releases had been adopted, by whom, and which figures this one used.
 
-To verify it, install fiskal {fiskal} and requirements.txt on Python {python}, then call
+Install fiskal {fiskal} and requirements.txt on Python {python}, or a later fiskal, then call
     fiskal verify THIS-FILE.zip
+    fiskal explain THIS-FILE.zip SERIES
 Compare the SHA-256 of release/manifest.json with the one that the office recorded.
 """
 
 
+def is_bundle(name: str) -> bool:
+    return name.lower().endswith(".zip") or Path(name).is_file()
+
+
 def write_bundle(folder: Folder, release: Release, target: Path) -> None:
     manifest, code = release.manifest, release.manifest["code"]
-    index = {"release": release.name, "manifest_sha256": sha256_of(release.path / MANIFEST)}
+    record = to_json(asdict(Record.of(folder, release))).encode()
+    index = {
+        "release": release.name,
+        "manifest_sha256": sha256_of(release.path / MANIFEST),
+        "record_sha256": hashlib.sha256(record).hexdigest(),
+    }
     with whole_file(target) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as bundle:
         for name in (*manifest["files"], MANIFEST):
             bundle.write(release.path / name, f"release/{name}")
         for path in {ingest["archive_path"] for ingest in manifest["ingests"]}:
             bundle.write(folder.root / path, path)
         bundle.writestr(FIGURES, json.dumps(records(release.versions(folder))))
-        bundle.writestr("requirements.txt", _requirements(release))
-        bundle.writestr("README.txt", README.format(name=release.name, **code))
+        bundle.writestr(RECORD, record)
+        bundle.writestr(REQUIREMENTS, _requirements(release))
+        bundle.writestr("README.txt", README.format(name=release.name, record=RECORD, **code))
         bundle.writestr(INDEX, json.dumps(index))
 
 
@@ -45,32 +69,65 @@ def _requirements(release: Release) -> str:
     return f"# For fiskal=={code['fiskal']}, source hash {code['hash']}\n{pins}"
 
 
-def verify_bundle(path: Path) -> Verification:
+@dataclass(frozen=True)
+class Bundle:
+    root: Path
+    name: str
+    sha256: str  # of the manifest
+    versions: pd.DataFrame
+    requirements: str
+    record: Record | None  # fiskal 1.0.0 wrote none
+    record_fault: str
+
+    def release(self) -> Release:
+        if fault := hash_fault(self.root / "release" / MANIFEST, self.sha256):
+            raise DataError(f"The bundle's {MANIFEST} {fault}. Ask for a new bundle.")
+        return Release.read(self.root / "release", self.sha256)
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Bundle]:
     with tempfile.TemporaryDirectory() as temporary:
-        root = Path(temporary)
         try:
-            with zipfile.ZipFile(path) as bundle:
-                if sum(member.file_size for member in bundle.infolist()) > LARGEST:
-                    raise ValueError("it unpacks to more than 20 GB")
-                bundle.extractall(root)
-            index = json.loads((root / INDEX).read_bytes())
-            name, sha256 = index["release"], index["manifest_sha256"]
-            versions = pd.DataFrame(json.loads((root / FIGURES).read_bytes()))
-            versions = versions.astype({"published": "datetime64[us]", "value": float})
-            requirements = (root / "requirements.txt").read_text(encoding="utf-8")
-        except (zipfile.BadZipFile, zlib.error, FileNotFoundError, ValueError, KeyError) as error:
+            bundle = _unpack(path, Path(temporary))
+        except (zipfile.BadZipFile, zlib.error, OSError, ValueError, KeyError, TypeError) as error:
             raise DataError(
-                f"{path} is damaged, or is no bundle ({error}). "
+                f"{path} is missing or damaged, or is no bundle ({error}). "
                 "Ask for a new one from `fiskal verify --bundle FILE`."
             ) from None
+        yield bundle
+
+
+def _unpack(path: Path, root: Path) -> Bundle:
+    with zipfile.ZipFile(path) as bundle:
+        if sum(member.file_size for member in bundle.infolist()) > LARGEST:
+            raise ValueError("it unpacks to more than 20 GB")
+        bundle.extractall(root)
+    index = json.loads((root / INDEX).read_bytes())
+    versions = pd.DataFrame(json.loads((root / FIGURES).read_bytes()))
+    versions = versions.astype({"published": "datetime64[us]", "value": float})
+    requirements = (root / REQUIREMENTS).read_text(encoding="utf-8")
+    record, fault = None, ""
+    if "record_sha256" in index and not (
+        fault := hash_fault(root / RECORD, index["record_sha256"])
+    ):
+        record = Record(**json.loads((root / RECORD).read_bytes()))
+    name, sha256 = index["release"], index["manifest_sha256"]
+    return Bundle(
+        root, name, sha256, versions, requirements, record, fault and f"{RECORD} {fault}."
+    )
+
+
+def verify_bundle(path: Path) -> pd.DataFrame:
+    with unpacked(path) as bundle:
         try:
-            release = Release.read(root / "release", sha256)
-        except DataError:
-            return Verification.unreadable(
-                name, DataError(f"{path}: {MANIFEST} is missing or changed.")
-            )
-        result = verify(release, root, versions)
-        if requirements != _requirements(release):
-            result.faults[INTEGRITY].append("requirements.txt was changed.")
-        result.checked[INTEGRITY] += f" The manifest's SHA-256 is {sha256}."
-        return result
+            release = bundle.release()
+        except DataError as error:
+            return unreadable(bundle.name, str(error))
+        adoptions = bundle.record.adoptions if bundle.record else []
+        first, *rows = verify(Case(release, bundle.versions, adoptions), bundle.root)
+    faults = [bundle.record_fault] * bool(bundle.record_fault)
+    faults += [f"{REQUIREMENTS} was changed."] * (bundle.requirements != _requirements(release))
+    if first.ok:
+        first = first._replace(detail=f"{first.detail} The manifest's SHA-256 is {bundle.sha256}.")
+    return as_table(release.name, [first, *rows, *(Row(INTEGRITY, False, f) for f in faults)])

@@ -2,22 +2,64 @@
 
 import json
 import re
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from tasks.errors import UsageError, did_you_mean
+from tasks.audit.bundle import unpacked
+from tasks.audit.record import Record, Rows, adoptions_in
+from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.ingest.withdraw import find_vintage
 from tasks.project.folder import Folder
 from tasks.release.stored import Release
 from warehouse import releases, vintages
 from warehouse.connection import reading
+from warehouse.vintages import FIGURE, KEY
+
+Explained = tuple[dict[str, Any], pd.DataFrame]
+_FILE = ["file_name", "archive_path", "sha256", "validation", "received"]
 
 
-def explain(
-    folder: Folder, release: Release, series: str, period: str | None
-) -> tuple[dict[str, Any], pd.DataFrame]:
+def explain(folder: Folder, release: Release, series: str, period: str | None) -> Explained:
     """The tree of one number, by default the budget, with every figure behind it."""
+    with reading(folder.warehouse) as connection:
+        figures = releases.lineage(connection, release.name, series)
+    return _tree(release, series, period, figures, adoptions_in(folder)), figures
+
+
+def explain_bundle(path: Path, series: str | None, period: str | None) -> Explained:
+    if series is None:
+        raise UsageError(f"Name a series too, as in `fiskal explain {path} SERIES`.")
+    with unpacked(path) as bundle:
+        release = bundle.release()
+    if bundle.record_fault or release.changed_vintages(bundle.versions):
+        raise DataError(f"{path} was changed after it was written. `fiskal verify` says where.")
+    record = bundle.record or Record.worked_out(release, bundle.versions)
+    figures = _lineage(release, bundle.versions, record, series)
+    adoptions = bundle.record.adoptions if bundle.record else None
+    return _tree(release, series, period, figures, adoptions), figures
+
+
+def _lineage(release: Release, versions: pd.DataFrame, record: Record, series: str) -> pd.DataFrame:
+    """As the warehouse's view `release_lineage` has it."""
+    behind = [row["input_series"] for row in record.inputs if row["series"] == series]
+    used = pd.DataFrame(record.figures, columns=["vintage", *KEY, "current_round"])
+    files = pd.DataFrame(release.manifest["ingests"]).assign(
+        validation=lambda own: own["outcome"],
+        received=lambda own: pd.to_datetime(own["received"].str.removesuffix("Z")),
+    )
+    files = pd.DataFrame(release.manifest["vintages"])[["vintage", "ingest_id"]].merge(files)
+    found = used[used["series"].isin(behind)].merge(versions).merge(files[["vintage", *_FILE]])
+    found = found[["current_round", "vintage", *FIGURE, "source", "published", *_FILE]]
+    return found.assign(withdrawn=found["vintage"].isin(record.withdrawn)).sort_values(
+        ["series", "kind", "name", "period", "published"], ignore_index=True
+    )
+
+
+def _tree(
+    release: Release, series: str, period: str | None, figures: pd.DataFrame, adoptions: Rows | None
+) -> dict[str, Any]:
     manifest = release.manifest
     if series not in manifest["series"]:
         raise UsageError(
@@ -26,10 +68,8 @@ def explain(
     period = period or str(manifest["year"])
     rows = {row["series"]: row for row in manifest["forecast"] if row["period"] == period}
     if not rows:
-        year = manifest["year"]
-        raise UsageError(f"{release.name} covers {year - 1} to {year + 3}, not {period}.")
-    with reading(folder.warehouse) as connection:
-        figures = releases.lineage(connection, release.name, series)
+        periods = [row["period"] for row in manifest["forecast"]]
+        raise UsageError(f"{release.name} covers {min(periods)} to {max(periods)}, not {period}.")
     settings = release.settings
 
     def node(name: str) -> dict[str, Any]:
@@ -46,9 +86,10 @@ def explain(
         "release": release.name,
         "as_of": manifest["as_of"],
         "code": {key: manifest["code"][key] for key in ("fiskal", "hash", "python")},
+        "adoptions": adoptions and [row for row in adoptions if row["year"] == manifest["year"]],
         **node(series),
         "ingests": [ingest for ingest in manifest["ingests"] if ingest["sha256"] in files],
-    }, figures
+    }
 
 
 def releases_using(folder: Folder, text: str) -> pd.DataFrame:

@@ -1,13 +1,10 @@
 """What is due in a project. It is read from the project itself, so no lost event can hide it."""
 
-from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
 
 from tasks.engine.inputs import Inputs
-from tasks.engine.lineage import used_figures
-from tasks.forecast.forecast import review
 from tasks.operate.schedule import last_annual
 from tasks.operate.served import last_served
 from tasks.project.folder import Folder
@@ -39,9 +36,7 @@ def unreleased(folder: Folder, settings: Settings, today: date) -> str:
 def _with_inputs_of(release: Release, folder: Folder, candidate: Candidate) -> Candidate:
     now, versions = candidate.inputs, release.versions(folder)
     versions = versions[versions["published"] <= pd.Timestamp(now.as_of)]
-    inputs = Inputs.of(release.settings, versions, now.as_of, now.year, now.adopted)
-    used = used_figures(inputs)
-    return replace(candidate, inputs=inputs, used=used, findings=review(inputs, used))
+    return candidate.on(Inputs.of(release.settings, versions, now.as_of, now.year, now.adopted))
 
 
 def worth_a_run(folder: Folder, settings: Settings, today: date) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from tasks.release.code import code_versions
 from tasks.release.contents import Contents
+from tasks.release.errata import ERRATA
 from tasks.release.stored import FORMAT
 from tasks.tables import records
 
@@ -51,5 +52,6 @@ def manifest_of(contents: Contents, run: dict[str, str], files: dict[str, str]) 
         "adopted_years": sorted(inputs.adopted),
         "vintages": records(contents.vintages[_VINTAGE]),
         "ingests": [row | {key: json.loads(row[key]) for key in _JSON} for row in records(ingests)],
+        "errata": [erratum.name for erratum in ERRATA],
         "code": code_versions(),
     }

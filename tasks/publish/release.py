@@ -11,8 +11,9 @@ from tasks.present.workbook import write_workbook
 from tasks.project.folder import Folder
 from tasks.publish.manifest import manifest_of
 from tasks.release.contents import Contents
+from tasks.release.numbers import files_of
 from tasks.release.stored import MANIFEST, list_releases, move_into_place, staging
-from tasks.tables import to_csv, to_json
+from tasks.tables import to_json
 from warehouse import releases
 from warehouse.connection import writing
 from warehouse.vintages import KEY
@@ -24,11 +25,8 @@ def publish(folder: Folder, contents: Contents, run: dict[str, str]) -> str:
     draft, computed = staging(folder, contents.release), contents.computed
     draft.mkdir(parents=True)
     try:
-        tables = {"forecast.csv": computed.forecast, "backtest.csv": computed.errors}
-        if len(computed.scenarios):
-            tables["scenarios.csv"] = computed.scenarios
-        for name, table in tables.items():
-            (draft / name).write_bytes(to_csv(table).encode())
+        for name, data in files_of(computed).items():
+            (draft / name).write_bytes(data)
         write_workbook(contents, draft / "forecast.xlsx")
         write_report(contents, draft / "report.html")
         files = {file.name: sha256_of(file) for file in sorted(draft.iterdir())}

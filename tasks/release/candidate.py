@@ -2,19 +2,25 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
 
+from models import kept
 from tasks.engine.inputs import Inputs, pin_inputs
 from tasks.engine.lineage import Used, used_figures
+from tasks.errors import FiskalError
 from tasks.forecast.forecast import review, warning_notices
 from tasks.ingest.waiting import quarantined
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.release.code import code_hash
-from tasks.release.stored import list_releases
+from tasks.release.computed import compute
+from tasks.release.memo import remembered
+from tasks.release.numbers import KEYS, agree, files_of
+from tasks.release.reread import reread_notices
+from tasks.release.stored import Release, list_releases, open_release
 from tasks.validate.rules import Finding
 from tasks.words.notices import Notice
 from warehouse.vintages import KEY
@@ -26,11 +32,12 @@ class Candidate:
     used: Used
     findings: list[Finding]  # the warnings on its figures, acknowledged or not
     quarantine: list[str]
+    reread: list[Notice]
 
     @property
     def notices(self) -> list[Notice]:
         held = [Notice("quarantine", "", {"file": name}) for name in self.quarantine]
-        return held + warning_notices(self.inputs, self.findings)
+        return held + self.reread + warning_notices(self.inputs, self.findings)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -40,6 +47,10 @@ class Candidate:
 
     @cached_property
     def fingerprint(self) -> str:
+        return _digest([self.basis, _open_points(self.notices), code_hash()])
+
+    @cached_property
+    def basis(self) -> str:
         """Of the values used and not of their vintages, so that a repeat is no new release."""
         figures = self.used.figures
         values = figures.assign(value=[f"{value:.14g}" for value in figures["value"].tolist()])
@@ -48,32 +59,61 @@ class Candidate:
         measured = figures["series"].isin(figures.loc[figures["kind"] == "measure", "series"])
         dated = figures[measured & (figures["kind"] != "actual")]
         order = dated.groupby("series")["published"].rank(method="dense").tolist()
-        open_points = sorted(
-            (n.series, n.values.get("check", ""), n.values.get("period", "")) for n in self.notices
-        )
-        parts = [
-            [used[column].tolist() for column in used],
-            order,
-            self.settings,
-            self.inputs.year,
-            self.used.barred,
-            open_points,
-            self.quarantine,
-            code_hash(),
-        ]
-        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+        columns = [used[column].tolist() for column in used]
+        return _digest([columns, order, self.settings, self.inputs.year, self.used.barred])
+
+    def on(self, inputs: Inputs) -> "Candidate":
+        used = used_figures(inputs)
+        return replace(self, inputs=inputs, used=used, findings=review(inputs, used))
+
+
+def _digest(parts: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def _open_points(notices: list[Notice]) -> list[list[str]]:
+    """The reasons for being provisional that are known before any fit, whatever their wording."""
+    return sorted(
+        [n.code, n.series, *(n.values.get(key, "") for key in ("check", "period", "file"))]
+        for n in notices
+        if n.code in ("quarantine", "reread", "warning")
+    )
 
 
 def pin_candidate(folder: Folder, settings: Settings, as_of: date, year: int | None) -> Candidate:
     inputs = pin_inputs(folder, settings, as_of, year)
-    used = used_figures(inputs)
-    return Candidate(inputs, used, review(inputs, used), [p.name for p in quarantined(folder)])
+    used, held = used_figures(inputs), [path.name for path in quarantined(folder)]
+    reread = reread_notices(folder, inputs, used.figures)
+    return Candidate(inputs, used, review(inputs, used), held, reread)
 
 
 def standing_release(folder: Folder, candidate: Candidate) -> str | None:
-    """The year's newest release, if it has the same figures, settings and code."""
+    """The year's newest release, unless an input, a setting or a number has moved since."""
     releases = list_releases(folder)
     own = releases[releases["year"] == candidate.inputs.year].sort_values("version")
-    if len(own) and own["fingerprint"].iloc[-1] == candidate.fingerprint:
-        return str(own["release"].iloc[-1])
-    return None
+    if own.empty:
+        return None
+    name, fingerprint = own[["release", "fingerprint"]].iloc[-1]
+    if fingerprint == candidate.fingerprint:
+        return str(name)
+    try:
+        release = open_release(folder, name)
+        if release.manifest["code"]["hash"] == code_hash():
+            return None
+        question = ["stands", fingerprint, candidate.fingerprint]
+        stands = remembered(folder, question, lambda: _only_code_moved(folder, release, candidate))
+    except FiskalError:  # the release is damaged, or there is no forecast, which the run will say
+        return None
+    return release.name if stands else None
+
+
+def _only_code_moved(folder: Folder, release: Release, candidate: Candidate) -> bool:
+    """Fingerprints of different code cannot be compared, so both sides are worked out by this."""
+    if _open_points(release.notices) != _open_points(candidate.notices) or release.changed_files():
+        return False
+    if candidate.on(release.inputs(release.versions(folder))).basis != candidate.basis:
+        return False
+    with kept.reusing(release.kept):
+        again = files_of(compute(candidate.inputs))
+    names = [name for name in KEYS if name in release.manifest["files"]]
+    return agree({name: (release.path / name).read_bytes() for name in names}, again)

@@ -5,20 +5,23 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from models.kept import Kept
 from tasks.engine.inputs import Inputs
 from tasks.errors import DataError, UsageError, listed
+from tasks.files import hash_fault
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.words.notices import Notice
 from warehouse import releases, vintages
 from warehouse.connection import reading
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
 
 
@@ -44,7 +47,7 @@ class Release:
     def name(self) -> str:
         return str(self.manifest["release"])
 
-    @property
+    @cached_property
     def settings(self) -> Settings:
         return Settings.model_validate(self.manifest["settings"])
 
@@ -56,13 +59,30 @@ class Release:
     def notices(self) -> list[Notice]:
         return [Notice(n["code"], n["series"], n["values"]) for n in self.manifest["notices"]]
 
-    @property
+    @cached_property
     def vintages(self) -> dict[str, dict[str, Any]]:
         return {entry["vintage"]: entry for entry in self.manifest["vintages"]}
 
+    @property
+    def kept(self) -> list[Kept]:
+        fits = self.manifest.get("parameters", ())
+        return [Kept(**fit | {"parameters": tuple(fit["parameters"])}) for fit in fits]
+
     def versions(self, folder: Folder) -> pd.DataFrame:
+        pinned, manifest = set(self.vintages), self.manifest
         with reading(folder.warehouse) as connection:
-            return vintages.pinned(connection, self.vintages)
+            if manifest["format"] == 1:  # see the erratum chain_of_corrections
+                then = vintages.corrections(connection, manifest["as_of"], manifest["created"])
+                pinned |= _between(pinned, then)
+            return vintages.pinned(connection, pinned)
+
+    def changed_vintages(self, versions: pd.DataFrame) -> set[str]:
+        digests = vintages.digests(versions)
+        return {v for v, entry in self.vintages.items() if digests.get(v) != entry["digest"]}
+
+    def changed_files(self) -> dict[str, str]:
+        hashes = self.manifest["files"].items()
+        return {name: fault for name, own in hashes if (fault := hash_fault(self.path / name, own))}
 
     def inputs(self, versions: pd.DataFrame) -> Inputs:
         manifest = self.manifest
@@ -70,6 +90,21 @@ class Release:
         return Inputs.of(
             self.settings, versions, as_of, manifest["year"], manifest["adopted_years"]
         )
+
+
+def _between(pinned: set[str], corrects: dict[str, list[str]]) -> set[str]:
+    """The vintages through which one of the pinned corrects another."""
+
+    def older(vintage: str) -> set[str]:
+        found, waiting = set(), [vintage]
+        while waiting:
+            new = set(corrects.get(waiting.pop(), ())) - found
+            found |= new
+            waiting += new
+        return found
+
+    reached = set().union(*map(older, pinned))
+    return {vintage for vintage in reached if older(vintage) & pinned}
 
 
 def table_of(rows: list[dict[str, Any]]) -> pd.DataFrame:

@@ -1,4 +1,6 @@
 import csv
+import re
+import zipfile
 
 import duckdb
 import pytest
@@ -69,6 +71,29 @@ def test_from_a_vintage_to_its_releases_and_the_same_in_sql(published_starter):
         assert sorted(connection.sql(query).fetchall()) == [("dbst_np",), ("wages",)]
 
 
+def test_a_bundle_explains_as_its_project_does(released, command, tmp_path):
+    released.adopt("2027-v1", note="Decision of June", decided="2026-06-24")
+    released.adopt("2027-v1", note="Sent back", decided="2026-09-10", revoke=True)
+    released.withdraw("2026-08-27", reason="Premature")
+    released.verify(bundle=(bundle := tmp_path / "audit.zip"))
+    for options in ([], ["--full"], ["--format", "csv"], ["--format", "json"]):
+        alone = command("explain", bundle, "dbst", "2028", *options)
+        assert alone == command("explain", "2027-v1", "dbst", "2028", "-p", released.path, *options)
+        assert alone[0] == 0
+    text = command("explain", bundle, "vst")[1]
+    assert re.search("adopted from 2026-06-24 by .+: Decision of June", text)
+    assert re.search("revoked from 2026-09-10 by .+: Sent back", text)
+    assert released.explain(bundle, "dbst")["withdrawn"].any()
+
+    with zipfile.ZipFile(bundle) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(bundle, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, data.replace(b"Sent back", b"Confirmed"))
+    with pytest.raises(fiskal.DataError, match="was changed"):
+        released.explain(bundle, "vst")
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -76,6 +101,7 @@ def test_from_a_vintage_to_its_releases_and_the_same_in_sql(published_starter):
         (("2027-v1", "dbst_pj"), "Did you mean"),
         (("2027-v1", "vst", 2040), "covers 2026 to 2030"),
         (("2027-v1",), "Name a series too"),
+        (("2027-v1.zip",), "Name a series too"),
     ],
 )
 def test_wrong_calls(published_starter, call, message):

@@ -1,6 +1,7 @@
 import zipfile
 
 import duckdb
+import pandas as pd
 import pytest
 
 import fiskal
@@ -44,7 +45,37 @@ def test_one_changed_byte_in_an_output(released, name):
     flip_a_byte(released.path / "releases" / "2027-v1" / name)
     found = failures(released.verify())
     assert name in found["integrity"]
-    assert ("recomputation" in found) == (name == "manifest.json")
+    if not name.endswith(".csv"):
+        assert ("recomputation" in found) == (name == "manifest.json")
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "said"),
+    [
+        (
+            "forecast.csv",
+            "value",
+            "forecast.csv: value of dbst_np 2026 is 7, and the",
+        ),
+        ("forecast.csv", "unit", "forecast.csv: unit of dbst_np 2026 is 7"),
+        ("forecast.csv", "series", "forecast.csv: value of dbst_np 2026 is nothing"),
+        ("backtest.csv", "forecast", "backtest.csv: forecast of dbst_np"),
+    ],
+)
+def test_the_recomputation_does_not_agree_with_an_edited_table(released, name, column, said):
+    file = released.path / "releases" / "2027-v1" / name
+    table = pd.read_csv(file, dtype=str)
+    table.loc[0, column] = "7"
+    table.to_csv(file, index=False)
+    found = released.verify()
+    assert said in failures(found)["recomputation"]
+    assert not found["ok"].any()
+
+
+@pytest.mark.parametrize("content", [b"", b"\xff\x00", b"series,period\nvst,2027\n"])
+def test_a_table_that_is_gone_was_not_compared(released, content):
+    (released.path / "releases" / "2027-v1" / "forecast.csv").write_bytes(content)
+    assert "forecast.csv was not compared" in failures(released.verify())["recomputation"]
 
 
 def test_a_changed_or_missing_source(released):
@@ -93,7 +124,7 @@ def test_other_code_is_named_and_its_other_numbers_fail(published_starter, monke
 def test_a_bundle_verifies_alone_and_shows_tampering(published_starter, tmp_path):
     bundle = tmp_path / "audit.zip"
     published_starter.verify("2027-v1", bundle=bundle)
-    assert verify_bundle(bundle).ok
+    assert verify_bundle(bundle)["ok"].all()
     with zipfile.ZipFile(bundle) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     assert f"duckdb=={duckdb.__version__}".encode() in members["requirements.txt"]
@@ -102,11 +133,12 @@ def test_a_bundle_verifies_alone_and_shows_tampering(published_starter, tmp_path
         "release/forecast.csv",
         "release/manifest.json",
         "requirements.txt",
+        "record.json",
     ):
         with zipfile.ZipFile(bundle, "w") as archive:
             for member, data in (members | {name: members[name].replace(b"4", b"5", 1)}).items():
                 archive.writestr(member, data)
-        assert not verify_bundle(bundle).ok
+        assert not verify_bundle(bundle)["ok"].all()
     bundle.write_bytes(bundle.read_bytes()[:5000])
     with pytest.raises(fiskal.DataError, match="damaged"):
         verify_bundle(bundle)

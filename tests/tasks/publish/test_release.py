@@ -7,7 +7,7 @@ import pytest
 
 import fiskal
 from tasks.publish import release
-from tasks.release import candidate
+from tasks.release import candidate, computed, memo
 from tests import projects
 from tests.projects import TODAY, budgets, publish, read_csv, store
 
@@ -51,7 +51,7 @@ def test_an_irrelevant_vintage_gives_no_release(released, row):
     assert publish(released, "2026-12-22") is None
 
 
-def test_a_revision_a_setting_or_the_code_gives_the_next_version(released, monkeypatch):
+def test_a_revision_or_a_setting_gives_the_next_version(released):
     first = (released.path / "releases/2027-v1/manifest.json").read_bytes()
     store(released, "dbst_np,actual,2024,14246.452,mCHF,2026-11-01,EFV Finanzstatistik")
     assert publish(released) == "2027-v2"
@@ -59,9 +59,37 @@ def test_a_revision_a_setting_or_the_code_gives_the_next_version(released, monke
     assert publish(released) is None
     projects.edit(released, "startup = 20", "startup = 19")
     assert publish(released) == "2027-v3"
-    monkeypatch.setattr(candidate, "code_hash", lambda: "other")
-    assert publish(released) == "2027-v4"
     assert (released.path / "releases/2027-v1/manifest.json").read_bytes() == first
+
+
+@pytest.fixture
+def other_code(monkeypatch):
+    for module in (candidate, memo):
+        monkeypatch.setattr(module, "code_hash", lambda: "other")
+
+
+def test_other_code_with_the_same_numbers_gives_no_release(released, other_code, monkeypatch):
+    assert publish(released) is None
+    with monkeypatch.context() as patch:
+        patch.delattr(candidate, "compute")  # a sweep must not compute it again each minute
+        assert publish(released) is None
+    store(released, "dbst_np,actual,2024,14246.452,mCHF,2026-11-01,EFV Finanzstatistik")
+    assert publish(released) == "2027-v2"
+
+
+def test_other_code_with_another_number_gives_one(released, other_code, monkeypatch):
+    table = computed.forecast_table
+
+    def with_wider_ranges(*given):
+        return table(*given).assign(upper95=lambda own: own["upper95"] * (1 + 1e-8))
+
+    monkeypatch.setattr(computed, "forecast_table", with_wider_ranges)
+    assert publish(released) == "2027-v2"
+
+
+def test_other_code_and_a_setting_that_moves_no_number_give_one(released, other_code):
+    projects.edit(released, "[series.vst]", "[series.vst]\nallow_missing = true")
+    assert publish(released) == "2027-v2"
 
 
 def test_what_makes_a_release_provisional(starter):

@@ -1,0 +1,70 @@
+"""Are a release's files, its sources and the figures stored from them as they were?"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from tasks.audit.rows import ERRATUM, INTEGRITY, MOST_SHOWN, Row, at_most
+from tasks.errors import DataError
+from tasks.files import hash_fault
+from tasks.numbers import count
+from tasks.release.errata import Case
+from tasks.release.reread import Ingest, Misread, by_older_reader, lacking, misread
+from tasks.release.stored import MANIFEST
+
+
+def check_integrity(case: Case, root: Path) -> list[Row]:
+    """`root` holds the archive."""
+    release, versions, manifest = case.release, case.versions, case.release.manifest
+    faults = [f"{release.name}/{name} {fault}." for name, fault in release.changed_files().items()]
+    changed, errata, agreeing = release.changed_vintages(versions), [], 0
+    for ingest in manifest["ingests"]:
+        own = [v for v, e in release.vintages.items() if e["ingest_id"] == ingest["ingest_id"]]
+        stored, name = versions[versions["vintage"].isin(own)], ingest["file_name"]
+        faults += [f"The stored figures of vintage {v} were changed." for v in own if v in changed]
+        if (stored["corrects"] != ingest["corrects"]).any():
+            faults.append(f"The record of what {name} corrects was changed.")
+        path = ingest["archive_path"]
+        if fault := hash_fault(root / path, ingest["sha256"]):
+            faults.append(f"{path} ({name}) {fault}.")
+        elif by_older_reader(ingest) and changed.isdisjoint(own):
+            found = list(_read_otherwise(case, root, ingest, stored))
+            errata += at_most(found, "reader_version: {more} in " + name)
+            agreeing += not found
+        else:
+            faults += _source_faults(case, root, ingest, stored)
+            agreeing += 1
+    checked = (
+        f"{count(len(manifest['files']), 'file')}, {MANIFEST}, "
+        f"{count(len(manifest['ingests']), 'source')} and {count(len(versions), 'stored figure')} "
+        f"have their hashes. Read again, {agreeing} of the sources gave what is stored."
+    )
+    rows = [Row(INTEGRITY, False, fault) for fault in faults] or [Row(INTEGRITY, True, checked)]
+    return rows + [Row(ERRATUM, True, text) for text in errata]
+
+
+def _source_faults(case: Case, root: Path, ingest: Ingest, stored: pd.DataFrame) -> list[str]:
+    try:
+        found = misread(root, ingest, stored, case.release.settings)
+    except DataError as error:
+        return [f"{ingest['file_name']} can no longer be read: {error}"]
+    return [_sentence(ingest, each) for each in found if each.stored][:MOST_SHOWN]
+
+
+def _read_otherwise(case: Case, root: Path, ingest: Ingest, stored: pd.DataFrame) -> Iterator[str]:
+    older = "reader_version: An older reader stored"
+    try:
+        found = misread(root, ingest, stored, case.release.settings)
+    except DataError as error:
+        yield f"{older} {count(len(stored), 'figure')} from a file that is now refused. {error}"
+        return
+    for each in [each for each in found if each.stored] + lacking(found, case.inputs):
+        yield f"{older} this file. {_sentence(ingest, each)}"
+
+
+def _sentence(ingest: Ingest, each: Misread) -> str:
+    stored = f"is stored as {each.stored}" if each.stored else "is not stored"
+    now = f"reads as {each.now}" if each.now else "no longer gives it"
+    figure = each.figure.replace(" actual ", " ", 1)
+    return f"{figure} {stored}, and {ingest['file_name']}, {each.place} {now}."

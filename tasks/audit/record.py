@@ -1,0 +1,47 @@
+"""What the warehouse knows of a release besides its figures. A bundle carries it as a file."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from tasks.engine.family import series_behind
+from tasks.engine.lineage import used_figures
+from tasks.project.folder import Folder
+from tasks.release.stored import Release
+from tasks.tables import records
+from warehouse import releases, vintages
+from warehouse.connection import reading
+from warehouse.vintages import KEY
+
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Record:
+    adoptions: Rows  # of all years, in the order of entry
+    withdrawn: list[str]  # those of its vintages that have been withdrawn since
+    figures: Rows  # vintage, series, kind, period, name, current_round
+    inputs: Rows  # series, input_series
+
+    @classmethod
+    def of(cls, folder: Folder, release: Release) -> "Record":
+        with reading(folder.warehouse) as connection:
+            catalogue = vintages.catalogue(connection)
+            figures, inputs = releases.registered_lineage(connection, release.name)
+        gone = catalogue.loc[catalogue["withdrawn"] != "", "vintage"]
+        withdrawn = [vintage for vintage in gone if vintage in release.vintages]
+        return cls(adoptions_in(folder), withdrawn, records(figures), records(inputs))
+
+    @classmethod
+    def worked_out(cls, release: Release, versions: pd.DataFrame) -> "Record":
+        """The lineage alone, for a bundle that has no record."""
+        used = used_figures(release.inputs(versions)).figures[["vintage", *KEY, "current_round"]]
+        behind = series_behind(release.settings, release.manifest["series"])
+        pairs = [{"series": name, "input_series": one} for name in behind for one in behind[name]]
+        return cls([], [], records(used), pairs)
+
+
+def adoptions_in(folder: Folder) -> Rows:
+    with reading(folder.warehouse) as connection:
+        return records(releases.adoption_record(connection))

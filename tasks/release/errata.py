@@ -1,0 +1,155 @@
+"""Faults that have been corrected, and the series of an earlier release that each one touches.
+
+A manifest lists the errata that its code had. docs/errata.md has the same list.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tasks.engine.inputs import Inputs
+from tasks.kinds import ACTUAL, FORECAST, MEASURE
+from tasks.project.resolve import leaves, sums_in_order
+from tasks.release.stored import Release
+
+
+@dataclass(frozen=True)
+class Case:
+    """A release, with what it was computed from."""
+
+    release: Release
+    versions: pd.DataFrame
+    adoptions: Sequence[dict[str, Any]]  # in the order of entry
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return self.release.inputs(self.versions)
+
+
+@dataclass(frozen=True)
+class Erratum:
+    name: str
+    text: str
+    touches: Callable[[Case], Iterable[str]]
+    mend: Callable[[Case, Inputs], Inputs] = lambda _, inputs: inputs
+    moves_numbers: bool = True
+
+
+def _splits(inputs: Inputs) -> Iterator[dict[str, float]]:
+    """For each year that a total had before its parts: these, with their signed last actuals."""
+    actuals = inputs.figures[inputs.figures["kind"] == ACTUAL]
+    for name in set(sums_in_order(inputs.settings)) & set(actuals["series"].unique()):
+        weights, total = leaves(inputs.settings, name), actuals[actuals["series"] == name]
+        parts = actuals[actuals["series"].isin(list(weights)) & (actuals["season"] == 1)]
+        days = total.groupby(total["ordinal"] // total["season"])["published"].min()
+        for year, day in days.items():
+            has = parts.loc[(parts["ordinal"] == year) & (parts["published"] <= day), "series"]
+            behind = parts[(parts["ordinal"] < year) & ~parts["series"].isin(has)]
+            last = behind.groupby("series")["value"].last()
+            yield {str(part): weights[str(part)] * value for part, value in last.items()}
+
+
+def _split_with_both_signs(case: Case) -> Iterator[str]:
+    for parts in _splits(case.inputs):
+        if {-1, 1} <= set(np.sign(list(parts.values()))):
+            yield from parts
+
+
+def _measures_in_two_frequencies(case: Case) -> set[str]:
+    figures = case.inputs.figures
+    counts = figures[figures["kind"] == MEASURE].groupby(["series", "name"])["season"].nunique()
+    return set(counts[counts > 1].index.get_level_values("series"))
+
+
+def _sums_in_two_units(case: Case) -> set[str]:
+    figures, settings = case.inputs.figures, case.inputs.settings
+    units = figures[figures["kind"] != FORECAST].groupby("series")["unit"].agg(set).to_dict()
+    for name in (sums := sums_in_order(settings)):
+        parts = settings.series[name].parts
+        units[name] = set().union(*(units.get(each, ()) for each in (name, *parts)))
+    return {name for name in sums if len(units[name]) > 1}
+
+
+def _without_those_sums(case: Case, inputs: Inputs) -> Inputs:
+    refused = _sums_in_two_units(case)
+    return inputs.only([name for name in inputs.settings.series if name not in refused])
+
+
+def _years_adopted_later(case: Case) -> set[int]:
+    first = {entry["year"]: entry["decided"] for entry in reversed(case.adoptions)}
+    as_of = case.release.manifest["as_of"]
+    return {year for year in case.inputs.adopted if first.get(year, "") > as_of}
+
+
+def _barred_too_early(case: Case) -> set[str]:
+    figures, years = case.inputs.figures, _years_adopted_later(case)
+    printed = figures[figures["kind"].isin(["budget", "plan"])]
+    return set(printed.loc[printed["ordinal"] >= min(years), "series"]) if years else set()
+
+
+def _without_those_adoptions(case: Case, inputs: Inputs) -> Inputs:
+    return replace(inputs, adopted=inputs.adopted - _years_adopted_later(case))
+
+
+def _corrected_through_unlisted(case: Case) -> set[str]:
+    unlisted = ~case.versions["vintage"].isin(list(case.release.vintages))
+    return set(case.versions.loc[unlisted, "series"])
+
+
+ERRATA = (
+    Erratum(
+        "split_of_a_difference",
+        "A total that was newer than its parts was split by one factor, which inflated parts of "
+        "opposite signs. The gap is now spread by their absolute size.",
+        _split_with_both_signs,
+    ),
+    Erratum(
+        "measures_by_month_and_year",
+        "A lasting measure given both by month and by year was counted twice in one year, and "
+        "the older amount lasted. Its latest period now lasts.",
+        _measures_in_two_frequencies,
+    ),
+    Erratum(
+        "mixed_units",
+        "A sum of sums added figures in different units. Such a sum is now refused.",
+        _sums_in_two_units,
+        _without_those_sums,
+    ),
+    Erratum(
+        "adoption_before_its_day",
+        "An adoption kept the printed budget out of forecasts for days before it was made.",
+        _barred_too_early,
+        _without_those_adoptions,
+    ),
+    Erratum(
+        "chain_of_corrections",
+        "The manifest omits corrections that were themselves corrected, so the release did not "
+        "verify. They were taken from the warehouse. No published number was wrong.",
+        _corrected_through_unlisted,
+        moves_numbers=False,
+    ),
+)
+
+
+def errata_for(case: Case) -> dict[Erratum, set[str]]:
+    """Those that the release's code lacked and that touch it, each with all that it reaches."""
+    had = case.release.manifest.get("errata", ())
+    found = {each: set(each.touches(case)) for each in ERRATA if each.name not in had}
+    return {
+        each: _reached(case.inputs, names) if each.moves_numbers else names
+        for each, names in found.items()
+        if names
+    }
+
+
+def _reached(inputs: Inputs, names: set[str]) -> set[str]:
+    """With the parts that share a provisional split with one of them, and the sums above."""
+    names = names.union(*(parts for parts in _splits(inputs) if not names.isdisjoint(parts)))
+    for name in sums_in_order(inputs.settings):
+        if not names.isdisjoint(inputs.settings.series[name].parts):
+            names.add(name)
+    return names
