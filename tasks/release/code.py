@@ -29,7 +29,8 @@ def code_hash() -> str:
 
 @cache
 def code_versions() -> dict[str, Any]:
-    found = (distribution.metadata for distribution in metadata.distributions())
+    # Of two with one name, the first on the path is the one that is imported.
+    found = [distribution.metadata for distribution in metadata.distributions()][::-1]
     packages = {info["Name"].lower(): info["Version"] for info in found if "Name" in info}
     return {
         "fiskal": packages.pop("fiskal", "unknown"),
