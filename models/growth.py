@@ -15,12 +15,12 @@ STEP = 0.5  # a change is a step beyond this,
 STEP_SPREADS = 5  # and beyond so many times the series' usual one
 ERRATIC = 0.06  # the spread at which a series counts as half erratic
 PULL = 0.15  # the share of its gap that an erratic series closes each year
-GAP_YEARS = 12
-GAP_SPREADS = 3
+GAP_YEARS = (8, 16)  # the usual level is the mean of the medians over these
+GAP_SPREADS = 5
 MOMENTUM = 0.4  # the share of a steady series' last surprise that comes again, in all
 OWN_ELASTICITY = 0.25  # the weight of the estimated elasticity against 1
 TRUST = 0.06  # the spread at which half of a tax's own trend counts,
-TRUST_BESIDE_BASE = 0.01  # and half of its drift against its base
+TRUST_BESIDE_BASE = 0.02  # and half of its drift against its base
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def course(growth: Floats, base: Floats, ahead: Floats, based: Flags) -> Course:
 
     echo = _autocorrelation(own) * n / (n + 2 * FEW_YEARS)
     gap = _gap(own - trend[:, :1]).clip(-GAP_SPREADS * spread, GAP_SPREADS * spread)
-    stays = 1 - erratic * PULL
+    stays = 1 - erratic * PULL * (1 - echo)
     surprise = np.nan_to_num(own[:, -1:] - mean)
     momentum = MOMENTUM * (1 - erratic + echo) * surprise
     change = expected.cumsum(axis=1) + gap * (1 - stays**h) + momentum * (1 - 0.5**h)
@@ -85,5 +85,5 @@ def _autocorrelation(values: Floats) -> Floats:
 
 def _gap(surprises: Floats) -> Floats:
     """The usual level less the last one. No level is compared across a step or a missing year."""
-    earlier = -surprises[:, :-GAP_YEARS:-1].cumsum(axis=1)
-    return row_median(np.hstack([np.zeros((len(earlier), 1)), earlier]))
+    levels = np.hstack([np.zeros((len(surprises), 1)), -surprises[:, ::-1].cumsum(axis=1)])
+    return np.asarray(np.mean([row_median(levels[:, :years]) for years in GAP_YEARS], axis=0))

@@ -11,7 +11,8 @@ from models.years import Years
 
 WINDOW = 10  # years of periods that are looked at
 SOLID = 0.2  # a year whose periods net to less of their absolute sum has no shares
-FADE = 6  # the path's weight is the unknown part of the year to this power
+FADE = 12  # the path's weight is the unknown part of the year to this power
+LASTING = 0.5  # without usual shares: the part of a whole year's surprise that later years keep
 
 
 def shares(years: Years) -> Floats:
@@ -105,4 +106,7 @@ def _by_amounts(path: Floats, past: Floats, running: Floats) -> Floats:
     year = yearly[..., 0] + surprise * np.where(seen, 1, known.mean(axis=2))
     refunds = (past < 0).any(axis=(1, 2)) | (running < 0).any(axis=(1, 2))
     year = np.where(refunds[:, None], year, np.maximum(year, np.nansum(running, axis=2)))
-    return path + _by_step(np.where(known.any(axis=2), year - yearly[..., 0], 0), path)
+    gain = _by_step(np.where(known.any(axis=2), year - yearly[..., 0], 0), path)
+    lasting = LASTING * gain * _by_step(known.mean(axis=2), path)
+    begun = _by_step(known.sum(axis=2), path) > 0
+    return np.asarray(path + np.where(begun, gain, lasting.cumsum(axis=1) * (path != 0)))

@@ -13,7 +13,7 @@ from models.rows import count, ratio, recent_mean
 
 RATE_GAINS = (0.02, 0.06, 0.15, 0.4)  # for a month
 SHARE_GAINS = (0.2, 0.5, 1.0)
-SLOPE_GAIN = 0.03
+SLOPE_GAIN = 0.05
 DAMPING = 0.9  # of the slope, each month
 DISCOUNT = 0.7  # a year's weight against the next, in shares and errors
 SHARPNESS = 15  # gains whose errors are 5% larger get half the weight
