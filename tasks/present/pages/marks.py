@@ -27,6 +27,7 @@ MARKED = {
     "provisional_split": Pen(PURPLE, "points", marker="^"),
     "clipped": Pen(VERMILION, "points", marker="x"),
 }
+LINK = Pen(GREEN, "points", marker="s")
 RIVALS = (
     Pen(BLUE),
     Pen(VERMILION, dash=(4, 2)),

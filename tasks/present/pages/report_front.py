@@ -95,11 +95,13 @@ def _topics(topics: Sequence[Topic], width: float) -> float:
 def total_chart(outline: Outline, item: Item) -> Chart | None:
     """Its past, its range and the earlier budgets."""
     words, paths = outline.words, course(outline, item)
+    breaks = outline.breaks(item).items()
     traces = [
         Trace(words("role.actual"), marks.ACTUAL, paths["actual"]),
         Trace(words("word.forecast"), marks.FORECAST, paths["value"]),
         Trace(words("word.range80"), marks.INNER, paths["lower80"], paths["upper80"]),
         Trace(words("front.budgets"), marks.OFFICIAL, paths["budgets"]),
+        Trace(words("basis.link"), marks.LINK, {y: v for y, v in breaks if y in paths["actual"]}),
     ]
     title = shortened(item.label, LONGEST_LABEL)
     return time_chart(words, title, item.unit, traces, item.decimals)

@@ -10,6 +10,8 @@ from tasks.engine.rounds import BUDGET
 from tasks.present.pages import marks
 from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart
+from tasks.present.views.assumed import opinion_text
+from tasks.present.views.assumptions import opinions_on
 from tasks.present.views.origin import origin, track_record
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.points import Point, plain, points
@@ -34,7 +36,8 @@ def section(outline: Outline, item: Item) -> Section:
     return Section(
         item,
         [*origin(outline, item), *_facts(outline, item)],
-        points(outline, (n for n in outline.notices if n.series == item.name and plain(n))),
+        [Point(opinion_text(outline, own)) for own in opinions_on(item)[:MOST_MEASURES]]
+        + points(outline, (n for n in outline.notices if n.series == item.name and plain(n))),
         [chart for chart in (_fan(outline, item), _errors(outline, item)) if chart],
         _paths(outline, item),
         track_record(outline, item),
@@ -100,6 +103,7 @@ def _fan(outline: Outline, item: Item) -> Chart | None:
         Trace(words("word.range95"), marks.OUTER, ahead(paths["lower95"]), ahead(paths["upper95"])),
         Trace(words("word.range80"), marks.INNER, ahead(paths["lower80"]), ahead(paths["upper80"])),
         Trace(words("method.official"), marks.OFFICIAL, ahead(paths[OFFICIAL])),
+        Trace(words("basis.link"), marks.LINK, recent(outline.breaks(item))),
         *(Trace(words(f"basis.{key}"), marks.MARKED[key], own) for key, own in marked.items()),
         *(
             Trace(outline.scenario_label(name), pen, ahead(path))

@@ -16,6 +16,7 @@ PAST_YEARS = 3
 FIRST_YEAR = 3  # the column, after the label, the series and the unit
 NOWCAST = FIRST_YEAR + PAST_YEARS
 FILLED = {"italic": True, "bg_color": "#FDF1D8"}
+LINKED = {"left": 5, "left_color": "#009E73"}
 _LINES = (
     ("#0072B2", "solid", "circle"),
     ("#D55E00", "dash", "diamond"),
@@ -73,6 +74,8 @@ class ForecastSheet:
             said.append(words("text.totals", year=outline.periods[0]))
         if any(max(fill) >= self.past[0] for item in items for fill in item.history.fills.values()):
             said.append(words("text.marked"))
+        if any(year in self.past for item in items for year in outline.breaks(item)):
+            said.append(words("text.linked"))
         if month != 1:
             said.append(words("text.fiscal_year", month=words.month(month)))
         if n := len(outline.notices):
@@ -117,7 +120,10 @@ class ForecastSheet:
 def mark_fills(
     book: Book, sheet: Sheet, row: int, column: int, item: Item, years: Sequence[str]
 ) -> None:
-    """Shade the years that are computed. The first of `years` stands in `column`."""
+    """Shade the computed years, and rule off a new definition. `years` begin in `column`."""
+    for year, value in book.outline.breaks(item).items():
+        if year in years:
+            book.put(sheet, row, column + years.index(year), Number(value, item.decimals), LINKED)
     for fill in item.history.fills.values():
         for year in fill.keys() & set(years):
             number = Number(item.history.values[year], item.decimals)

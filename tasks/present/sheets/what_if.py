@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from tasks.engine.family import with_parts
 from tasks.present.sheets.book import FIXED, HEAD_ROW, INPUT, TINT, Book, Style, widths_of
 from tasks.present.sheets.totals import Grid, Totals
 from tasks.present.views.assumptions import Assumptions
@@ -112,6 +113,8 @@ class WhatIfSheet:
         for reason in dict.fromkeys(self.fixed[item.name].values()):
             years = words.listed(y for y, own in self.fixed[item.name].items() if own == reason)
             said.append(words("what_if.fixed", years=years, reason=words(f"fixed.{reason}")))
+        if partly := self._partly_fixed(item):
+            said.append(words("what_if.partly", years=words.listed(partly)))
         if tie := self.assumptions.ties.get(item.name):
             values = {"elasticity": words.exact(round(tie.elasticity, 2)), "n": tie.lag}
             key = "what_if.lagged" if tie.lag else "what_if.follows"
@@ -122,6 +125,12 @@ class WhatIfSheet:
         cells: list[Cell] = [outline.signed_label(item), item.name, item.unit, *blanks]
         cells += [*outline.forecasts(item), Number(0, item.decimals, signed=True), " ".join(said)]
         return Row(cells, "total" if item.parts else "", item.place.depth)
+
+    def _partly_fixed(self, item: Item) -> list[str]:
+        """The years in which a sum is a formula over values that a scenario might move."""
+        parts = with_parts(self.outline.settings, item.parts)
+        years = {y for part in parts for y, why in self.fixed[part].items() if why != "actual"}
+        return sorted(years - self.fixed[item.name].keys())
 
     def _tax(self, item: Item) -> None:
         name, paths = item.name, item.paths

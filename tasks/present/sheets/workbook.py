@@ -66,6 +66,8 @@ def _fill(book: Book) -> None:
         book.tables(key, [table.noting(outline.selection(items)) for table in tables])
     book.tables("errors", [methods.errors_table(outline, MOST_ROWS)])
     history = listings.history_table(outline, items).noting(outline.selection(items))
+    if any(map(outline.breaks, items)):
+        history = history.noting(book.words("text.linked"))
     sheet = book.tables("history", [history])
     for row, item in enumerate(items, HEAD_ROW + 1):
         mark_fills(book, sheet, row, 2, item, history.head[2:])

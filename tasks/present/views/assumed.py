@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from tasks.engine.rounds import BUDGET
 from tasks.kinds import DECISION
-from tasks.present.views.assumptions import Assumptions, Opinion, Path, Rate
+from tasks.present.views.assumptions import Assumptions, Opinion, Origin, Path, Rate
 from tasks.present.views.outline import Item, Outline
 
 MOST_NAMED = 3
@@ -16,27 +16,23 @@ def assumed(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
     opinions = [
         o for o in assumptions.opinions if o.period == year or (o.lasting and o.period < year)
     ]
-    yield from (_opinion(outline, own) for own in opinions if own.kind == DECISION)
+    yield from (opinion_text(outline, own) for own in opinions if own.kind == DECISION)
     yield from (_base(outline, base) for base in assumptions.bases.values())
     yield from (_rate(outline, rate) for rate in assumptions.rates.values())
-    yield from (_opinion(outline, own) for own in opinions if own.kind != DECISION)
+    yield from (opinion_text(outline, own) for own in opinions if own.kind != DECISION)
     yield from _measures(outline)
     taxes = [item for item in outline.by_size if not item.parts]
     yield from (_second_opinion(outline, item) for item in taxes if item.rests_on_official)
     for driver, origin in assumptions.drivers.items():
         yield words("assumed.driver", name=outline.label(driver), origin=origin.text(words))
-    alone = [
-        i
-        for i in taxes
-        if not (i.rests_on_official or i.name in assumptions.ties or i.uses_drivers)
-    ]
-    if len(alone) == len(taxes):
+    alone = [item for item in taxes if not (item.rests_on_official or item.reads)]
+    if len(alone) == len(taxes) and not assumptions.bases:
         yield words("assumed.no_base")
     elif alone:
         yield words("assumed.own_past", names=words.listed((i.label for i in alone), MOST_NAMED))
 
 
-def _opinion(outline: Outline, opinion: Opinion) -> str:
+def opinion_text(outline: Outline, opinion: Opinion) -> str:
     words, item = outline.words, opinion.item
     said = words(
         f"assumed.{opinion.kind}",
@@ -45,7 +41,10 @@ def _opinion(outline: Outline, opinion: Opinion) -> str:
         amount=outline.money(item, opinion.value, signed=opinion.kind != DECISION),
         reason=words.quoted(opinion.reason),
     )
-    if opinion.kind == DECISION and (gap := outline.by_year(item.paths[DECISION])[opinion.period]):
+    if opinion.kind == DECISION and opinion.period in outline.periods:
+        value, gap = (outline.by_year(item.paths[k])[opinion.period] for k in ("value", DECISION))
+        if not math.isclose(value, opinion.value):
+            said += " " + words("assumed.moved", amount=outline.money(item, value))
         said += " " + words("assumed.gap", amount=outline.money(item, gap, signed=True))
     return f"{said} {words('assumed.lasting')}" if opinion.lasting else said
 
@@ -57,12 +56,10 @@ def _base(outline: Outline, base: Path) -> str:
         words("assumed.in_year", value=words.percent(base.values[y], signed=True), year=y)
         for y in years
     )
-    return words(
-        "assumed.base",
-        name=outline.label(base.name),
-        growth=growth,
-        origin=base.origin_text(words, years),
-    )
+    origin = base.origin_text(words, years)
+    said = words("assumed.base", name=outline.label(base.name), growth=growth, origin=origin)
+    used = any(base.name in item.reads for item in outline.items.values())
+    return said if used else f"{said} {words('assumed.only_what_if')}"
 
 
 def _rate(outline: Outline, rate: Rate) -> str:
@@ -90,12 +87,11 @@ def _measures(outline: Outline) -> Iterator[str]:
 
 
 def _second_opinion(outline: Outline, item: Item) -> str:
-    words, official, models = (
-        outline.words,
-        *(item.paths[k][BUDGET] for k in ("official", "models")),
-    )
-    key = "assumed.official" if math.isfinite(official) else "assumed.official_earlier"
-    said = words(key, series=item.label, amount=outline.money(item, official))
+    words, models = outline.words, item.paths["models"][BUDGET]
+    said = words("assumed.official_earlier", series=item.label)
+    if told := item.story.get("official", {}).get(str(outline.year)):
+        amount, origin = outline.money(item, told["value"]), Origin.of(told).text(words)
+        said = words("assumed.official", series=item.label, amount=amount, origin=origin)
     if math.isnan(models):
         return said
     return f"{said} {words('origin.models', amount=outline.money(item, models))}"

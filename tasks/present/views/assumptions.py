@@ -16,10 +16,8 @@ class Origin(NamedTuple):
     published: date
 
     @classmethod
-    def by_year(cls, told: Mapping[str, Mapping[str, str]]) -> dict[str, "Origin"]:
-        return {
-            y: cls(own["source"], date.fromisoformat(own["published"])) for y, own in told.items()
-        }
+    def of(cls, told: Mapping[str, str]) -> "Origin":
+        return cls(told["source"], date.fromisoformat(told["published"]))
 
     def text(self, words: Words) -> str:
         return f"{self.source}, {words.day(self.published)}"
@@ -38,7 +36,7 @@ class Path:
         """Taxes with other last actuals or lags need other years of it."""
         self.values.update(values)
         self.ahead.update(told["ahead"])
-        self.origins.update(Origin.by_year(told["origins"]))
+        self.origins.update({year: Origin.of(own) for year, own in told["origins"].items()})
 
     def origin_text(self, words: Words, years: Iterable[str]) -> str:
         texts = (
@@ -138,8 +136,7 @@ def opinions_on(item: Item) -> list[Opinion]:
 
 def _driver_forecasts(outline: Outline, bases: Iterable[str]) -> dict[str, Origin]:
     """The newest forecast of each driver that a model reads."""
-    users = (item.name for item in outline.items.values() if item.uses_drivers)
-    names = {driver for name in users for driver in outline.settings.series[name].drivers}
+    names = {name for item in outline.items.values() for name in item.reads}
     if not (names := names.difference(bases)):
         return {}
     figures = outline.contents.figures

@@ -11,7 +11,8 @@ from tasks.present.views.outline import Item, Outline
 
 def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[str, str]]:
     """By series and year, a key of the section `fixed`."""
-    found = {name: dict(_own(outline, item)) for name, item in outline.items.items()}
+    levers = assumptions.bases.keys() | assumptions.rates.keys()
+    found = {name: dict(_own(outline, item, levers)) for name, item in outline.items.items()}
     for opinion in assumptions.opinions:
         reasons = {
             year: "lasting" for year in outline.periods if opinion.lasting and year > opinion.period
@@ -23,7 +24,10 @@ def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[st
     return found
 
 
-def _own(outline: Outline, item: Item) -> Iterator[tuple[str, str]]:
+def _own(outline: Outline, item: Item, levers: set[str]) -> Iterator[tuple[str, str]]:
+    indicators = levers.intersection(item.reads) - {(item.story.get("base") or {}).get("name")}
     for year, value in outline.by_year(item.paths["value"]).items():
         if math.isfinite(value) and value == item.history.actuals.get(year):
             yield year, "actual"
+        elif math.isfinite(value) and indicators:
+            yield year, "driver"

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from models.method import OFFICIAL, PROJECT, parse
+from models.method import AUTO, OFFICIAL, PROJECT
 from tasks.engine.rounds import BUDGET
 from tasks.present.views.outline import Item, Outline
+from tasks.words.auto import how_auto
 
 MOST_PARTS = 8
 AMENDMENTS = ("measures", "judgement", "decision")
@@ -22,11 +23,22 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
             shares = (words.percent(100 * weight, 0) for weight in members.values())
             how = "; ".join(f"{text} ({share})" for text, share in zip(said, shares, strict=True))
             yield words("origin.blend", year=outline.year, how=how)
+    if rate := item.story.get("rate"):
+        yield words("origin.rate", name=outline.label(rate["name"]))
+    decided_by = item.story.get("decided_by", {}).get(str(outline.year))
     for key in AMENDMENTS:
-        if abs(amount := item.paths[key][BUDGET]) > 0:
-            yield words(f"origin.{key}", amount=outline.money(item, amount, signed=True))
+        if abs(item.paths[key][BUDGET]) > 0:
+            amount = outline.money(item, item.paths[key][BUDGET], signed=True)
+            if key == "decision" and decided_by:
+                yield words("origin.passed_down", series=outline.label(decided_by), amount=amount)
+            else:
+                yield words(f"origin.{key}", amount=amount)
     if item.has_second_opinion:
         yield words("origin.models", amount=outline.money(item, item.paths["models"][BUDGET]))
+    for year, factor in item.story.get("links", {}).items():
+        yield words("origin.link", year=year, factor=words.exact(factor))
+    if start := item.story.get("start"):
+        yield words("origin.start", year=start)
 
 
 def _terms(outline: Outline, item: Item) -> str:
@@ -43,13 +55,18 @@ def _terms(outline: Outline, item: Item) -> str:
 
 def _described(outline: Outline, item: Item, member: str) -> str:
     words, table = outline.words, outline.settings.series[item.name]
-    name = parse(member).members[0].name
-    drivers = words.listed(map(outline.label, table.drivers))
-    return words(
-        f"model.{name}",
-        drivers=drivers,
-        base=outline.label(item.story.get("base", {}).get("name", "")),
-    )
+    story, year = item.story, str(outline.year)
+    name = member.removeprefix("log(").partition("(")[0]
+    if name == AUTO and year in (*story.get("official", ()), *story["grown"]):
+        name = OFFICIAL
+    if name == OFFICIAL and year in story["grown"]:
+        return words("origin.grown")
+    if name == OFFICIAL and story.get("official", {}).get(year, {}).get("corrected"):
+        return words("origin.corrected")
+    if name in (AUTO, "anchor") and story.get("auto"):
+        return how_auto(words, outline.settings, story)
+    drivers, base = words.listed(map(outline.label, table.drivers)), story.get("base") or {}
+    return words(f"model.{name}", drivers=drivers, base=outline.label(base.get("name", "")))
 
 
 def track_record(outline: Outline, item: Item) -> str:

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats
-from models.method import AUTO, OFFICIAL, parse
-from models.registry import MODELS
+from models.method import AUTO, OFFICIAL
 from tasks.engine.rounds import BUDGET
 from tasks.engine.story import Story
 from tasks.forecast.table import BOUNDS
@@ -66,9 +65,9 @@ class Item:
         return OFFICIAL in self.members
 
     @property
-    def uses_drivers(self) -> bool:
-        models = (parse(member).members[0].name for member in self.members)
-        return any(name in MODELS and MODELS[name].uses_drivers for name in models)
+    def reads(self) -> list[str]:
+        """The base and the drivers that its models have used."""
+        return list(self.story.get("reads", ()))
 
     @property
     def full_method(self) -> str:
@@ -173,6 +172,12 @@ class Outline:
     def notices(self) -> list[Notice]:
         """That a scenario leaves a series unmoved is told with the scenario, and is no alarm."""
         return [notice for notice in self.contents.notices if notice.code != "scenario_ignored"]
+
+    def breaks(self, item: Item) -> dict[str, float]:
+        """Its first actual under each new definition, of its own or of a part."""
+        parts = (self.items[name] for name in leaves(self.settings, item.name))
+        years = {year for part in parts for year in part.story.get("links", ())}
+        return {year: value for year, value in item.history.actuals.items() if year in years}
 
     def first(self, most: int) -> list[Item]:
         sizes = {name: item.size for name, item in self.items.items()}
