@@ -6,7 +6,7 @@ import numpy as np
 
 from models.growth import course, steps_among
 from models.interface import Flags, Floats, Ints, lagged
-from models.rows import age_of_last, at_age, count, latest, ratio, recent_mean, total
+from models.rows import age_of_last, count, latest, ratio, recent_mean, total, until_age
 from models.years import Years
 
 RULES = ("base", "trend", "carried", "level", "abolished", "months")
@@ -37,10 +37,11 @@ def annual(years: Years) -> Annual:
     # Zeros before the first amount are the time before the tax.
     begun = np.logical_or.accumulate(np.abs(years.totals) > 0, axis=1)
     actuals = latest(np.where(begun, years.totals, np.nan), WINDOW)
-    sign = np.sign(total(np.sign(_recent(actuals))))
+    recent = _recent(actuals)
+    sign = np.sign(total(np.sign(recent)))
     odd = actuals * sign <= 0
     abolished = _abolished(totals, actuals)
-    level = count(_recent(actuals) * sign <= 0) > 1
+    level = count(recent * sign <= 0) > 1
     empty = count(np.isfinite(totals)) == 0
 
     based, base, ahead = _base(years, actuals)
@@ -54,17 +55,17 @@ def annual(years: Years) -> Annual:
 
     ages = np.arange(WINDOW)[::-1]
     past = np.where(steps, np.nan, logs - lagged(logs))
-    way = course(at_age(past, ages + start), at_age(base, ages + start), ahead, based)
+    way = course(until_age(past, start), until_age(base, start), ahead, based)
     few = (count(np.isfinite(logs)) < FEWEST_FOR_TREND) & ~based
     grown = ~(empty | abolished | level | few)
     drift = way.growth[:, :1] - ahead[:, :1]
     skipped = total(np.where(ages < start, base + drift, 0))
-    path = at_age(actuals, start) * np.exp(np.where(grown, skipped + way.change, 0))
+    path = until_age(actuals, start)[:, -1:] * np.exp(np.where(grown, skipped + way.change, 0))
     expected = np.where(grown, np.hstack([base, ahead[:, :1]]) + drift, 0)
     fitted = lagged(actuals) * np.exp(expected[:, :-1])
 
-    rows = np.flatnonzero(level)
-    path[rows], fitted[rows] = _level(actuals[rows])
+    if (rows := np.flatnonzero(level)).size:
+        path[rows], fitted[rows] = _level(actuals[rows])
     return Annual(
         np.where(empty, _from_periods(years), np.where(abolished, 0, path)),
         fitted,

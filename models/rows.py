@@ -8,7 +8,8 @@ from models.interface import Flags, Floats, Ints
 def latest(values: Floats, count: int) -> Floats:
     """The last `count` along the second axis, padded with NaN, so that padding never matters."""
     kept = values[:, max(values.shape[1] - count, 0) :]
-    window = np.full((len(values), count, *values.shape[2:]), np.nan)
+    # Sums along short rows are several times quicker when each column lies together.
+    window = np.full((len(values), count, *values.shape[2:]), np.nan, order="F")
     window[:, count - kept.shape[1] :] = kept
     return window
 
@@ -30,9 +31,12 @@ def ratio(above: Floats, below: Floats | Ints, otherwise: Floats | float = 0.0) 
 
 def recent_mean(values: Floats, discount: float) -> Floats:
     """Each value weighs `discount` times the next. Zero for an empty row."""
-    ages = np.arange(values.shape[1])[::-1].reshape(-1, *[1] * (values.ndim - 2))
-    weights = np.where(np.isnan(values), 0, discount**ages)
-    return ratio(total(values * weights), weights.sum(axis=1, keepdims=True))
+    weights, known = float(discount) ** np.arange(values.shape[1])[::-1], np.isfinite(values)
+    above, below = (
+        np.einsum("rt...,t->r...", part, weights)[:, None]
+        for part in (np.where(known, values, 0), known)
+    )
+    return ratio(above, below)
 
 
 def age_of_last(flags: Flags) -> Ints:
@@ -40,7 +44,10 @@ def age_of_last(flags: Flags) -> Ints:
     return np.where(count(flags), flags[:, ::-1].argmax(axis=1, keepdims=True), flags.shape[1])
 
 
-def at_age(values: Floats, ages: Ints) -> Floats:
-    """What stands so far from each row's end, and NaN before its start."""
-    places = values.shape[1] - 1 - ages
-    return np.where(places >= 0, np.take_along_axis(values, np.maximum(places, 0), axis=1), np.nan)
+def until_age(values: Floats, ages: Ints) -> Floats:
+    """Each row without so many of its last values, padded with NaN on the left."""
+    moved, time = values.copy(order="K"), values.shape[1]
+    for age in np.unique(ages[ages > 0]):
+        rows = np.flatnonzero(ages == age)
+        moved[rows] = latest(values[rows, : time - age], time)
+    return moved
