@@ -22,6 +22,7 @@ def forecast(years: Years) -> Fit:
             **({"elasticity": float(made.elasticity[row, 0])} if rule == "base" else {}),
             "pull": float(made.pull[row, 0]),
             "set_aside": np.flatnonzero(made.set_aside[row, ::-1]).tolist(),
+            "steps": np.flatnonzero(made.steps[row, ::-1]).tolist(),
         }
 
     fit = Fit(with_months(made.path, years), latest(made.fitted, years.totals.shape[1]), details)

@@ -24,6 +24,7 @@ class Annual:
     path: Floats  # rows x steps
     fitted: Floats  # rows x WINDOW
     set_aside: Flags  # rows x WINDOW
+    steps: Flags  # those among them whose level counts, but not their growth
     rule: Ints  # its place in RULES
     start: Ints  # how many years before the last one lies the actual that is grown
     growth: Floats  # rows x (WINDOW + 1): the log growth by base and trend, to the first step
@@ -70,6 +71,7 @@ def annual(years: Years) -> Annual:
         np.where(empty, _from_periods(years), np.where(abolished, 0, path)),
         fitted,
         (odd | steps) & ~(abolished | level),
+        steps & np.isfinite(logs) & ~(abolished | level),
         np.select([empty, abolished, level, few, ~based], [5, 4, 3, 2, 1]),
         np.where(empty | abolished | level, 0, start),
         expected,

@@ -57,7 +57,9 @@ def course(growth: Floats, base: Floats, ahead: Floats, based: Flags) -> Course:
     prior = np.where(based, 0, USUAL_GROWTH)
     excess = np.where(n > 0, mean - prior, 0)
     trust = np.where(based, TRUST_BESIDE_BASE, TRUST + np.abs(excess) / 2)
-    kept = trust / (trust + ratio(spread, evidence)) * (n > 1)
+    # Two or three years can agree on a steep trend by chance.
+    doubt = ratio(spread + ratio(np.abs(excess), n**2), evidence)
+    kept = trust / (trust + doubt) * (n > 1)
     trend = prior + excess * kept ** ((h + 1) / 2)
     expected = ahead + extra * (ahead - usual_base) + trend
 

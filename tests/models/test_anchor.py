@@ -41,8 +41,8 @@ def test_one_actual_is_carried_on_or_grown_with_its_base():
 
 def test_steady_growth_goes_on():
     path, details = made(STEADY)
-    assert path == approx(STEADY[-1] * 1.03 ** np.arange(1, 3))
-    assert (details["rule"], details["growth"]) == ("trend", approx(0.03))
+    assert path == approx(STEADY[-1] * 1.03 ** np.arange(1, 3), rel=1e-4)
+    assert (details["rule"], details["growth"]) == ("trend", approx(0.03, abs=1e-4))
 
 
 def test_a_tax_that_kept_its_share_follows_the_base_into_a_recession():
@@ -61,18 +61,22 @@ def test_an_erratic_tax_is_pulled_part_of_the_way_to_its_usual_level(last, direc
 @pytest.mark.parametrize("last", [0, -20, 1000 * STEADY[-1]])
 def test_a_last_year_that_is_out_of_kind_is_set_aside_and_named(last):
     path, details = made([*STEADY, last])
-    assert path[0] == approx(STEADY[-1] * 1.03**2)
-    assert (details["set_aside"], details["start"]) == ([0], 1)
+    assert path[0] == approx(STEADY[-1] * 1.03**2, rel=1e-4)
+    assert (details["set_aside"], details["steps"], details["start"]) == ([0], [], 1)
 
 
 def test_a_halved_last_year_is_built_upon_but_is_no_trend():
     path, details = made([*STEADY, STEADY[-1] / 2])
-    assert path[0] == approx(STEADY[-1] / 2 * 1.03)
-    assert details["set_aside"] == [0]
+    assert path[0] == approx(STEADY[-1] / 2 * 1.03, rel=1e-4)
+    assert details["set_aside"] == details["steps"] == [0]
+
+
+def test_three_steep_years_are_not_continued_at_their_pace():
+    assert made([10, 30, 90], steps=5)[0][-1] < 3 * 90
 
 
 def test_a_gap_is_no_growth_of_one_year():
-    assert made([*STEADY[:8], NAN, NAN, *STEADY[10:]])[0] == approx(made(STEADY)[0])
+    assert made([*STEADY[:8], NAN, NAN, *STEADY[10:]])[0] == approx(made(STEADY)[0], rel=1e-4)
 
 
 def test_leading_zeros_are_the_time_before_the_tax():
