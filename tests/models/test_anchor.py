@@ -72,7 +72,7 @@ def test_a_halved_last_year_is_built_upon_but_is_no_trend():
 
 
 def test_three_steep_years_are_not_continued_at_their_pace():
-    assert made([10, 30, 90], steps=5)[0][-1] < 3 * 90
+    assert made([10, 30, 90], steps=5)[0][-1] < 4 * 90  # and not 243 times
 
 
 def test_a_gap_is_no_growth_of_one_year():

@@ -28,11 +28,11 @@ def flat(running, **options):
 
 @pytest.mark.parametrize("months", [1, 4, 9, 11])
 def test_growth_and_season_go_on(months):
-    periods = PATTERN * np.exp(0.05 * np.arange(96).reshape(8, 12) / 12)
+    periods = PATTERN * np.exp(0.05 * np.arange(264).reshape(22, 12) / 12)
     totals = periods.sum(axis=1)
-    periods[6, months:] = NAN
-    path = forecast(Years(totals[None, :6], 2, None, periods[None, :7])).path[0]
-    assert path == approx(totals[6:], rel=1e-3)
+    periods[20, months:] = NAN
+    path = forecast(Years(totals[None, :20], 2, None, periods[None, :21])).path[0]
+    assert path == approx(totals[20:], rel=2e-4)
 
 
 @pytest.mark.parametrize("with_periods", [1, 2, 6])
