@@ -9,6 +9,7 @@ from tasks.engine.rounds import BUDGET
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.table import Cell, Number, Row, Table, capped, decimals_for
+from tasks.words.messages import translated
 from tasks.words.notices import remedy, sentence
 
 
@@ -76,7 +77,10 @@ def inputs_table(outline: Outline, most: int) -> Table:
             Number(row["value"], decimals[row["series"]]),
             words.unit(row["unit"]),
             row["published"].date(),
-            *(row[key] for key in ("source", "file_name", "place", "vintage")),
+            row["source"],
+            row["file_name"],
+            translated(words, row["place"]),
+            row["vintage"],
         ]
         rows.append(Row(cells))
     rows, more = capped(words, rows, len(figures), most, "`fiskal show`")

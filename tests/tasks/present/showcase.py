@@ -1,5 +1,6 @@
 """Projects that have everything a report can show."""
 
+import re
 from dataclasses import replace
 
 from tests import projects
@@ -14,6 +15,16 @@ def in_language(contents, language):
     project = inputs.settings.project.model_copy(update={"language": language})
     inputs = replace(inputs, settings=inputs.settings.model_copy(update={"project": project}))
     return replace(contents, candidate=replace(contents.candidate, inputs=inputs))
+
+
+def english_in(text, contents):
+    """Common English words with their surroundings, outside the user's own notes and reasons."""
+    settings = contents.settings
+    notes = (table.note for table in settings.series.values())
+    for own in (*notes, *(given.reason for given in settings.acknowledge)):
+        text = text.replace(own, "")
+    words = "the|and|is|has|of|from|with|actuals?|range|line|sheet|years?|not"
+    return re.findall(rf".{{0,30}}\b(?:{words})\b.{{0,30}}", text)
 
 
 def actuals(name, first, last, level, published="2026-03-01"):
@@ -140,4 +151,60 @@ def filled(path):
     part = rows["series"].isin(["dbst_np", "dbst_jp"]) & (rows["kind"] == "actual")
     rows[~part | rows["period"].between("2000", "2024")].to_csv(path / "figures.csv", index=False)
     project.ingest(path / "figures.csv")
+    return project
+
+
+CANTON = """
+[project]
+name = "Kanton Musterland"
+rules = 2
+[series.total]
+label = "Steuerertrag"
+sum = {{ income = 1, profit = 1, wealth = 1, share = 0.212{parts} }}
+[series.income]
+label = "Einkommenssteuer"
+base = "gdp"
+elasticity = {{ value = 1.3, lag = 1 }}
+rate = "steuerfuss"
+[series.profit]
+label = "Gewinnsteuer"
+base = "gdp"
+link = {{ 2020 = 0.8 }}
+[series.wealth]
+label = "Vermögenssteuer"
+rate = "steuerfuss"
+[series.share]
+label = "Direkte Bundessteuer"
+base = "gdp"
+{more}
+"""
+
+
+def canton(path, more=0):
+    """Invented figures with a base, a rate, a break, a draft, a judgement and a decision."""
+    small = [f"x{i:02}" for i in range(more)]
+    tables = (f'[series.{n}]\nlabel = "Abgabe Nr. {n[1:]}"\nbase = "gdp"' for n in small)
+    toml = CANTON.format(more="\n".join(tables), parts="".join(f", {n} = 1" for n in small))
+    project = projects.empty(path, toml)
+    levels = {"income": 2400, "profit": 500, "wealth": 260, "share": 900}
+    levels |= {name: 5 + i for i, name in enumerate(small)}
+    rows = [actuals(name, 2005, 2025, level) for name, level in levels.items()]
+    for name, level in levels.items():
+        for year in range(2018, 2027):
+            budget = f"{level * 1.03 ** (year - 2005) * 1.01:.1f},mCHF,{year - 1}-08-20,Budget"
+            rows.append(f"{name},budget,{year},{budget}")
+        rows.append(f"{name},plan,2027,{level * 1.03**22:.1f},mCHF,2025-08-20,Budget")
+    rows += [f"gdp,actual,{y},{2.5 + y * 3 % 4 / 2},%,2026-03-01,BFS" for y in range(2000, 2026)]
+    rows += [f"gdp,forecast,{y},{g},%,2026-09-25,KOF" for y, g in ((2026, 1.9), (2027, 2.4))]
+    rows += [f"steuerfuss,actual,{year},112,%,2026-03-01,Amt" for year in range(2005, 2026)]
+    rows += ["steuerfuss,budget,2027,108,%,2026-08-20,Amt"]
+    rows += ["profit,draft,2027,1040,mCHF,2026-10-01,Steueramt"]
+    projects.store(project, "\n".join(rows))
+    opinions = """
+income,measure,2027,-45,mCHF,2026-06-01,Amt,Kinderabzug,true
+income,judgement,2027,-30,mCHF,2026-11-01,Amt,Wegzug,false
+wealth,decision,2027,480,mCHF,2026-11-02,Amt,Regierungsratsbeschluss,false
+"""
+    header = projects.HEADER.replace("\n", ",name,lasting\n")
+    projects.store(project, opinions, "opinions.csv", header)
     return project

@@ -8,7 +8,7 @@ import pytest
 from tasks.present.report import write_report
 from tests import projects
 from tests.tasks.present.browser import by_label, opened, rows_of, swiss
-from tests.tasks.present.showcase import HOSTILE, in_language
+from tests.tasks.present.showcase import HOSTILE, english_in, in_language
 
 
 @pytest.fixture
@@ -114,10 +114,7 @@ def test_a_translation_leaves_no_english(report, monitoring, tmp_path, language,
     text = page.text_content("main")
     assert page.get_attribute("html", "lang") == language
     assert all(term in text for term in [*terms, "15'287.3"])
-    settings = monitoring.settings
-    for own in (settings.series["vst"].note, *(given.reason for given in settings.acknowledge)):
-        text = text.replace(own, "")
-    assert not re.findall(r"\b(?:the|and|is|has|of|from|with|actuals?|range)\b", text)
+    assert english_in(text, monitoring) == []
     assert_page_one_is_one_sheet(page, tmp_path)
 
 

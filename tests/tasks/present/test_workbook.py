@@ -1,7 +1,5 @@
 import math
 import re
-import shutil
-import subprocess
 import zipfile
 from xml.etree import ElementTree
 
@@ -9,7 +7,8 @@ import openpyxl
 import pytest
 
 from tasks.present.workbook import write_workbook
-from tests.tasks.present.showcase import HOSTILE, in_language
+from tests.tasks.present.office import recalculated
+from tests.tasks.present.showcase import HOSTILE, english_in, in_language
 
 YEARS = slice(6, 11)  # the forecast sheet's columns from the nowcast to the last plan year
 
@@ -36,20 +35,6 @@ def assert_forecast(path, contents, missing="missing"):
     for name, values in contents.computed.forecast.groupby("series")["value"]:
         expected = [missing if math.isnan(v) else pytest.approx(v, rel=1e-12) for v in values]
         assert list(found[name][YEARS]) == expected, name
-
-
-def recalculated(path, tmp_path):
-    """The formulas lose their stored values first, or LibreOffice would only copy them."""
-    if not (soffice := shutil.which("soffice")):
-        pytest.skip("needs LibreOffice on the PATH")
-    bare = tmp_path / "bare.xlsx"
-    with zipfile.ZipFile(path) as old, zipfile.ZipFile(bare, "w") as new:
-        for name in old.namelist():
-            new.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", old.read(name)))
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "new"]
-    subprocess.run([*command, bare], check=True, capture_output=True, timeout=120)
-    return tmp_path / "new" / "bare.xlsx"
 
 
 def cell_of(book, name, column):
@@ -106,8 +91,8 @@ def test_the_other_sheets_hold_real_numbers(written, monitoring):
 
 def test_libreoffice_computes_the_same_totals(written, monitoring, tmp_path):
     path = written(monitoring)
-    again = recalculated(path, tmp_path)
-    assert lines(tmp_path / "bare.xlsx")["net"][7] is None
+    [again] = recalculated([path], tmp_path)
+    assert lines(tmp_path / "bare" / path.name)["net"][7] is None
     assert_forecast(again, monitoring)
     assert lines(again)["dbst"][11] == pytest.approx(lines(path)["dbst"][11])
 
@@ -120,7 +105,7 @@ def test_totals_follow_an_edit_and_never_take_a_gap_for_zero(written, monitoring
     cell_of(book, "young", "H").value = 50
     cell_of(book, "dbst_np", "I").value = None
     book.save(path)
-    after = lines(recalculated(path, tmp_path))
+    after = lines(*recalculated([path], tmp_path))
     assert after["net"][7] == pytest.approx(before["net"][7] + 70)
     assert after["levies"][7] == pytest.approx(before["stamp"][7] + 50)
     assert after["dbst"][8] == after["net"][8] == after["levies"][8] == "missing"
@@ -134,7 +119,7 @@ def test_sums_of_thousands_of_parts_stay_within_excels_limits(written, many, tmp
         assert b"Rows not shown" in archive.read("xl/sharedStrings.xml")
     assert sum(b"SUM(" in formula for formula in formulas) == 2 * 5
     assert all(len(formula) < 8192 and formula.count(b",") < 255 for formula in formulas)
-    assert_forecast(recalculated(path, tmp_path), many)
+    assert_forecast(*recalculated([path], tmp_path), many)
 
 
 def test_hostile_names_stay_text(written, hostile):
@@ -164,3 +149,12 @@ def test_computed_years_are_marked(written, filled):
 def test_a_file_that_cannot_be_written_is_an_os_error(filled, tmp_path):
     with pytest.raises(OSError, match="absent"):
         write_workbook(filled, tmp_path / "absent" / "forecast.xlsx")
+
+
+@pytest.mark.parametrize("language", ["de", "fr", "it"])
+def test_a_translation_leaves_no_english(written, monitoring, language):
+    book = openpyxl.load_workbook(written(monitoring, language), read_only=True)
+    rows = (row for sheet in book for row in sheet.iter_rows(values_only=True))
+    texts = {cell for row in rows for cell in row if isinstance(cell, str) and cell[0] != "="}
+    book.close()
+    assert english_in(" | ".join([*book.sheetnames, *texts]), monitoring) == []
