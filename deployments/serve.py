@@ -75,7 +75,7 @@ def _work(
     with session(folder, url, login), get_client(sync_client=True) as client:
         service = Service(client, folder, settings, url, sweep)
         if service.is_open:
-            say(open_server_warning(settings.service.login))
+            say(open_server_warning(settings))
         _greet(folder, settings, url, login)
         try:
             while not server or server.is_running:

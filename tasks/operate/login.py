@@ -6,6 +6,8 @@ import tempfile
 from pathlib import Path
 
 from tasks.project.folder import Folder
+from tasks.project.settings import Settings
+from tasks.words.language import Words
 
 
 def login_file(folder: Folder) -> Path:
@@ -39,14 +41,7 @@ def service_login(folder: Folder) -> str:
     return login
 
 
-def open_server_warning(asked: bool) -> str:
-    """`asked` is whether the project file asks for a login."""
-    remedy = (
-        "`login` holds from the next start, and not for a server that PREFECT_API_URL names."
-        if asked
-        else "Add `login = true` under [service] in fiskal.toml."
-    )
-    return (
-        "Warning: the service's Prefect server asks for no login, so every user of this machine "
-        f"can read the forecasts and start runs under the operator's account. {remedy}"
-    )
+def open_server_warning(settings: Settings) -> str:
+    words = Words.of(settings.project)
+    remedy = words("service.login_later" if settings.service.login else "service.add_login")
+    return f"{words('service.open')} {remedy}"

@@ -131,9 +131,9 @@ def _service(folder: Folder, settings: Settings, now: datetime) -> Iterator[Row]
 
 
 def _login(folder: Folder, settings: Settings) -> str:
-    served, asked = last_served(folder), settings.service.login
-    is_open = served.is_open if served and is_at_work(folder, "serve") else not asked
-    return open_server_warning(asked) if is_open else "The service's Prefect server asks for one."
+    served = last_served(folder) if is_at_work(folder, "serve") else None
+    is_open = served.is_open if served else not settings.service.login
+    return open_server_warning(settings) if is_open else "The Prefect server asks for one."
 
 
 def _notifications(folder: Folder) -> tuple[bool, str]:

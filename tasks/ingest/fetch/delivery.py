@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 from tasks.files import sha256_of, whole_file, write_text
 from tasks.ingest.parse.file_names import fetched_name
 from tasks.project.folder import Folder
+from tasks.words.language import Words
 
 
 class Memory(BaseModel):
@@ -28,8 +29,8 @@ def _hashed(text: str) -> str:
 
 
 class Delivery:
-    def __init__(self, folder: Folder, source: str, today: date) -> None:
-        self.folder, self.today, self._source = folder, today, source
+    def __init__(self, folder: Folder, source: str, today: date, words: Words) -> None:
+        self.folder, self.today, self.words, self._source = folder, today, words, source
         self.files: list[Path] = []
         self.notes: list[str] = []
         self.requests: list[str] = []  # what only a person can do

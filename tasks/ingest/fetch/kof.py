@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from datetime import date
 from urllib.parse import quote, urlencode
 
-from tasks.errors import listed
 from tasks.ingest.fetch.content import json_in
 from tasks.ingest.fetch.delivery import Delivery
 from tasks.ingest.fetch.kof_early import stored_too_early
@@ -58,7 +57,7 @@ def fetch(source: Source, delivery: Delivery) -> None:
             if day <= delivery.today:
                 path.write_bytes(json.dumps(series).encode())
                 delivery.deliver(path, day, ".json", vintage=day.isoformat())
-    delivery.requests += stored_too_early(delivery.folder, vintages)
+    delivery.requests += stored_too_early(delivery.folder, vintages, delivery.words)
 
 
 def _history(api: _Api) -> list[Vintage]:
@@ -71,7 +70,8 @@ def _history(api: _Api) -> list[Vintage]:
     else:
         query["keys"] = ",".join(source.keys or [WAGE_KEY])
     if (answer := api.ask(path, since, **query)) in ([], {}):
-        api.delivery.notes.append(f"KOF has no vintage since {since}.")
+        words = api.delivery.words
+        api.delivery.notes.append(words("fetch.no_vintage", since=words.day(since)))
         return []
     place = shown(api.address(path))
     if not is_kof_answer(answer):
@@ -88,7 +88,7 @@ def _with_releases(api: _Api, vintages: list[Vintage]) -> list[Vintage]:
         return []
     keys = ",".join(sorted({vintage.key for vintage in vintages}))
     since = min(vintage.valid for vintage in vintages if vintage.valid)
-    given, cause = {}, "KOF names none."
+    given, cause, words = {}, "", api.delivery.words
     try:
         given = releases_in(api.ask("ts/release/history", since, keys=keys))
     except (FetchError, Refusal) as error:
@@ -97,11 +97,9 @@ def _with_releases(api: _Api, vintages: list[Vintage]) -> list[Vintage]:
         {f"{key} {valid}": day for (key, valid), day in given.items()}
     )
     vintages = [v._replace(released=known.get(f"{v.key} {v.valid}")) for v in vintages]
-    if unknown := sorted({str(vintage.valid) for vintage in vintages if not vintage.released}):
-        api.delivery.notes.append(
-            f"No day of release is known for {listed(unknown)}, so KOF's `validity` stands for "
-            f"it, and past rounds may see these forecasts early: {cause}"
-        )
+    if unknown := sorted({v.valid for v in vintages if v.valid and not v.released}):
+        days = words.listed(map(words.day, unknown), most=5)
+        api.delivery.notes.append(f"{words('fetch.no_release', days=days)} {cause}".strip())
     return vintages
 
 

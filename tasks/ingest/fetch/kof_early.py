@@ -5,11 +5,12 @@ import json
 from tasks.ingest.parse.kof_answer import Vintage, vintages_in
 from tasks.ingest.readers.kof import SOURCE
 from tasks.project.folder import Folder
+from tasks.words.language import Words
 from warehouse import vintages
 from warehouse.connection import reading
 
 
-def stored_too_early(folder: Folder, fetched: list[Vintage]) -> list[str]:
+def stored_too_early(folder: Folder, fetched: list[Vintage], words: Words) -> list[str]:
     """A sentence for each such vintage, with the call that takes it back."""
     released = {(v.key, v.valid): v.day for v in fetched if v.day and v.day != v.valid}
     if not released or not folder.warehouse.exists():
@@ -24,9 +25,5 @@ def stored_too_early(folder: Folder, fetched: list[Vintage]) -> list[str]:
         held = vintages_in(json.loads(file.read_bytes())) if file.is_file() else []
         days = [released.get((v.key, v.valid), stored) for v in held if v.day == stored]
         if (day := max(days, default=stored)) > stored:
-            sentences.append(
-                f"Vintage {row['vintage']} holds a forecast that KOF released only on {day}, so "
-                f"past rounds see it early. Call: fiskal withdraw {row['vintage']} "
-                f'--reason "KOF released it on {day}"'
-            )
+            sentences.append(words("fetch.early", vintage=row["vintage"], day=words.day(day)))
     return sentences

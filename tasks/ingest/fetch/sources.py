@@ -15,6 +15,7 @@ from tasks.ingest.parse.refusal import Refusal
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.project.sources import Source
+from tasks.words.language import Words
 from warehouse.errors import WarehouseError
 
 FETCHERS: dict[str, Callable[[Source, Delivery], None]] = {
@@ -44,11 +45,12 @@ def fetch_sources(
     names = [name for name in settings.source if not only or name in only]
     # Side by side, so that a dead network costs one time-out and not one for each source.
     with folder.lock("fetch"), ThreadPoolExecutor(max_workers=8) as pool:
-        return list(pool.map(lambda n: _fetch(folder, n, settings.source[n], today), names))
+        return list(pool.map(lambda n: _fetch(folder, settings, n, today), names))
 
 
-def _fetch(folder: Folder, name: str, source: Source, today: date) -> Fetched:
-    delivery = Delivery(folder, name, today)
+def _fetch(folder: Folder, settings: Settings, name: str, today: date) -> Fetched:
+    source = settings.source[name]
+    delivery = Delivery(folder, name, today, Words.of(settings.project))
     try:
         FETCHERS[source.type](source, delivery)
     except (FetchError, Refusal, FiskalError, WarehouseError) as error:

@@ -107,6 +107,8 @@ def test_an_open_server_is_a_warning_that_fails_no_monitor(project):
     note_served(folder_of(project), Service(), "http://127.0.0.1:4200/api", is_open=True)
     with folder_of(project).lock("serve"):
         assert "from the next start" in said()
+        projects.edit(project, "", '[project]\nlanguage = "de"')
+        assert said().startswith("Warnung")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
