@@ -3,18 +3,19 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
 
 from flows.channels import send
 from tasks.errors import FiskalError, in_plain_words
-from tasks.operate import outbox
+from tasks.operate import outbox, untold
 from tasks.operate.logs import say
 from tasks.operate.messages import message_about
 from tasks.project.folder import Folder
 from tasks.project.operations import Notify
 from tasks.project.settings import Settings
 from tasks.publish.runs import Run
+from warehouse.errors import WarehouseError
 
 PATIENCE = 15  # seconds that a recipient's failures may cost in one round
 
@@ -31,7 +32,7 @@ def announced(run: Run, settings: Settings) -> Iterator[None]:
 
 
 def announce(run: Run, settings: Settings, error: Exception | None) -> None:
-    folder, notify = run.folder, settings.notify
+    folder, notify, is_lost = run.folder, settings.notify, False
     if outbox.recipients(notify) and (message := message_about(run, settings, error)):
         try:
             outbox.keep(folder, notify, f"run {run.run_id}", message)
@@ -39,6 +40,11 @@ def announce(run: Run, settings: Settings, error: Exception | None) -> None:
             for recipient in outbox.recipients(notify):
                 if fault := send(folder, notify, recipient, message):
                     say(f"{fault} Nor could it be kept.")
+                    is_lost = True
+    with suppress(OSError, WarehouseError):  # the marks stay for the next time
+        if run.published and not is_lost:
+            untold.unmark(folder, run.release)
+        untold.make_up(folder, settings)
     deliver(folder, notify)
 
 

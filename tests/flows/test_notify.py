@@ -9,7 +9,7 @@ from aiosmtpd.smtp import AuthResult
 import fiskal
 from flows.channels import check_secrets
 from flows.notify import announce, deliver
-from tasks.operate import outbox
+from tasks.operate import outbox, untold
 from tasks.operate.messages import Message
 from tasks.publish.runs import Run
 from tests import operating, projects
@@ -152,6 +152,22 @@ def test_a_key_is_told_once(tell, webhook):
     assert [message["subject"] for message in webhook.messages[1:]] == ["a", "b", "c"]
 
 
+def test_a_release_is_told_although_its_run_ended_first(server, webhook, tmp_path, monkeypatch):
+    def cut_off(run):
+        raise KeyboardInterrupt
+
+    project = operating.small(tmp_path / "p", f'[notify]\nwebhook = "{webhook.url}"')
+    untold.mark(folder_of(project), settings_of(project).notify, "2000-v1")  # never written
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Run, "record_success", cut_off)
+        project.run()
+    assert len(project.releases()) == 1 and not webhook.messages
+    for _ in range(2):
+        project.run()
+        (message,) = webhook.messages
+        assert message["subject"].endswith(f"published {BUDGET}-v1")
+
+
 def test_the_service_tries_ever_more_rarely_and_a_late_message_says_so(tell, webhook):
     project, now = tell(f'webhook = "{webhook.url}"'), datetime.now(UTC)
     folder, notify = folder_of(project), settings_of(project).notify
@@ -171,6 +187,27 @@ def test_a_full_disk_does_not_hold_a_message_up(tell, webhook, monkeypatch):
     monkeypatch.setattr(outbox, "write_text", full)
     tell(f'webhook = "{webhook.url}"')
     assert len(webhook.messages) == 1
+
+
+def test_a_release_that_was_neither_told_nor_kept_is_told_later(
+    published, webhook, tmp_path, monkeypatch
+):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    project = projects.copy(published, tmp_path / "p")
+    projects.edit(project, "", f'[notify]\nwebhook = "{webhook.url}"')
+    folder, settings = folder_of(project), settings_of(project)
+    run = Run(folder, "manual", date.today(), release=f"{BUDGET}-v1", published=True)
+    untold.mark(folder, settings.notify, run.release)
+    webhook.status = 503
+    with monkeypatch.context() as patch:
+        patch.setattr(outbox, "write_text", full)
+        announce(run, settings, None)
+    webhook.status, webhook.messages = 200, []
+    announce(Run(folder, "manual", date.today()), settings, None)
+    (message,) = webhook.messages
+    assert message["subject"].endswith(f"published {BUDGET}-v1")
 
 
 def test_a_secret_that_is_not_set(tmp_path):
