@@ -3,7 +3,6 @@
 import signal
 import sys
 import zipfile
-from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 import httpx
@@ -15,72 +14,14 @@ from websockets.sync.client import connect
 import fiskal
 from flows import access
 from flows.environment import prefect_environment
-from tasks.operate.login import login_file, stored_login
-from tasks.operate.names import project_key
+from tasks.operate.login import login_file
 from tasks.operate.served import last_served
 from tasks.operate.watchdog import is_alive
 from tests import operating, projects
-from tests.operating import BUDGET, YEAR, actual, ask, drop, folder_of, until
+from tests.operating import BUDGET, YEAR, actual, ask, drop, folder_of
+from tests.served import EAGER, serving
 
 pytestmark = pytest.mark.xdist_group("prefect")
-
-
-class Served:
-    def __init__(self, project, url, *options, **variables):
-        self._login = variables.get("PREFECT_API_AUTH_STRING")
-        self.project, self.url, self._log = project, url, project.path.with_suffix(".log")
-        with self._log.open("wb") as log:
-            self.process = operating.start(
-                "serve", "--sweep", 1, *options, variables=variables, cwd=project.path, stdout=log
-            )
-
-    @property
-    def output(self):
-        return self._log.read_text(encoding="utf-8")
-
-    @property
-    def login(self):
-        return self._login or stored_login(folder_of(self.project))
-
-    def until(self, condition):
-        def met():
-            assert self.process.poll() is None, self.output
-            return condition()
-
-        return until(met, pause=1)
-
-    def family(self):
-        return psutil.Process(self.process.pid).children(recursive=True)
-
-    def deployments(self):
-        return ask(self.url, "deployments", self.login, deployments={"name": {"any_": [self._key]}})
-
-    def flow_runs(self):
-        """Without those that lie in the future."""
-        begun = {"expected_start_time": {"before_": datetime.now(UTC).isoformat()}}
-        own = {"name": {"any_": [self._key]}}
-        return ask(self.url, "flow_runs", self.login, deployments=own, flow_runs=begun)
-
-    def runs(self):
-        return self.project.runs()[["trigger", "outcome", "release"]].to_numpy().tolist()
-
-    def is_idle(self):
-        return all(run["state_type"] == "COMPLETED" for run in self.flow_runs())
-
-    @property
-    def _key(self):
-        return project_key(folder_of(self.project))
-
-
-@contextmanager
-def serving(*arguments, **variables):
-    served = Served(*arguments, **variables)
-    try:
-        served.until(lambda: "Prefect UI: " in served.output)
-        yield served
-    finally:
-        served.process.kill()
-        served.process.wait()
 
 
 def released(path, toml=""):
@@ -101,19 +42,19 @@ def host(tmp_path_factory):
     project = released(tmp_path_factory.mktemp("host") / "Zürich 1", "[service]\nlogin = true")
     port = operating.free_port()
     operating.clutter(project.path)
-    with serving(project, f"http://127.0.0.1:{port}/api", "--port", port) as served:
+    with serving(project, f"http://127.0.0.1:{port}/api", "--port", port, **EAGER) as served:
         yield served
 
 
 @pytest.fixture(scope="module")
 def guest(host, tmp_path_factory, webhook):
-    """Of the same name, on the host's server. Its annual run falls due in about two minutes."""
+    """Of the same name, on the host's server. Its annual run falls due in 30 to 90 seconds."""
     toml = f'[notify]\nwebhook = "{webhook.url}"\n[service]\ntimezone = "UTC"'
     project = released(tmp_path_factory.mktemp("guest") / "Zürich 1", toml)
     shared = {"PREFECT_API_URL": host.url, "PREFECT_API_AUTH_STRING": host.login}
     with serving(project, host.url, **shared) as served:
-        # Even cut to the minute, this leaves time for a round of Prefect's scheduler, at 60 s.
-        soon = datetime.now(UTC) + timedelta(seconds=135)
+        # Even cut to the minute, this leaves time for a sweep and a round of Prefect's scheduler.
+        soon = datetime.now(UTC) + timedelta(seconds=90)
         projects.edit(project, "", f'annual = "{soon:%m-%d %H:%M}"')
         yield served
 
