@@ -35,8 +35,9 @@ class Service:
         self._runs.clear(datetime.now(UTC))
 
     def _deploy(self, settings: Settings) -> None:
-        self._runs = FlowRuns(self._client, self._folder, settings)
+        # First, or a stop in between would leave a schedule that no later start catches up on.
         note_served(self._folder, settings.service, self._url, self.is_open)
+        self._runs = FlowRuns(self._client, self._folder, settings)
 
     def turn(self) -> None:
         """A fault is told once, and the service goes on: it may pass, or a person may mend it."""
