@@ -1,12 +1,12 @@
-"""Kills runs at seeded random moments. After each, all must verify and the next run must finish.
+"""Kills runs at seeded random moments. After each, all must verify and the work must get done.
 
-python -m benchmarks.kills                       # the steps alone
-python -m benchmarks.kills --kills 10 --command  # `fiskal run` with its Prefect server
+python -m benchmarks.kills            # the steps alone, 200 times
+python -m benchmarks.kills --command  # `fiskal run` with its Prefect server, 20 times
+python -m benchmarks.kills --service  # `fiskal serve`, 20 times
 """
 
 import argparse
 import random
-import shutil
 import sys
 import tempfile
 import time
@@ -15,82 +15,83 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.victims import Command, Service, Steps, await_end
 from tasks.operate.watchdog import is_alive
-from tests import faults, operating, projects
+from tests import faults
 
 
-def _start(project, command):
-    if command:
-        return psutil.Process(operating.start("run", "-p", project.path).pid)
-    return psutil.Process(faults.start(project).pid)
-
-
-def _await(processes):
-    deadline = time.monotonic() + operating.PATIENCE
-    while any(map(is_alive, processes)):
-        assert time.monotonic() < deadline, "a process is left behind"
-        time.sleep(0.01)
-
-
-def _kill_after(seconds, process):
-    """Whether it was still running."""
-    time.sleep(seconds)
+def _kill_after(seconds, victim):
+    """Whether it was still at work."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline and victim.is_at_work():
+        time.sleep(0.005)
+    if not victim.is_at_work():
+        return False
     try:
-        family, alive = [process, *process.children(recursive=True)], is_alive(process)
-        process.kill()
+        family = [victim.process, *victim.process.children(recursive=True)]
+        hit = is_alive(victim.process)
+        victim.process.kill()
     except psutil.NoSuchProcess:
         return False
-    _await(family)
-    return alive
+    await_end(family)
+    return hit
 
 
-def _stage(project):
-    if len(project.releases()) > 1:
+def _stage(project, undisturbed):
+    if len(project.releases()) == len(undisturbed.releases()):
         return "after the release was registered"
     if any((project.path / "releases").glob(".*")):
         return "while the release was written"
-    if len(project.vintages()) > 1:
+    if len(project.vintages()) == len(undisturbed.vintages()):
         return "between the vintage and the release"
     return "before the vintage was stored"
 
 
-def kill_runs(root, kills, seed, command):
-    prepared = faults.before_the_run(root / "prepared")
-    for name in ("warm-up", "undisturbed"):
-        undisturbed = projects.copy(prepared, root / name)
-        process, began = _start(undisturbed, command), time.monotonic()
-        _await([process])
+def kill_runs(victim, kills, seed):
+    """Yields the stage that each kill met, once everything has been checked."""
+    for _ in range(victim.trials):
+        victim.begin()
+        began = time.monotonic()
+        _kill_after(float("inf"), victim)
         duration = time.monotonic() - began
+        victim.check()
 
-    moments, stages = random.Random(seed), Counter()
-    while stages.total() < kills:
-        print(f"Kill {stages.total() + 1} of {kills}", end="\r", file=sys.stderr)
-        project = projects.copy(prepared, root / "killed")
-        hit = _kill_after(moments.uniform(0, duration), _start(project, command))
-        duration *= 1.01 if hit else 0.9  # follows the machine's load, so that the end is hit too
-        if hit:
-            stages[_stage(project)] += 1
-            faults.assert_whole(project, undisturbed)
-            if command:
-                _await([_start(project, command)])
-            else:
-                faults.run(project)
-            faults.assert_finished(project, undisturbed)
-        shutil.rmtree(project.path)
-    return stages
+    moments = random.Random(seed)
+    # One moment in each of as many equal spans, so that a few kills reach every stage too.
+    for span in moments.sample(range(kills), kills):
+        share = (span + moments.random()) / kills
+        while True:
+            victim.begin()
+            began = time.monotonic()
+            if _kill_after(share * duration, victim):
+                break
+            duration = time.monotonic() - began  # it follows the machine's load
+            victim.check()
+        duration *= 1.01
+        stage = _stage(victim.project, victim.undisturbed)
+        faults.assert_whole(victim.project, victim.undisturbed)
+        victim.recover()
+        victim.check()
+        yield stage
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--kills", type=int)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--command", action="store_true", help="kill the whole command")
+    whole = parser.add_mutually_exclusive_group()
+    whole.add_argument("--command", action="store_true", help="kill the whole command")
+    whole.add_argument("--service", action="store_true", help="kill the service")
     given = parser.parse_args()
-    with tempfile.TemporaryDirectory() as root:
-        stages = kill_runs(Path(root).resolve(), given.kills, given.seed, given.command)
+    kind = Service if given.service else Command if given.command else Steps
+    kills, stages = given.kills or (200 if kind is Steps else 20), Counter()
+    with tempfile.TemporaryDirectory() as root, kind(Path(root).resolve()) as victim:
+        for stage in kill_runs(victim, kills, given.seed):
+            stages[stage] += 1
+            print(f"Kill {stages.total()} of {kills}: {stage}", file=sys.stderr)
     for stage, number in stages.most_common():
         print(f"{number:4} {stage}")
-    print(f"After each of {given.kills} kills all verified, and the next run finished the job.")
+    print(f"After each of {kills} kills all verified, and the next start finished the job.")
 
 
 if __name__ == "__main__":
