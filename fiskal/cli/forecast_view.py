@@ -9,8 +9,11 @@ import pandas as pd
 from fiskal.cli.output import MOST_ROWS, draw, emit, say, say_list
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
+from tasks.release.stored import open_release
 from tasks.words.language import ENGLISH, Words
 from tasks.words.messages import translated
+from tasks.words.notices import lines
+from tasks.words.reasons import reasons
 
 STEPS = ("measures", "judgement", "decision")  # with before_measures they add up to the value
 
@@ -21,7 +24,12 @@ def show_forecast(table: pd.DataFrame, form: str, project: Path | None = None) -
 
 def show_run(table: pd.DataFrame, form: str, project: Path) -> None:
     """The forecast, and what became of it."""
-    words, about = _words_of(project), table.attrs
+    about = table.attrs
+    release = open_release(Folder.open(project), about["release"])
+    settings, words = release.settings, Words.of(release.settings.project)
+    table = table.copy(deep=False)
+    table.attrs["notes"] = lines(release.notices, settings)
+    table.attrs["reasons"] = reasons(settings, table, release.manifest["series"])
     say(form=form)
     _show(words, table, form)
     name = (
@@ -66,6 +74,7 @@ def _show(words: Words, table: pd.DataFrame, form: str) -> None:
     draw(pd.DataFrame(rows[:MOST_ROWS], columns=columns), right=columns[2:-1])
     if len(rows) > MOST_ROWS or len(shown) < len(table):
         say(words("terminal.more_series", n=len(names)))
+    say_list(table.attrs.get("reasons", ()), form, words("terminal.reasons"), words)
     say_list(table.attrs["notes"], form, heading, words)
 
 

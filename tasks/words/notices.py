@@ -13,6 +13,7 @@ from tasks.words.messages import recognised, translated
 PROVISIONAL = ("quarantine", "reread", "warning", "lagging", "split", "no_actuals")
 AMOUNTS = ("official", "start", "end", "amount", "lower", "upper", "other")
 MOST_ALIKE = 10  # notices of one code, before they are grouped
+MOST_REPEATS = 2  # of one sentence
 MOST_NAMES = 3  # of a group's series
 
 
@@ -51,13 +52,28 @@ def _line(words: Words, group: Sequence[Notice]) -> str:
 
 
 def grouped(notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[list[Notice]]:
-    """Each alone, but where over `most` have one code, those with one cause are together."""
+    """Each alone, unless several differ only in their series.
+
+    Where over `most` have one code, all with one cause are together.
+    """
     notices = list(notices)
     counts = Counter(notice.code for notice in notices)
+    twins = Counter(map(_wording, notices))
     groups: dict[object, list[Notice]] = {}
     for i, notice in enumerate(notices):
-        groups.setdefault(_cause(notice) if counts[notice.code] > most else i, []).append(notice)
+        key: object = _wording(notice)
+        if counts[notice.code] > most:
+            key = _cause(notice)
+        elif not key or twins[_wording(notice)] <= MOST_REPEATS:
+            key = i
+        groups.setdefault(key, []).append(notice)
     return list(groups.values())
+
+
+def _wording(notice: Notice) -> str:
+    """Equal for those whose one sentence can be headed by all their series, and else empty."""
+    heads = texts_of("en")[f"notice.{notice.code}"].startswith("{series}:")
+    return f"{notice.code} {notice.values}" * heads
 
 
 def _cause(notice: Notice) -> tuple[object, ...]:
@@ -78,6 +94,10 @@ def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
     names = [settings.label(name) for name in dict.fromkeys(n.series for n in group) if name]
     if len(names) < 2:
         return words("group.notices", n=len(group), example=example)
+    if _wording(group[0]) and len(set(map(_wording, group))) == 1:
+        together = words.listed(names, MOST_ALIKE if len(names) <= MOST_ALIKE else MOST_NAMES)
+        values = _values(words, group[0], settings) | {"series": together}
+        return words(f"notice.{group[0].code}", **values)
     shown = ", ".join(names[:MOST_NAMES] + ["…"] * (len(names) > MOST_NAMES))
     return words("group.series", n=len(names), names=shown, example=example)
 

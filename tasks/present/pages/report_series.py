@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from models.interface import Floats
-from models.method import OFFICIAL, PROJECT
+from models.method import AUTO, OFFICIAL, PROJECT
 from tasks.engine.rounds import BUDGET
 from tasks.present.pages import marks
 from tasks.present.pages.lines import Trace, time_chart
@@ -44,10 +44,13 @@ def section(outline: Outline, item: Item) -> Section:
     )
 
 
-def _clipped(item: Item) -> dict[str, list[str]]:
-    """By member, for those that clip outliers and have a share in the forecast."""
-    members = (m for m in item.story["members"] if "clipped" in m["details"] and m["weight"])
-    return {member["member"]: member["details"]["clipped"] for member in members}
+def _clipped(item: Item) -> list[str]:
+    """The years that a member with a share in the forecast has not taken as they are."""
+    members = (m for m in item.story["members"] if m["weight"])
+    years = {year for member in members for year in member["details"].get("clipped", ())}
+    if item.story.get(AUTO):
+        years.update(item.story["set_aside"].get(AUTO, ()))
+    return sorted(years)
 
 
 def _facts(outline: Outline, item: Item) -> Iterator[str]:
@@ -59,10 +62,10 @@ def _facts(outline: Outline, item: Item) -> Iterator[str]:
         amount = outline.money(item, sum(received.values()))
         yield words("text.received", periods=periods, amount=amount)
     if story["nowcast_from"]:
-        yield words.term("text", f"nowcast_{story['nowcast_from']}")
-    if story["grown"]:
+        yield words(f"text.nowcast_{story['nowcast_from']}".replace(" ", "_"))
+    if story["grown"] and str(outline.year) not in story["grown"]:  # else it has been said
         yield words("text.grown", years=", ".join(story["grown"]))
-    if clipped := sorted({year for years in _clipped(item).values() for year in years}):
+    if clipped := _clipped(item):
         yield words("text.clipped", years=words.listed(clipped))
 
 
@@ -94,9 +97,7 @@ def _fan(outline: Outline, item: Item) -> Chart | None:
     paths, actuals = item.paths, recent(item.history.actuals)
     marked = {basis: recent(values) for basis, values in item.history.fills.items()}
     past = recent(item.history.values)
-    marked["clipped"] = {
-        y: past[y] for years in _clipped(item).values() for y in years if y in past
-    }
+    marked["clipped"] = {year: past[year] for year in _clipped(item) if year in past}
     traces = [
         Trace(words("role.actual"), marks.ACTUAL, actuals),
         Trace(words("word.forecast"), marks.FORECAST, ahead(paths["value"])),

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
+from models.method import AUTO
 from tasks.engine.rounds import BUDGET
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.outline import Item, Outline
@@ -42,10 +44,19 @@ def ranges_table(outline: Outline, items: Sequence[Item]) -> Table:
             remark = words("word.too_few") if np.isnan(item.paths[key]).any() else ""
             rows.append(Row([*start, label, *item.numbers(item.paths[key]), remark]))
         for key in outline.rivals(item, with_auto=True):
-            rows.append(Row([*start, outline.line_label(key), *item.numbers(item.paths[key]), ""]))
+            remark = words("front.apart") * (key != AUTO and _apart(outline, item, key))
+            numbers = item.numbers(item.paths[key])
+            rows.append(Row([*start, outline.line_label(key), *numbers, remark]))
     head = [*words.heads("series", "unit", "line"), *outline.year_heads, words("word.notice")]
     note = " ".join([words("text.ranges"), *[words("text.auto")] * outline.has_named_methods])
     return Table(head, rows, words("title.ranges"), note, stress=3 + BUDGET)
+
+
+def _apart(outline: Outline, item: Item, key: str) -> bool:
+    def figure(horizon: int, own: Item) -> float:
+        return float(own.paths[key][horizon])
+
+    return any(outline.apart(item, partial(figure, h)) for h in range(len(outline.periods)))
 
 
 def history_table(outline: Outline, items: Sequence[Item]) -> Table:

@@ -1,12 +1,13 @@
 """What the budget year's numbers assume, in sentences. What people decided comes first."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from tasks.engine.rounds import BUDGET
 from tasks.kinds import DECISION
 from tasks.present.views.assumptions import Assumptions, Opinion, Origin, Path, Rate
 from tasks.present.views.outline import Item, Outline
+from tasks.words import reasons
 
 MOST_NAMED = 3
 
@@ -22,7 +23,7 @@ def assumed(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
     yield from (opinion_text(outline, own) for own in opinions if own.kind != DECISION)
     yield from _measures(outline)
     taxes = [item for item in outline.by_size if not item.parts]
-    yield from (_second_opinion(outline, item) for item in taxes if item.rests_on_official)
+    yield from _official(outline, [item for item in taxes if item.rests_on_official])
     for driver, origin in assumptions.drivers.items():
         yield words("assumed.driver", name=outline.label(driver), origin=origin.text(words))
     alone = [item for item in taxes if not (item.rests_on_official or item.reads)]
@@ -34,13 +35,8 @@ def assumed(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
 
 def opinion_text(outline: Outline, opinion: Opinion) -> str:
     words, item = outline.words, opinion.item
-    said = words(
-        f"assumed.{opinion.kind}",
-        series=item.label,
-        year=opinion.period,
-        amount=outline.money(item, opinion.value, signed=opinion.kind != DECISION),
-        reason=words.quoted(opinion.reason),
-    )
+    amount = outline.money(item, opinion.value, signed=opinion.kind != DECISION)
+    said = reasons.opinion(words, opinion.kind, item.label, opinion._asdict(), amount)
     if opinion.kind == DECISION and opinion.period in outline.periods:
         value, gap = (outline.by_year(item.paths[k])[opinion.period] for k in ("value", DECISION))
         if not math.isclose(value, opinion.value):
@@ -86,12 +82,19 @@ def _measures(outline: Outline) -> Iterator[str]:
             yield words("assumed.measure", series=item.label, name=name, amount=amount, year=before)
 
 
-def _second_opinion(outline: Outline, item: Item) -> str:
-    words, models = outline.words, item.paths["models"][BUDGET]
-    said = words("assumed.official_earlier", series=item.label)
-    if told := item.story.get("official", {}).get(str(outline.year)):
+def _official(outline: Outline, taxes: Sequence[Item]) -> Iterator[str]:
+    """Each figure for the budget year with its second opinion, and the carried ones together."""
+    words, carried = outline.words, []
+    for item in taxes:
+        if not (told := item.story.get("official", {}).get(str(outline.year))):
+            carried.append(item.label)
+            continue
         amount, origin = outline.money(item, told["value"]), Origin.of(told).text(words)
-        said = words("assumed.official", series=item.label, amount=amount, origin=origin)
-    if math.isnan(models):
-        return said
-    return f"{said} {words('origin.models', amount=outline.money(item, models))}"
+        said = [words("assumed.official", series=item.label, amount=amount, origin=origin)]
+        if told["corrected"]:
+            said.append(words("assumed.corrected", amount=outline.money(item, told["used"])))
+        if math.isfinite(models := item.paths["models"][BUDGET]):
+            said.append(words("origin.models", amount=outline.money(item, models)))
+        yield " ".join(said)
+    if carried:
+        yield words("assumed.official_earlier", names=words.listed(carried, MOST_NAMED))

@@ -7,6 +7,8 @@ from tasks.present.views.table import Number, Row, Table, capped, decimals_for
 from tasks.project.scenario import Scenario
 from tasks.release.diff import CAUSES, Change
 
+NEWEST = 3  # periods of each series and kind, where not all changed figures fit
+
 
 def scenario_text(outline: Outline, scenario: Scenario) -> str:
     words, said = outline.words, []
@@ -15,7 +17,8 @@ def scenario_text(outline: Outline, scenario: Scenario) -> str:
     }
     changes: list[tuple[str, Mapping[str, float | dict[str, float]]]] = [
         ("shift", scenario.shift),
-        ("set", scenario.replace),
+        ("set", {**scenario.replace, **getattr(scenario, "set", {})}),
+        ("scale", getattr(scenario, "scale", {})),
     ]
     for key, own in changes:
         for name, given in own.items():
@@ -84,11 +87,15 @@ def causes_table(
 
 def changed_figures_table(outline: Outline, change: Change, most: int) -> Table:
     words, rows = outline.words, []
-    for row in change.figures[:most].to_dict("records"):
+    figures = change.figures
+    if len(figures) > most:  # a delivery of many months must not crowd out the other series
+        own = figures.groupby(["series", "kind"], sort=False)["period"]
+        figures = figures[own.rank(method="first", ascending=False) <= NEWEST]
+    for row in figures[:most].to_dict("records"):
         decimals = decimals_for(pair := (row["before"], row["after"]))
         kind = f"{words.term('kind', row['kind'])} {row['name']}".strip()
         start = [outline.label(row["series"]), words.unit(row["unit"]), kind]
         rows.append(Row([*start, row["period"], *(Number(value, decimals) for value in pair)]))
-    shown, more = capped(words, rows, len(change.figures), most, "manifest.json")
+    shown, more = capped(words, rows, len(change.figures), len(rows), "manifest.json")
     head = words.heads("series", "unit", "kind", "period", "before", "after")
     return Table(head, shown, words("title.changed_figures"), more)

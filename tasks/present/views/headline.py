@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from tasks.engine.rounds import BUDGET
@@ -11,7 +11,7 @@ from tasks.present.views.outline import Item, Outline
 from tasks.present.views.table import Cell, Marked, Noted, Number, Row, Table, percent
 
 RUNNING = BUDGET - 1
-ON_ESTIMATE = "*"
+ON_ESTIMATE, APART = "*", "†"
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,17 @@ class Headline:
         self.plan = last_plan(outline.contents)
         years = Counter(self._last_accounts(item)[0] for item in outline.items.values())
         self.accounts = max(years, key=lambda year: (years[year], year)) or str(outline.year - 2)
+        # By column, the figures that a sum may have of its own.
+        self.figures: dict[int, Callable[[Item], float]] = {
+            1: lambda item: item.history.values.get(self.accounts, math.nan),
+            2: lambda item: float(item.paths["budget_in_force"][RUNNING]),
+            3: lambda item: float(item.paths["value"][RUNNING]),
+            7: lambda item: self.plan[item.name],
+            8: lambda item: float(item.paths["budget_in_force"][BUDGET]),
+        }
+
+    def _apart(self, item: Item) -> list[int]:
+        return [at for at, figure in self.figures.items() if self.outline.apart(item, figure)]
 
     def _last_accounts(self, item: Item) -> tuple[str, float]:
         past = (pair for pair in item.history.actuals.items() if pair[0] < self.outline.periods[0])
@@ -92,6 +103,8 @@ class Headline:
             notes.append(f"{ON_ESTIMATE} {words('front.on_estimate', year=running)}")
         elif not in_force:
             notes.append(words("front.none_in_force", year=running))
+        if any(self._apart(item) for item in items):
+            notes.append(f"{APART} {words('front.apart')}")
         if (month := outline.settings.project.fiscal_year_start) != 1:
             notes.append(words("text.fiscal_year", month=words.month(month)))
         return Table(head, rows, note=" ".join(notes), stress=4).without_empty(2, 7, 8)
@@ -106,7 +119,7 @@ class Headline:
         mark = marked and not step.in_force and math.isfinite(step.amount)
         cells: list[Cell] = [
             self.outline.first_cell(item),
-            Noted(Number(actual, item.decimals), year * (year != self.accounts)),
+            Number(actual, item.decimals),
             in_force[RUNNING],
             forecasts[RUNNING],
             forecasts[BUDGET],
@@ -115,4 +128,8 @@ class Headline:
             Number(self.plan[item.name], item.decimals),
             in_force[BUDGET],
         ]
+        for at in self._apart(item):
+            cells[at] = Marked(Number(self.figures[at](item), item.decimals), APART)
+        if year != self.accounts:
+            cells[1] = Noted(Number(actual, item.decimals), year)
         return Row(cells, "total" if item.parts else "", item.place.depth)

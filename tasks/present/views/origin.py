@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from models.method import AUTO, OFFICIAL, PROJECT
+from models.method import OFFICIAL, PROJECT
 from tasks.engine.rounds import BUDGET
 from tasks.present.views.outline import Item, Outline
-from tasks.words.auto import how_auto
+from tasks.words.reasons import came_about
 
 MOST_PARTS = 8
 AMENDMENTS = ("measures", "judgement", "decision")
@@ -15,14 +15,8 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
     words = outline.words
     if item.parts:
         yield words("text.parts", parts=_terms(outline, item))
-    elif members := item.members:
-        said = [_described(outline, item, member) for member in members]
-        if len(members) == 1:
-            yield words("origin.single", year=outline.year, how=said[0])
-        else:
-            shares = (words.percent(100 * weight, 0) for weight in members.values())
-            how = "; ".join(f"{text} ({share})" for text, share in zip(said, shares, strict=True))
-            yield words("origin.blend", year=outline.year, how=how)
+    elif item.members:
+        yield came_about(words, outline.settings, item.name, item.story, str(outline.year))
     if rate := item.story.get("rate"):
         yield words("origin.rate", name=outline.label(rate["name"]))
     decided_by = item.story.get("decided_by", {}).get(str(outline.year))
@@ -51,22 +45,6 @@ def _terms(outline: Outline, item: Item) -> str:
     if rest := len(item.parts) - len(terms):
         terms.append(f"+ {outline.words('format.more', n=rest)}")
     return " ".join(terms).removeprefix("+ ")
-
-
-def _described(outline: Outline, item: Item, member: str) -> str:
-    words, table = outline.words, outline.settings.series[item.name]
-    story, year = item.story, str(outline.year)
-    name = member.removeprefix("log(").partition("(")[0]
-    if name == AUTO and year in (*story.get("official", ()), *story["grown"]):
-        name = OFFICIAL
-    if name == OFFICIAL and year in story["grown"]:
-        return words("origin.grown")
-    if name == OFFICIAL and story.get("official", {}).get(year, {}).get("corrected"):
-        return words("origin.corrected")
-    if name in (AUTO, "anchor") and story.get("auto"):
-        return how_auto(words, outline.settings, story)
-    drivers, base = words.listed(map(outline.label, table.drivers)), story.get("base") or {}
-    return words(f"model.{name}", drivers=drivers, base=outline.label(base.get("name", "")))
 
 
 def track_record(outline: Outline, item: Item) -> str:

@@ -1,7 +1,7 @@
 """A release series by series, in the order of a budget's lines."""
 
 import math
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -178,6 +178,12 @@ class Outline:
         parts = (self.items[name] for name in leaves(self.settings, item.name))
         years = {year for part in parts for year in part.story.get("links", ())}
         return {year: value for year, value in item.history.actuals.items() if year in years}
+
+    def apart(self, item: Item, figure: Callable[[Item], float]) -> bool:
+        """Whether a sum's figure differs, by more than rounding, from those shown for its parts."""
+        parts = [weight * figure(self.items[name]) for name, weight in item.parts.items()]
+        known = [value for value in parts if math.isfinite(value)]
+        return bool(known) and abs(figure(item) - sum(known)) > 10.0**-item.decimals
 
     def first(self, most: int) -> list[Item]:
         sizes = {name: item.size for name, item in self.items.items()}

@@ -3,10 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from tasks.kinds import DECISION, JUDGEMENT, MEASURE
 from tasks.present.views.outline import Outline
 from tasks.words.notices import MOST_ALIKE, Notice, grouped, remedy, summary
 
 _TECHNICAL = {"method", "member", "model", "reason"}  # values that hold method codes
+# They tell an analyst how the figures were used, or page one says the same in another place.
+_FOR_ANALYSTS = {"usual_growth", "no_base", "older_rules", "official_parts", "gained", "rescaled"}
+_ENTERED = {"draft", JUDGEMENT, DECISION, MEASURE}  # whoever enters one expects it to count
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,14 @@ def points(outline: Outline, notices: Iterable[Notice], most: int = MOST_ALIKE) 
 
 def plain_points(outline: Outline) -> list[Point]:
     """For a committee, so without remedies and closely grouped."""
-    found = points(outline, filter(plain, outline.notices), most=2)
+    found = points(outline, filter(_for_committee, outline.notices), most=2)
     return [Point(point.text, point.provisional) for point in found]
+
+
+def _for_committee(notice: Notice) -> bool:
+    if notice.code.startswith("unused_"):
+        return notice.values.get("kind") in _ENTERED
+    return plain(notice) and notice.code not in _FOR_ANALYSTS
 
 
 def plain(notice: Notice) -> bool:

@@ -61,3 +61,10 @@ def test_amounts_and_dates_are_swiss_unless_a_locale_is_named(language, locale, 
 def test_an_unknown_locale_is_refused():
     with pytest.raises(ValidationError, match="Write it like it_IT"):
         project(locale="xx_YY")
+
+
+def test_a_sentence_that_holds_for_several_series_is_said_once():
+    notices = [Notice("lagging", name, {"last": "2023"}) for name in "abc"]
+    together, other = lines([*notices, Notice("lagging", "d", {"last": "2022"})], project())
+    assert together.startswith("a, b and c: the actuals end with 2023,")
+    assert other.startswith("d: the actuals end with 2022,")

@@ -1,0 +1,83 @@
+"""Why a series has its number, in sentences. The report and the terminal share them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from models.method import AUTO, OFFICIAL
+from tasks.kinds import DECISION, JUDGEMENT
+from tasks.project.settings import Settings
+from tasks.words.auto import how_auto
+from tasks.words.language import Words
+from tasks.words.notices import label_of
+
+MOST_EXPLAINED = 12  # series of which the terminal says what `auto` did
+Story = Mapping[str, Any]
+
+
+def reasons(settings: Settings, table: pd.DataFrame, stories: Mapping[str, Story]) -> list[str]:
+    """Under a forecast table: its decisions and judgements, then what `auto` did."""
+    words, first = Words.of(settings.project), table.drop_duplicates("series")
+    units = dict(zip(first["series"], first["unit"], strict=True))
+    said = [
+        opinion(
+            words,
+            kind,
+            name,
+            own,
+            f"{words.number(own['value'], None, kind != DECISION)} {words.unit(unit)}",
+        )
+        + f" {words('assumed.lasting')}" * own["lasting"]
+        for kind in (DECISION, JUDGEMENT)
+        for name, unit in units.items()
+        for own in stories[name].get(f"{kind}s", ())
+    ]
+    automatic = [name for name in units if stories[name].get(AUTO)]
+    if len(automatic) > MOST_EXPLAINED:
+        return [*said, words("terminal.name_one")]
+    year = table["period"].iloc[1]
+    return said + [
+        words.named(name, came_about(words, settings, name, stories[name], year))
+        for name in automatic
+    ]
+
+
+def opinion(words: Words, kind: str, series: str, told: Mapping[str, Any], amount: str) -> str:
+    reason = words.quoted(told["reason"])
+    return words(
+        f"assumed.{kind}", series=series, year=told["period"], amount=amount, reason=reason
+    )
+
+
+def came_about(words: Words, settings: Settings, name: str, story: Story, year: str) -> str:
+    """Empty for a series without a forecast."""
+    members = {own["member"]: own["weight"] for own in story["members"] if own["weight"]}
+    said = [_described(words, settings, name, story, year, member) for member in members]
+    if len(said) > 1:
+        shares = (words.percent(100 * weight, 0) for weight in members.values())
+        how = "; ".join(f"{text} ({share})" for text, share in zip(said, shares, strict=True))
+        return words("origin.blend", year=year, how=how)
+    if not said:
+        return ""
+    sentence = words("origin.single", year=year, how=said[0])
+    if OFFICIAL in members and story.get(AUTO):
+        sentence += " " + words("origin.auto", how=how_auto(words, settings, story))
+    return sentence
+
+
+def _described(
+    words: Words, settings: Settings, series: str, story: Story, year: str, member: str
+) -> str:
+    name, official = member.removeprefix("log(").partition("(")[0], story.get("official", {})
+    if name == AUTO and year in (*official, *story["grown"]):
+        name = OFFICIAL
+    if name == OFFICIAL and year in story["grown"]:
+        return words("origin.grown")
+    if name == OFFICIAL and official.get(year, {}).get("corrected"):
+        return words("origin.corrected")
+    if name in (AUTO, "anchor") and story.get(AUTO):
+        return how_auto(words, settings, story)
+    drivers = words.listed(label_of(words, settings, d) for d in settings.series[series].drivers)
+    base = label_of(words, settings, (story.get("base") or {}).get("name", ""))
+    return words(f"model.{name}", drivers=drivers, base=base)
