@@ -1,15 +1,19 @@
 """The loose forms in which Python users may give days, lists and options."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from tasks.errors import UsageError
+from tasks.project.general import Project
 
 Day = date | str | None
 Names = str | Sequence[str]
+Changes = Mapping[str, float | Mapping[int, float] | Mapping[str, float]] | Names | None
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+) ?%?")
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -41,3 +45,28 @@ def checked(model: type[M], **values: Any) -> M:
         raise UsageError(
             f"--{first['loc'][0]}: {first['msg'].removeprefix('Value error, ')}."
         ) from None
+
+
+def known_rules(given: int | None) -> int:
+    """Rules 1, unless given."""
+    return checked(Project, rules=1 if given is None else given).rules
+
+
+def changes(flag: str, given: Changes) -> dict[str, Any]:
+    """A scenario's key, from a mapping or from texts like "gdp=-1"."""
+    if isinstance(given, Mapping):
+        return {
+            name: {str(year): v for year, v in own.items()} if isinstance(own, Mapping) else own
+            for name, own in given.items()
+        }
+    found: dict[str, Any] = {}
+    for text in names(given):
+        name, _, number = (part.strip() for part in text.rpartition("="))
+        if not name or not _NUMBER.fullmatch(number):
+            raise UsageError(
+                f"--{flag}: write {text!r} as a series, = and a number, like gdp=-1.5."
+            )
+        if name in found:
+            raise UsageError(f"--{flag}: {name} is given twice. Give it once.")
+        found[name] = float(number.removesuffix("%"))
+    return found

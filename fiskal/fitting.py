@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from models.guard import MIN_ACTUALS
+from fiskal.arguments import known_rules
 from models.interface import Options
 from models.method import MethodError, parse
 from models.one_by_one import FitError
 from models.registry import MODELS
-from models.single import fit_method
+from tasks.engine.single import Setup, fit_method
 from tasks.errors import DataError, UsageError, did_you_mean
-from tasks.evaluate.observed import driver_growth, observe, plain_details
+from tasks.evaluate.observed import base_growth, driver_growth, observe, plain_details
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +40,8 @@ def fit(
     *,
     steps: int | None = None,
     drivers: pd.DataFrame | pd.Series | None = None,
+    base: pd.Series | None = None,
+    rules: int = 1,
     **options: Any,
 ) -> Fitted:
     """Fit a method, such as `"rhw"`, `"log(holt)"` or `"ar2+growth(w5)"`, and forecast.
@@ -52,6 +54,8 @@ def fit(
         steps: How many periods to forecast; by default, two years.
         drivers: For `var`, `arimax` and `vecm`: levels, not growth rates, at the frequency of
             the series. Values after its last period are taken as the drivers' forecasts.
+        base: For `elasticity`, and for `auto` from rules 2: annual levels, likewise.
+        rules: Those that say what `auto` is and how weights are found.
         **options: Settings, such as `startup=20`, for every member that has them; and
             `min_actuals`, the fewest values that a model may be fitted to (10).
 
@@ -62,7 +66,11 @@ def fit(
     if not isinstance(method, str) or not isinstance(series, pd.Series):
         raise UsageError('fit takes a method and a pandas Series: fit("rhw", table["revenue"]).')
     drivers = None if drivers is None else _driver_table(drivers, series.index)
-    min_actuals = _count("min_actuals", options.pop("min_actuals", MIN_ACTUALS), least=3)
+    fewest = (
+        _count("min_actuals", options.pop("min_actuals"), 3) if "min_actuals" in options else None
+    )
+    if not isinstance(base, pd.Series | None):
+        raise UsageError("base must be a pandas Series of annual levels.")
 
     place = "the series" if series.name is None else str(series.name)
     seen = observe(series, place)
@@ -74,7 +82,10 @@ def fit(
     steps = _count("steps", 2 * seen.season if steps is None else steps, least=1)
     sample = seen.sample(len(seen.y), steps, driver_growth(drivers, seen.season))
     try:
-        result = fit_method(method, sample, _settings(method, options), min_actuals)
+        growth = None if base is None else base_growth(base)
+        result = fit_method(
+            method, sample, Setup(_settings(method, options), fewest, known_rules(rules), growth)
+        )
     except MethodError as error:
         raise UsageError(str(error)) from None
     except FitError as error:
@@ -124,7 +135,7 @@ def _settings(method: str, given: dict[str, Any]) -> dict[str, Options]:
         if key in spelt:
             raise UsageError(f"{key} is also set in {method!r}. Set it in one place.")
         if key not in known:
-            hint = did_you_mean(key, {*known, "steps", "drivers", "min_actuals"})
+            hint = did_you_mean(key, {*known, "steps", "drivers", "base", "rules", "min_actuals"})
             raise UsageError(f"{method} has no setting {key!r}. {hint}")
     configured = {}
     for member in members:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from tasks.engine.replay import Batch, Mapper, Replay
+from tasks.engine.replay import Batch, Mapper, Piece
 from tasks.errors import FiskalError, UsageError
 from tasks.numbers import count
 from tasks.operate.logs import say
@@ -64,7 +64,7 @@ def _check_workers(client: Any, address: str) -> None:
     say(f"Using {count(len(found), 'Dask worker')} at {address}.")
 
 
-def _map(client: Any, address: str, batches: Sequence[Batch]) -> Iterator[Replay]:
+def _map(client: Any, address: str, batches: Sequence[Batch]) -> Iterator[Piece]:
     from distributed import KilledWorker
 
     # Plain functions and not Prefect tasks: a worker cannot reach a server on our loopback.
@@ -83,11 +83,11 @@ def _map(client: Any, address: str, batches: Sequence[Batch]) -> Iterator[Replay
         ) from None
 
 
-def _result(client: Any, address: str, future: Any) -> Replay:
+def _result(client: Any, address: str, future: Any) -> Piece:
     """The scheduler gives a lost worker's batches to another, and would wait for one for ever."""
     while True:
         try:
-            result: Replay = future.result(timeout=5)
+            result: Piece = future.result(timeout=5)
             return result
         except TimeoutError:
             _await_worker(client, address)

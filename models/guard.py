@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.interface import Details, Fit, Floats, Model, Options, Sample
+from models.interface import Details, Fit, Floats, Ints, Model, Options, Sample
 
 MIN_ACTUALS = 10
 MEAN_LOG = 10.0
@@ -16,11 +16,12 @@ def run_model(
     options: Options,
     *,
     logs: bool = False,
-    min_actuals: int = MIN_ACTUALS,
+    min_actuals: int | None = None,
 ) -> Fit:
     """Fit the rows that the model can take. The others fail with a reason."""
     result = Fit.blank(sample)
-    _check_input(result, model, sample, logs, min_actuals)
+    fewest = 1 if model.one_is_enough(options) else min_actuals or MIN_ACTUALS
+    _check_input(result, model, sample, logs, fewest)
     rows = np.flatnonzero(result.failure == "")
     if rows.size:
         usable = sample.once(rows.tobytes(), lambda: sample.take(rows))
@@ -52,13 +53,19 @@ def _unit_for_logs(model: Model, y: Floats) -> Floats:
     return np.asarray(np.exp(np.nanmean(np.log(y), axis=1, keepdims=True) - MEAN_LOG))
 
 
-def _check_input(result: Fit, model: Model, sample: Sample, logs: bool, min_actuals: int) -> None:
+def refuse_short(result: Fit, length: Ints, fewest: int) -> None:
+    short = [f"needs {fewest} actuals in a row and has {n}" for n in range(fewest)]
+    result.refuse(length < fewest, lambda row: short[length[row]])
+
+
+def _check_input(result: Fit, model: Model, sample: Sample, logs: bool, fewest: int) -> None:
     length = sample.length
-    short = [f"needs {min_actuals} actuals in a row and has {n}" for n in range(min_actuals)]
-    result.refuse(length < min_actuals, lambda row: short[length[row]])
+    refuse_short(result, length, fewest)
     everywhere = np.ones(len(length), dtype=bool)
     if model.uses_drivers and not sample.driver_names:
         result.refuse(everywhere, "needs a driver: name one under `drivers`")
+    if model.uses_base and sample.base is None:
+        result.refuse(everywhere, "needs a base: name one under `base`")
     if model.seasonal and sample.season == 1:
         result.refuse(everywhere, "needs a quarterly or monthly series")
     if model.seasonal:
@@ -76,9 +83,14 @@ def _check_input(result: Fit, model: Model, sample: Sample, logs: bool, min_actu
 
 
 def _check_forecast(result: Fit, sample: Sample) -> None:
-    needed = sample.horizons <= sample.ahead[:, None]
-    result.refuse((needed & ~np.isfinite(result.path)).any(axis=1), "gave no finite forecast")
+    """A fault within the guarded steps fails the row. A later one ends its path."""
+    guarded = sample.ahead if sample.guarded is None else sample.guarded
+    near, faults = sample.horizons <= guarded[:, None], ~np.isfinite(result.path)
+    result.refuse((near & faults).any(axis=1), "gave no finite forecast")
     for sign, word in ((1, "positive"), (-1, "negative")):
-        unseen = ~(sign * sample.y > 0).any(axis=1)
-        strays = (needed & (sign * result.path > 0)).any(axis=1)
-        result.refuse(unseen & strays, f"forecasts a {word} amount, which no actual ever was")
+        strays = ~(sign * sample.y > 0).any(axis=1, keepdims=True) & (sign * result.path > 0)
+        result.refuse(
+            (near & strays).any(axis=1), f"forecasts a {word} amount, which no actual ever was"
+        )
+        faults |= strays
+    result.path[np.logical_or.accumulate(faults, axis=1)] = np.nan

@@ -15,6 +15,7 @@ Flags = NDArray[np.bool_]
 Texts = NDArray[np.object_]
 Details = dict[str, Any]
 T = TypeVar("T")
+LONGEST_LAG = 5  # years by which a tax may follow its base
 
 
 class Options(BaseModel):
@@ -34,6 +35,8 @@ class Sample:
     assumed: Flags  # like `drivers`: true where the figure is a forecast, not an actual
     driver_names: tuple[str, ...] = ()
     season: int = 1
+    guarded: Ints | None = None  # the steps whose failure fails a row; by default, `ahead`
+    base: Floats | None = None  # rows x (LONGEST_LAG + time + steps): the base's log growth
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -75,6 +78,8 @@ class Sample:
             self.assumed[rows],
             self.driver_names,
             self.season,
+            None if self.guarded is None else self.guarded[rows],
+            None if self.base is None else self.base[rows],
         )
 
 
@@ -116,6 +121,9 @@ class Model:
     positive: bool = False
     seasonal: bool = False
     uses_drivers: bool = False
+    uses_base: bool = False  # and so forecasts fiscal years, whatever the series' frequency
+    one_is_enough: Callable[[Any], bool] = lambda options: False  # of actuals
+    clips: bool = False  # its details name the actuals that it has `clipped`
     slow: bool = False  # it fits one history at a time
     fixed_log_unit: bool = False  # on logs, its result would otherwise depend on the unit
 

@@ -1,20 +1,22 @@
 """How a method is spelt: `ar2`, `log(holt)`, `rhw(k=inf)`, `official+var(w5)`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
 
 from pydantic import ValidationError
 
-from models import auto
 from models.guard import run_model
 from models.interface import Fit, Options, Sample
 from models.registry import MODELS
 
 OFFICIAL, AUTO, SUM = "official", "auto", "sum"  # members that are not estimators
 PROJECT = "project"  # in a backtest: whatever method the settings give
+# In a backtest too: without any official figure; the office's draft; with its judgements; in force.
+MODELS_ALONE, DRAFT, WITH_JUDGEMENT, IN_FORCE = "models", "draft", "judgement", "budget"
+STEPS = (MODELS_ALONE, DRAFT, WITH_JUDGEMENT, IN_FORCE)
 ALL_YEARS = 10_000
 
 _WEIGHTS = re.compile(r"\(w([1-9]\d{0,3})?\)$")
@@ -31,6 +33,7 @@ class Member:
     name: str
     logs: bool = False
     overrides: tuple[tuple[str, str], ...] = ()
+    fewest: int | None = None  # actuals, whatever the series' settings say
 
     def options(self, configured: Mapping[str, Options]) -> Options:
         """The model's settings for a series, with those spelt in the method on top."""
@@ -38,9 +41,13 @@ class Member:
         given = configured[self.name].model_dump() if self.name in configured else {}
         return kind.model_validate(given | dict(self.overrides))
 
-    def fit(self, sample: Sample, configured: Mapping[str, Options], min_actuals: int) -> Fit:
+    def fit(
+        self, sample: Sample, configured: Mapping[str, Options], min_actuals: int | None
+    ) -> Fit:
         model, options = MODELS[self.name], self.options(configured)
-        return run_model(model, sample, options, logs=self.logs, min_actuals=min_actuals)
+        return run_model(
+            model, sample, options, logs=self.logs, min_actuals=self.fewest or min_actuals
+        )
 
 
 @dataclass(frozen=True)
@@ -59,12 +66,6 @@ def parse(text: str) -> Method:
     if len(set(members)) < len(members):
         raise MethodError(f"{text!r} names a member twice. Name each once.")
     return Method(members, window)
-
-
-def any_is_slow(texts: Iterable[str], season: int) -> bool:
-    names = {member.name for text in texts for member in parse(text).members}
-    names.update(auto.members(season) if AUTO in names else ())
-    return any(MODELS[name].slow for name in names & MODELS.keys())
 
 
 def _member(part: str, text: str) -> Member:

@@ -1,6 +1,6 @@
 """Every model by its name. A line here adds it to methods, settings and the contract test."""
 
-from models import ar, arima, rhw, robust, simple, smoothing, trend, var, vecm
+from models import ar, arima, elasticity, rhw, robust, simple, smoothing, trend, var, vecm
 from models.interface import Model
 
 MODELS: dict[str, Model] = {
@@ -13,6 +13,7 @@ MODELS: dict[str, Model] = {
     "ar2": ar.AR2,
     "ar": ar.AR,
     "var": var.VAR,
+    "elasticity": elasticity.ELASTICITY,
     "rtheta": robust.RTHETA,
     "rdrift": robust.RDRIFT,
     "rgrowth": robust.RGROWTH,

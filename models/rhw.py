@@ -117,4 +117,4 @@ def _rhw(sample: Sample, options: RhwOptions) -> Fit:
     return fit
 
 
-RHW = Model(_rhw, RhwOptions)
+RHW = Model(_rhw, RhwOptions, clips=True)

@@ -92,7 +92,7 @@ def _cleaned(estimate: Callable[[Sample, Floats], Fit]) -> Model:
         fit.details = details
         return fit
 
-    return Model(fit_cleaned, fixed_log_unit=True)
+    return Model(fit_cleaned, clips=True, fixed_log_unit=True)
 
 
 RTHETA = _cleaned(_theta)

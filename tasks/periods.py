@@ -4,8 +4,10 @@ A period's season is the number of periods in its year. Its ordinal is year * se
 """
 
 from datetime import date, timedelta
+from typing import Any, TypeVar
 
 SEASONS = {"annual": 1, "quarterly": 4, "monthly": 12}
+Whole = TypeVar("Whole")  # a number, or an array of them
 
 
 def split_period(period: str) -> tuple[int, int]:
@@ -25,6 +27,12 @@ def period_text(season: int, ordinal: int) -> str:
 def months_ahead(first_month: int) -> int:
     """How far the fiscal year is ahead of the calendar. It is named after its 30 June."""
     return 1 - first_month if first_month <= 6 else 13 - first_month
+
+
+def fiscal_year(season: Any, ordinal: Whole, first_month: int) -> Whole:
+    """Of a period. A year is its own."""
+    year: Whole = (ordinal + (season > 1) * months_ahead(first_month) * season // 12) // season
+    return year
 
 
 def period_end(season: int, ordinal: int, first_month: int = 1) -> date:

@@ -31,7 +31,7 @@ def walk(seed, n=30, size=1000.0):
     return size * np.exp(np.random.default_rng(seed).normal(0.03, 0.05, n).cumsum())
 
 
-def inputs_of(rows, toml, as_of=AS_OF, year=None, adopted=()):
+def inputs_of(rows, toml, as_of=AS_OF, year=None, adopted=(), released=None):
     frame = pd.DataFrame(rows).astype({"published": "datetime64[us]"})
     frame = frame[frame["published"] <= as_of].fillna({"name": "", "lasting": False})
     vintage = frame["published"].astype(str) + frame["source"]
@@ -39,7 +39,7 @@ def inputs_of(rows, toml, as_of=AS_OF, year=None, adopted=()):
     frame = frame.assign(**{"name": "", "lasting": False} | dict(frame) | stored)
     settings = resolve(Settings.model_validate(tomllib.loads(toml)), frame["series"].unique())
     day = date.fromisoformat(as_of)
-    return Inputs.of(settings, frame, day, year or day.year + 1, adopted)
+    return Inputs.of(settings, frame, day, year or day.year + 1, adopted, released)
 
 
 def forecast_of(rows, toml, scenario=None, **when):

@@ -6,14 +6,25 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 import fiskal
-from fiskal.cli.options import HERE, AsOf, Decimal, Dir, Format, Methods, Report, Series, Sheet
+from fiskal.cli.options import (
+    HERE,
+    AsOf,
+    Decimal,
+    Dir,
+    Format,
+    Methods,
+    Report,
+    Rules,
+    Series,
+    Sheet,
+)
 
 _ACCURACY = "series method n n_realtime mape rmspe mpe rmse rank n_common"
 SHOWN = {
     "accuracy": f"{_ACCURACY} coverage80 width80 failure",
     "league": f"{_ACCURACY} mape_common failure",
     "errors": "series method period forecast actual error lower80 upper80 realtime chosen",
-    "tests": "series method test n estimate p_value verdict",
+    "tests": "series method test n estimate p_value p_robust verdict",
     "comparison": "method mse_in mse_out theil_u q12 parameters failure",
 }
 
@@ -44,12 +55,14 @@ def backtest(
     ] = None,
     as_of: AsOf = None,
     report: Report = None,
+    rules: Rules = None,
     form: Format = "table",
 ) -> None:
     """Replay past rounds and judge them.
 
     Errors are in per cent, and positive where revenue was underestimated. The method `project` is
-    what the project's own settings would have published.
+    what the project's own settings would have published. `models`, `draft`, `judgement` and
+    `budget` score the office's steps.
 
     \b
     Example:
@@ -57,7 +70,7 @@ def backtest(
       fiskal backtest --table league --report study.html
     """
     from fiskal.cli.output import emit, say
-    from tasks.evaluate.accuracy import pooled_coverage
+    from tasks.evaluate.accuracy import pooled_coverage, skipped_zeros
 
     result = fiskal.Project(project).backtest(
         series or (),
@@ -71,10 +84,12 @@ def backtest(
         cutoff=cutoff,
         as_of=as_of,
         report=report,
+        rules=rules,
     )
     if table == "accuracy" and form == "table":
         result.attrs["notes"] = [
             "Errors are in per cent, on each method's n years; ranks are on the n_common years.",
+            *skipped_zeros(result),
             *pooled_coverage(result),
         ]
     emit(result, form, SHOWN.get(table, "").split())
@@ -125,6 +140,7 @@ def analyse(
     sheet: Sheet = None,
     as_of: AsOf = None,
     report: Report = None,
+    rules: Rules = None,
     form: Format = "table",
 ) -> None:
     """Decompose a series and compare models on it.
@@ -135,7 +151,9 @@ def analyse(
       fiskal analyse receipts.csv --table decomposition --format csv
     """
     from fiskal.analysis import analysis_table
+    from fiskal.arguments import known_rules
     from fiskal.cli.output import emit, say
+    from tasks.engine.single import Setup
     from tasks.evaluate.analyse import analyse as analyse_series
     from tasks.evaluate.two_columns import read_two_columns
 
@@ -152,7 +170,14 @@ def analyse(
                 "--driver and --as-of need a project. Ingest the file into one."
             )
         values = read_two_columns(path, decimal=decimal, sheet=sheet)
-        found = analyse_series(values, name=path.stem, unit="", methods=method or (), **choices)
+        found = analyse_series(
+            values,
+            name=path.stem,
+            unit="",
+            methods=method or (),
+            setup=Setup(rules=known_rules(rules)),
+            **choices,
+        )
         result = analysis_table(found, table, report)
     else:
         result = fiskal.Project(project).analyse(
@@ -162,6 +187,7 @@ def analyse(
             table=table,
             as_of=as_of,
             report=report,
+            rules=rules,
             **choices,
         )
     emit(result, form, SHOWN.get(table, "").split())

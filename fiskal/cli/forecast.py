@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 import fiskal
-from fiskal.cli.options import HERE, AsOf, Dir, Format, Series, Year
+from fiskal.cli.options import HERE, AsOf, Dir, Format, Rules, Series, Year
 
 
 def run(
@@ -53,6 +53,20 @@ def forecast(
     scenario: Annotated[
         str | None, Option(metavar="NAME", help="A [scenario.NAME] of fiskal.toml.")
     ] = None,
+    shift: Annotated[
+        list[str] | None,
+        Option(metavar="SERIES=POINTS", help="Add to a base's or driver's growth, or to a rate."),
+    ] = None,
+    fixed: Annotated[
+        list[str] | None,
+        Option(
+            "--set", metavar="SERIES=VALUE", help="Suppose this growth in per cent, or this rate."
+        ),
+    ] = None,
+    scale: Annotated[
+        list[str] | None, Option(metavar="SERIES=PERCENT", help="Move a tax's level.")
+    ] = None,
+    rules: Rules = None,
     form: Format = "table",
 ) -> None:
     """Compute and print the forecast; publish nothing.
@@ -60,11 +74,22 @@ def forecast(
     \b
     Example:
       fiskal forecast vst --method "ar2+rhw(w5)"
+      fiskal forecast --shift gdp=-1 --set steuerfuss=108
     """
     from fiskal.cli.forecast_view import show_forecast
 
     opened = fiskal.Project(project)
     show_forecast(
-        opened.forecast(series or (), as_of=as_of, year=year, method=method, scenario=scenario),
+        opened.forecast(
+            series or (),
+            as_of=as_of,
+            year=year,
+            method=method,
+            scenario=scenario,
+            shift=shift,
+            set=fixed,
+            scale=scale,
+            rules=rules,
+        ),
         form,
     )

@@ -14,6 +14,9 @@ AsOf = Annotated[
     str | None, Option(metavar="DAY", help="See only what was published by then. Default: today.")
 ]
 Year = Annotated[int | None, Option(help="The budget year. Default: the year after --as-of.")]
+Rules = Annotated[
+    int | None, Option(metavar="N", help="These rules in place of the project's, to compare.")
+]
 Series = Annotated[
     list[str] | None,
     Argument(help="Names or patterns such as 'jp_*'. Default: all.", show_default=False),

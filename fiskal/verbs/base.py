@@ -8,7 +8,8 @@ from typing import ParamSpec, TypeVar
 import pandas as pd
 
 from fiskal.arguments import Day, Names, checked, day, names
-from tasks.engine.inputs import Inputs, pin_inputs, select
+from tasks.engine.inputs import Inputs
+from tasks.engine.pinning import pin_inputs, select
 from tasks.errors import in_plain_words
 from tasks.project.folder import Folder
 from tasks.project.general import Project as ProjectTable
@@ -50,11 +51,18 @@ class Opened:
         return load_settings(self._folder.project_file)
 
     def _pin(
-        self, series: Names, as_of: Day, year: int | None = None, cutoff: str | None = None
+        self,
+        series: Names,
+        as_of: Day,
+        year: int | None = None,
+        cutoff: str | None = None,
+        rules: int | None = None,
     ) -> tuple[Inputs, list[str]]:
         settings = self._settings
-        if cutoff:
-            table = checked(ProjectTable, **settings.project.model_dump() | {"cutoff": cutoff})
+        if given := {
+            k: v for k, v in {"cutoff": cutoff or None, "rules": rules}.items() if v is not None
+        }:
+            table = checked(ProjectTable, **settings.project.model_dump() | given)
             settings = settings.model_copy(update={"project": table})
         inputs = pin_inputs(self._folder, settings, day(as_of), year, names(series))
         return inputs, select(names(series), inputs.settings.series)

@@ -5,10 +5,11 @@ from typing import Literal
 
 import pandas as pd
 
-from fiskal.arguments import Day, Names, names
+from fiskal.arguments import Changes, Day, Names, changes, checked, names
 from fiskal.verbs.base import File, Opened, verb, with_notes
 from tasks.errors import UsageError
 from tasks.forecast.progress import with_progress
+from tasks.project.scenario import Scenario
 
 
 class Forecasting(Opened):
@@ -21,15 +22,28 @@ class Forecasting(Opened):
         year: int | None = None,
         method: str | None = None,
         scenario: str | None = None,
+        shift: Changes = None,
+        set: Changes = None,
+        scale: Changes = None,
+        rules: int | None = None,
     ) -> pd.DataFrame:
-        """The nowcast, the budget and three plan years. Publishes nothing."""
-        from tasks.forecast.forecast import forecast
-        from tasks.ingest.waiting import waiting_notes
+        """The nowcast, the budget and the plan years. Publishes nothing.
 
-        inputs, chosen = self._pin(series, as_of, year)
-        result = forecast(inputs, chosen, method, scenario, with_progress)
+        `shift`, `set` and `scale` are the keys of a scenario, such as `shift={"gdp": -1}`.
+        """
+        from tasks.forecast.forecast import forecast
+        from tasks.forecast.notices import older_rules
+        from tasks.ingest.waiting import waiting_notes
+        from tasks.words.notices import lines
+
+        given = {"shift": shift, "set": set, "scale": scale}
+        asked = {key: changes(key, own) for key, own in given.items() if own}
+        inputs, chosen = self._pin(series, as_of, year, rules=rules)
+        supposing = checked(Scenario, **asked) if asked else None
+        result = forecast(inputs, chosen, method, scenario, with_progress, supposing)
+        notices = result.notices + ([] if rules else older_rules(inputs.settings))
         return with_notes(
-            result.table, [*waiting_notes(self._folder), *(n.text for n in result.notices)]
+            result.table, [*waiting_notes(self._folder), *lines(notices, inputs.settings)]
         )
 
     @verb
@@ -47,13 +61,14 @@ class Forecasting(Opened):
         cutoff: str | None = None,
         as_of: Day = None,
         report: File | None = None,
+        rules: int | None = None,
     ) -> pd.DataFrame:
         """Replay past rounds and judge them. `report` also writes the whole study as a page."""
         from tasks.evaluate.backtest import Window, horizon_of
         from tasks.evaluate.tables import backtest_table
 
         window = Window(from_year, to_year, horizon_of(horizon), actuals, adjust_measures)
-        inputs, chosen = self._pin(series, as_of, cutoff=cutoff)
+        inputs, chosen = self._pin(series, as_of, cutoff=cutoff, rules=rules)
         result = backtest_table(table, inputs, chosen, names(method), window, with_progress)
         if report:
             from tasks.present.study import write_study
@@ -85,12 +100,13 @@ class Forecasting(Opened):
         ] = "comparison",
         as_of: Day = None,
         report: File | None = None,
+        rules: int | None = None,
     ) -> pd.DataFrame:
         """Decompose a series, and compare models on its last periods."""
         from fiskal.analysis import analysis_table
         from tasks.evaluate.stored_series import analyse_stored
 
-        inputs, chosen = self._pin([series, *names(driver)], as_of)
+        inputs, chosen = self._pin([series, *names(driver)], as_of, rules=rules)
         if chosen[0] != series:
             raise UsageError(f"{series} is a pattern. Name one series, such as {chosen[0]}.")
         choices = {

@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from tasks.engine.inputs import select
+from tasks.engine.pinning import select
 from tasks.figures import TABLE, counting, ranked
 from tasks.project.folder import Folder
 from tasks.project.resolve import resolve

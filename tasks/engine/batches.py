@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from models.method import PROJECT, any_is_slow
+from models.method import AUTO, MODELS_ALONE, PROJECT, STEPS, WITH_JUDGEMENT, parse
+from models.registry import MODELS
 from tasks.engine.inputs import Inputs
+from tasks.engine.rounds import Calendar
+from tasks.engine.rules import rules_of
 
 BATCH_SIZE = 100  # small enough for the processor's cache
 SLOW_BATCH_SIZE = 2  # so that progress shows, and a cluster has enough to share out
@@ -11,14 +14,18 @@ _OWN_KEYS = {"label", "note", "sum", "retropolate", "sources", "allow_missing", 
 
 
 def in_batches(
-    inputs: Inputs, names: Iterable[str], methods: Sequence[str] = ()
+    inputs: Inputs, calendar: Calendar, names: Iterable[str], methods: Sequence[str] = ()
 ) -> list[list[str]]:
     """`methods` are those that will be fitted to them."""
-    groups: dict[tuple[int, str], list[str]] = {}
+    groups: dict[tuple[object, ...], list[str]] = {}
+    shared: dict[int, str] = {}  # a pattern gives many series one table
     for name in names:
         table = inputs.settings.series[name]
-        shared = table.model_dump_json(include=table.model_fields_set - _OWN_KEYS)
-        groups.setdefault((inputs.seasons[name], shared), []).append(name)
+        if id(table) not in shared:
+            shared[id(table)] = table.model_dump_json(include=table.model_fields_set - _OWN_KEYS)
+        frequency = inputs.seasons[name], inputs.finest[name]
+        key = shared[id(table)], bool(table.sum), frequency, calendar.own.get(name)
+        groups.setdefault(key, []).append(name)
     batches = []
     for group in groups.values():
         size = SLOW_BATCH_SIZE if is_slow(inputs, group[0], methods) else BATCH_SIZE
@@ -28,5 +35,10 @@ def in_batches(
 
 def is_slow(inputs: Inputs, name: str, methods: Sequence[str]) -> bool:
     table = inputs.settings.series[name]
-    own = table.method if PROJECT in methods and not table.sum else ()
-    return any_is_slow([*own, *(m for m in methods if m != PROJECT)], inputs.seasons[name])
+    texts = [method for method in methods if method not in (PROJECT, *STEPS)]
+    if {PROJECT, MODELS_ALONE, WITH_JUDGEMENT} & set(methods) and not table.sum:
+        texts += table.method
+    members = {member for text in texts for member in parse(text).members}
+    if any(member.name == AUTO for member in members):
+        members.update(rules_of(inputs).combine.auto_members(inputs.seasons[name]))
+    return any(MODELS[member.name].slow for member in members if member.name in MODELS)

@@ -31,16 +31,17 @@ def series_behind(
     settings: Settings, stories: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, set[str]]:
     """For each series, the stored series whose figures reach its forecast."""
-    behind = {name: {name, *table.drivers} for name, table in settings.series.items()}
+    behind = {name: {name, *table.inputs} for name, table in settings.series.items()}
     sums = sums_in_order(settings)
-    for name in sums:
+    for name in sums:  # the inner first, whose filled years the outer ones build on
         parts = leaves(settings, name)
-        filled = [p for p in parts if stories[p]["retropolated"] or stories[p]["provisional_split"]]
-        for part in filled:
-            behind[part].update(
-                [name, *settings.series[name].outside_series],
-                *({other, *settings.series[other].drivers} for other in parts),
-            )
+        filled = [part for part in parts if name in stories[part]["filled_from"]]
+        decided = list(parts) if stories[name]["decisions"] else []
+        if filled or decided:
+            sources = {name, *settings.series[name].outside_series}
+            sources.update(*(behind[part] for part in parts))
+            for part in (*filled, *decided):
+                behind[part] |= sources
     for name in sums:
         behind[name].update(*(behind[part] for part in settings.series[name].parts))
     return behind

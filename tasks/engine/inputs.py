@@ -1,6 +1,6 @@
 """Everything that a forecast depends on, pinned."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -8,21 +8,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tasks.engine.rounds import Rounds, day_number
+from models.interface import Ints
 from tasks.engine.versions import Shelf
-from tasks.errors import DataError, UsageError, did_you_mean
+from tasks.errors import DataError
 from tasks.figures import ranked
-from tasks.kinds import ACTUAL, FORECAST, MEASURE
-from tasks.periods import SEASONS
-from tasks.project.folder import PROJECT_FILE, Folder
-from tasks.project.resolve import is_pattern, matching, resolve
+from tasks.kinds import ACTUAL, FORECAST, NAMED_KINDS
+from tasks.periods import SEASONS, fiscal_year
+from tasks.project.resolve import sums_in_order
 from tasks.project.scenario import Scenario
-from tasks.project.series import Series
 from tasks.project.settings import Settings
-from warehouse import releases, vintages
-from warehouse.connection import reading
+from tasks.units import conversion
 
 LONGEST_HISTORY = 200  # years; arrays grow with its square
+RELEASED = ["release", "year", "as_of", "adopted", "series", "value", "unit"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +29,11 @@ class Inputs:
     as_of: date
     year: int  # the budget year
     figures: pd.DataFrame  # ranked versions, none published after `as_of`
+    vintages: tuple[str, ...]  # all that were read, also those that are corrected as a whole
     start: int  # the year of the first round
-    adopted: frozenset[int] = frozenset()  # budget years with an adopted release
+    adopted: frozenset[int]  # budget years with an adopted release
+    released: pd.DataFrame  # earlier releases' budgets that are adopted, or have been printed
+    has_accounts: bool  # most series have their actual for `year`
     scenario: Scenario | None = None
 
     @classmethod
@@ -43,37 +44,58 @@ class Inputs:
         as_of: date,
         year: int,
         adopted: Collection[int] = (),
+        released: pd.DataFrame | None = None,
     ) -> "Inputs":
-        figures = ranked(versions[versions["series"].isin(series_read(settings))], settings)
-        own = figures["series"].isin(list(settings.series)) & (figures["kind"] != MEASURE)
-        first = (figures["ordinal"] // figures["season"])[own].to_numpy().min(initial=year - 1)
-        start = max(int(first) - 1, year - LONGEST_HISTORY)
-        return cls(settings, as_of, year, figures, start, frozenset(adopted))
-
-    @cached_property
-    def rounds(self) -> Rounds:
-        years = np.arange(self.start, self.year)
-        past = [min(self.settings.project.cutoff_in(year), self.as_of) for year in years[:-1]]
-        return Rounds(years, np.array([day_number(day) for day in (*past, self.as_of)]))
+        versions = versions[versions["series"].isin(series_read(settings))]
+        figures = ranked(versions, settings)
+        own = figures[figures["series"].isin(list(settings.series))]
+        own = own[~own["kind"].isin(NAMED_KINDS)]
+        first = (own["ordinal"] // own["season"]).to_numpy().min(initial=year - 1)
+        return cls(
+            settings,
+            as_of,
+            year,
+            figures,
+            tuple(sorted(versions["vintage"].unique())),
+            max(int(first) - 1, year - LONGEST_HISTORY),
+            frozenset(adopted),
+            _that_matter(released, own, settings),
+            _has_accounts(own, year, settings),
+        )
 
     @cached_property
     def shelf(self) -> Shelf:
         return Shelf(self.figures)
 
     @cached_property
+    def _frequencies(self) -> tuple[list[int], list[int]]:
+        """The coarsest and the finest that each series has actuals in."""
+        found = self.shelf.of(list(self.settings.series))
+        found = found.where(found.is_kind(ACTUAL))
+        coarsest, finest = (
+            np.full(len(self.settings.series), 99),
+            np.ones(len(self.settings.series), int),
+        )
+        np.minimum.at(coarsest, found.series, found.season)
+        np.maximum.at(finest, found.series, found.season)
+        return np.minimum(coarsest, finest).tolist(), finest.tolist()
+
+    @cached_property
     def seasons(self) -> dict[str, int]:
         """Each series' frequency: as set, or else the coarsest that it has actuals in."""
-        names = list(self.settings.series)
-        found = self.shelf.of(names)
-        actual = found.is_kind(ACTUAL)
-        coarsest = np.full(len(names), 99)
-        np.minimum.at(coarsest, found.series[actual], found.season[actual])
-        coarsest[coarsest == 99] = 1
+        tables = self.settings.series.items()
         return {
             name: SEASONS[table.frequency] if table.frequency else season
-            for (name, table), season in zip(
-                self.settings.series.items(), coarsest.tolist(), strict=True
-            )
+            for (name, table), season in zip(tables, self._frequencies[0], strict=True)
+        }
+
+    @cached_property
+    def finest(self) -> dict[str, int]:
+        """The frequency at which each can be watched: an annual series may have months too."""
+        tables = self.settings.series.items()
+        return {
+            name: season if self.seasons[name] == 1 and not table.frequency else self.seasons[name]
+            for (name, table), season in zip(tables, self._frequencies[1], strict=True)
         }
 
     @cached_property
@@ -84,8 +106,9 @@ class Inputs:
         found: dict[str, set[str]] = {name: set() for name in self.settings.series}
         for name, unit in zip(pairs["series"].tolist(), pairs["unit"].tolist(), strict=True):
             found.get(name, set()).add(unit)
-        for name, table in self.settings.series.items():
-            found[name].update(*(found[part] for part in table.parts))
+        for name in sums_in_order(self.settings):
+            found[name].update(*(found[part] for part in self.settings.series[name].parts))
+        for name in found:
             if len(found[name]) > 1:
                 raise DataError(
                     f"{name} mixes figures in {' and '.join(sorted(found[name]))}. Find them with "
@@ -106,60 +129,41 @@ class Inputs:
         """As they were at the cut-off of the round in that year."""
         day = min(self.settings.project.cutoff_in(year), self.as_of)
         figures = self.figures[self.figures["published"] <= pd.Timestamp(day)]
-        return replace(self, as_of=day, year=year + 1, figures=figures.reset_index(drop=True))
+        then = figures.reset_index(drop=True)
+        return replace(self, as_of=day, year=year + 1, figures=then, has_accounts=True)
+
+
+def _that_matter(
+    released: pd.DataFrame | None, own: pd.DataFrame, settings: Settings
+) -> pd.DataFrame:
+    """With days as dates and amounts in the project's unit, as read from a manifest too."""
+    if released is None or released.empty:
+        return pd.DataFrame(columns=RELEASED)
+    budgets = own[own["kind"] == "budget"]
+    printed = pd.MultiIndex.from_arrays([budgets["series"], _fiscal_years(budgets, settings)])
+    is_printed = pd.MultiIndex.from_frame(released[["series", "year"]]).isin(printed)
+    kept = released[(is_printed | released["adopted"].notna()) & released["value"].notna()]
+    factor = kept["unit"].map(lambda unit: conversion(unit, settings.project.unit))
+    return kept.assign(
+        as_of=pd.to_datetime(kept["as_of"]),
+        adopted=pd.to_datetime(kept["adopted"]),
+        value=kept["value"] * factor.fillna(1),
+        unit=kept["unit"].where(factor.isna(), settings.project.unit),
+    )[RELEASED].reset_index(drop=True)
+
+
+def _fiscal_years(figures: pd.DataFrame, settings: Settings) -> Ints:
+    season, ordinal = figures["season"].to_numpy(), figures["ordinal"].to_numpy()
+    return fiscal_year(season, ordinal, settings.project.fiscal_year_start)
+
+
+def _has_accounts(own: pd.DataFrame, year: int, settings: Settings) -> bool:
+    actuals = own[own["kind"] == ACTUAL]
+    in_year = actuals[_fiscal_years(actuals, settings) == year]
+    counts = in_year.groupby(["series", "season"], as_index=False)["ordinal"].nunique()
+    complete = counts.loc[counts["ordinal"] == counts["season"], "series"].nunique()
+    return bool(complete and 2 * complete >= actuals["series"].nunique())
 
 
 def series_read(settings: Settings) -> set[str]:
     return set(settings.series).union(*(t.outside_series for t in settings.series.values()))
-
-
-def pin_inputs(
-    folder: Folder,
-    written: Settings,
-    as_of: date,
-    year: int | None = None,
-    asked: Sequence[str] = (),
-) -> Inputs:
-    """Read the warehouse once. A stored series that is asked for needs no table."""
-    if not 1900 <= (year := year or as_of.year + 1) <= 2200:
-        raise UsageError(f"{year} is not a budget year. Write it like {as_of.year + 1}.")
-    with reading(folder.warehouse) as connection:
-        stored = vintages.series_names(connection, as_of)
-        settings = resolve(written, [name for name, actuals in stored.items() if actuals])
-        extra = {n: Series() for n in select(asked, {*settings.series, *stored})}
-        settings = settings.model_copy(update={"series": extra | settings.series} if extra else {})
-        versions = vintages.versions(connection, as_of, series_read(settings))
-        adopted = releases.adopted_years(connection)
-    if not stored:
-        raise DataError(
-            f"{folder.root} holds no figures published by {as_of}. Put a file into inbox/ and "
-            "call `fiskal run`, or call `fiskal ingest FILE`; for an earlier day, give the file "
-            "its true date with --published."
-        )
-    _check_runnable(written, settings, stored)
-    return Inputs.of(settings, versions, as_of, year, adopted)
-
-
-def select(asked: Sequence[str], known: Collection[str]) -> list[str]:
-    """The series that names or patterns on the command line stand for."""
-    chosen: list[str] = []
-    for name in asked:
-        if not (found := [name] if name in known else matching(name, sorted(known))):
-            raise UsageError(f"There is no series {name}. {did_you_mean(name, known)}")
-        chosen += found
-    return list(dict.fromkeys(chosen))
-
-
-def _check_runnable(written: Settings, settings: Settings, stored: Collection[str]) -> None:
-    if not written.series and not settings.series:
-        raise UsageError(
-            f"{PROJECT_FILE} names no series to forecast. Add a table such as "
-            f'[series."{min(stored)}"] for each.'
-        )
-    parts = [part for table in settings.series.values() for part in table.parts]
-    for name in (*written.series, *parts):
-        if is_pattern(name) and not matching(name, settings.series):
-            raise UsageError(
-                f"{PROJECT_FILE}: the pattern {name} matches no stored series. "
-                "`fiskal show` lists those that there are."
-            )

@@ -1,62 +1,134 @@
-"""Which stored figures a forecast uses, found without fitting anything."""
+"""Which stored figures a forecast rests on: those that `select` reads. Nothing is fitted."""
 
-from dataclasses import dataclass
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from models.interface import Ints
-from models.method import AUTO, OFFICIAL, parse
-from tasks.engine.actuals import actuals_by_round
+from models.interface import Floats, Ints
 from tasks.engine.batches import in_batches
-from tasks.engine.drivers import drivers_by_round
-from tasks.engine.extend import indicators_needed
+from tasks.engine.fill.extend import indicators_needed
 from tasks.engine.inputs import Inputs
-from tasks.engine.measures import Measures
-from tasks.engine.official import official_by_round
+from tasks.engine.rounds import Calendar
+from tasks.engine.rules import rules_of
+from tasks.engine.select import select
+from tasks.engine.select.known import Known
+from tasks.engine.select.opinions import select_opinions
 from tasks.engine.versions import NONE
-from tasks.kinds import MEASURE
+from warehouse.vintages import KEY
+
+DIGITS = 13  # so that the same figure in another unit is the same
 
 
 @dataclass(frozen=True)
 class Used:
-    # The versions, with `current_round` and `rounds`: the sum of the years of the rounds using one.
-    figures: pd.DataFrame
-    barred: list[int]  # budget years in which an adoption keeps a printed budget out of a method
+    inputs: Inputs
+    figures: pd.DataFrame  # the versions, with `current_round`
+    barred: list[dict[str, str]]  # printed figures that are no member, as they may be our own
+
+    @cached_property
+    def digest(self) -> str:
+        """Of what the rounds knew, and not of the vintages that told them."""
+        # An adoption puts a number in force, which is no reason to publish that number again.
+        inputs = replace(self.inputs, released=self.inputs.released.assign(adopted=None))
+        calendar, found = rules_of(inputs).select.calendar(inputs), hashlib.sha256()
+        figures = self.figures[[*KEY, "unit", "lasting"]].assign(
+            value=_rounded(self.figures["value"].to_numpy())
+        )
+        found.update(
+            pd.util.hash_pandas_object(figures.drop_duplicates(), index=False)
+            .sort_values()
+            .to_numpy()
+            .tobytes()
+        )
+        for array in _selected(inputs, calendar):
+            found.update(_rounded(array).tobytes())
+        found.update(
+            json.dumps(
+                [sorted(calendar.own.items()), [(b["series"], b["period"]) for b in self.barred]]
+            ).encode()
+        )
+        return found.hexdigest()
 
 
 def used_figures(inputs: Inputs) -> Used:
-    rounds, figures = inputs.rounds, inputs.figures
-    in_round = np.zeros((len(rounds), len(figures) + 1), dtype=bool)
-    barred: set[int] = set()
-
-    def note(rows: Ints) -> None:
-        """`rows` are … x rounds x …"""
-        in_round[np.arange(len(rounds))[:, None], rows] = True
-
-    for names in in_batches(inputs, inputs.settings.series):
-        table, season = inputs.settings.series[names[0]], inputs.seasons[names[0]]
-        actuals = actuals_by_round(inputs, names, season, table.publication_lag)
-        note(actuals.versions.rows_at(actuals.picks))
-        note(drivers_by_round(inputs, table.drivers, season, table.publication_lag).rows)
-        official = official_by_round(inputs, names)
-        note(official.versions.rows_at(official.shown))
-        members = {member.name for text in table.method for member in parse(text).members}
-        forecast = [not inputs.settings.series[name].sum for name in names]
-        if members & {OFFICIAL, AUTO}:
-            note(official.versions.rows_at(official.last_budget[forecast]))
-            differs = (official.picks != official.shown)[forecast].any(axis=(0, 2))
-            barred.update((rounds.years[differs] + 1).tolist())
-        found = inputs.shelf.of(names)
-        found = found.where(found.is_kind(MEASURE) & table.measures)
-        for s in np.unique(found.series):
-            measures = Measures(inputs, found.where(found.series == s), season)
-            note(measures.versions.rows_at(measures.picks(rounds.cutoffs)))
+    calendar = rules_of(inputs).select.calendar(inputs)
+    ever, today = np.zeros((2, len(inputs.figures) + 1), dtype=bool)
+    read: list[Ints] = select_opinions(
+        inputs, calendar.frame, rules_of(inputs).select.contains
+    ).read
     for name in inputs.settings.series:
-        if indicators := indicators_needed(inputs, name):
-            note(indicators.versions.rows_at(indicators.picks))
+        if indicators := indicators_needed(inputs, calendar, name):
+            read = [*read, indicators.read[0]]
+    barred = []
 
-    in_round = in_round[:, :NONE]
-    years = sum(year * row for year, row in zip(rounds.years, in_round, strict=True))
-    marked = figures.assign(current_round=in_round[-1], rounds=years)
-    return Used(marked.iloc[np.flatnonzero(in_round.any(axis=0))], sorted(barred))
+    def note(arrays: Any) -> None:
+        for rows in arrays:
+            ever[rows], today[rows[:, -1]] = True, True
+
+    note(read)
+    for known in _known(inputs, calendar):
+        note(known.sources.read)
+        barred += _barred(known)
+    marked = inputs.figures.assign(current_round=today[:NONE])
+    return Used(inputs, marked.iloc[np.flatnonzero(ever[:NONE])], barred)
+
+
+def _known(inputs: Inputs, calendar: Calendar) -> Iterator[Known]:
+    for names in in_batches(inputs, calendar, inputs.settings.series):
+        is_sum = inputs.settings.series[names[0]].sum
+        rounds = calendar.frame_of(names[0]) if is_sum else calendar.rounds_of(names[0])
+        yield select(inputs, rounds, names, rules_of(inputs).select)
+
+
+def _selected(inputs: Inputs, calendar: Calendar) -> Iterator[Floats]:
+    for known in _known(inputs, calendar):
+        facts, news = known.facts, known.news
+        arrays = [
+            known.history.annual,
+            known.history.periods,
+            facts.newest,
+            known.effect,
+            known.rate,
+        ]
+        arrays += [
+            facts.official,
+            facts.official_shown,
+            facts.last_budget,
+            facts.draft,
+            facts.in_force,
+        ]
+        arrays += [own.growth for own in (known.drivers, known.base) if own]
+        arrays += [news.value, news.guessed, news.last_guess, news.running_guess] if news else []
+        yield from (array for array in arrays if array is not None)
+    for name in inputs.settings.series:
+        if indicators := indicators_needed(inputs, calendar, name):
+            yield indicators.values
+    opinions = select_opinions(inputs, calendar.frame, rules_of(inputs).select.contains)
+    yield np.array(
+        [(o.round, o.column, o.value) for o in (*opinions.judgements, *opinions.decisions)]
+    )
+    for since in opinions.since.values():
+        yield np.stack([since.contained, since.gained, since.factor])
+
+
+def _rounded(values: Floats) -> Floats:
+    mantissa, exponent = np.frexp(np.ascontiguousarray(values, dtype=float))
+    return np.where(np.isnan(mantissa), np.inf, np.ldexp(mantissa.round(DIGITS), exponent) + 0.0)
+
+
+def _barred(known: Known) -> list[dict[str, str]]:
+    office, official = known.sources.office, known.sources.official
+    if office is None or official is None or known.table.sum:
+        return []
+    found = office.versions
+    kept_out = [i for i in np.unique(official.shown).tolist() if i != NONE and official.barred[i]]
+    return [
+        {"series": known.names[found.series[i]], "period": str(found.ordinal[i]), **found.origin(i)}
+        for i in kept_out
+    ]

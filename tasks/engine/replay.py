@@ -1,26 +1,43 @@
-"""One engine for the forecast and the backtest: today's forecast is the last round."""
+"""The engine: every series in every round, through the stages. The last round is today's."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import partial
 from typing import Literal
 
-import numpy as np
-
-from models.method import PROJECT, SUM
+from models.method import PROJECT, WITH_JUDGEMENT
+from tasks.engine.adjust import adjust
+from tasks.engine.amend import amend
 from tasks.engine.batches import in_batches
-from tasks.engine.extend import add_retropolated
-from tasks.engine.fills import Fills
-from tasks.engine.gather import gather
+from tasks.engine.combine import Combined, CombineRules, combine, models_needed
+from tasks.engine.fill import fill
+from tasks.engine.fill.fills import Fill, filled
+from tasks.engine.fit import fit
+from tasks.engine.fit.rows import Rows
 from tasks.engine.inputs import Inputs
-from tasks.engine.known import Fill
-from tasks.engine.methods import Forecaster
-from tasks.engine.rounds import HORIZONS
-from tasks.engine.split import add_split
-from tasks.engine.story import Story, plain, tell
-from tasks.engine.sums import added_facts, added_track
-from tasks.engine.track import Facts, Track
-from tasks.project.resolve import sums_in_order
+from tasks.engine.restore import restore
+from tasks.engine.result import Replay
+from tasks.engine.rounds import Calendar, Rounds
+from tasks.engine.rules import rules_of
+from tasks.engine.scenario import under_scenario
+from tasks.engine.select import select
+from tasks.engine.select.known import Known
+from tasks.engine.select.opinions import select_opinions
+from tasks.engine.steps import FROM_FACTS, with_steps
+from tasks.engine.story import plain, stories_of
+from tasks.engine.sums import Added, add_up, as_added, with_parts
+from tasks.engine.track import Choice, Piece, Track, each
+
+__all__ = [
+    "Batch",
+    "Mapper",
+    "Piece",
+    "Plan",
+    "Replay",
+    "forecast_batch",
+    "one_after_another",
+    "replay",
+]
 
 
 @dataclass(frozen=True)
@@ -28,8 +45,13 @@ class Plan:
     """What to compute."""
 
     methods: Sequence[str] = (PROJECT,)
-    horizons: Sequence[int] = range(len(HORIZONS))  # those that get ranges
+    horizons: Sequence[int] | None = None  # the columns that get ranges; by default, all
     stories: Literal["none", "brief", "full"] = "none"
+
+    @property
+    def fitted(self) -> list[str]:
+        own = [PROJECT] * (WITH_JUDGEMENT in self.methods or PROJECT in self.methods)
+        return list(dict.fromkeys([*own, *(m for m in self.methods if m not in FROM_FACTS)]))
 
 
 @dataclass(frozen=True)
@@ -37,93 +59,99 @@ class Batch:
     inputs: Inputs
     names: Sequence[str]
     plan: Plan
-    fills: Mapping[str, Fill]
+    rounds: Rounds
+    frame: Rounds
+    fills: Mapping[str, Fill] = field(default_factory=dict)
 
     def portable(self) -> "Batch":
         """With only its own figures, to be sent to another machine."""
         fills = {name: self.fills[name] for name in self.names if name in self.fills}
-        return Batch(self.inputs.only(self.names), self.names, self.plan, fills)
-
-
-@dataclass
-class Replay:
-    names: list[str]
-    facts: Facts
-    tracks: dict[str, Track]
-    stories: dict[str, Story] = field(default_factory=dict)
-
-    @cached_property
-    def index(self) -> dict[str, int]:
-        return {name: i for i, name in enumerate(self.names)}
-
-    @classmethod
-    def join(cls, pieces: Sequence["Replay"]) -> "Replay":
-        return cls(
-            [name for piece in pieces for name in piece.names],
-            Facts.stack([piece.facts for piece in pieces]),
-            {m: Track.stack([piece.tracks[m] for piece in pieces]) for m in pieces[0].tracks},
-            {name: story for piece in pieces for name, story in piece.stories.items()},
+        return Batch(
+            self.inputs.only(self.names), self.names, self.plan, self.rounds, self.frame, fills
         )
 
 
 # Runs `forecast_batch` on each batch, in order: here, with a progress bar, or on a cluster.
-Mapper = Callable[[Sequence[Batch]], Iterable[Replay]]
+Mapper = Callable[[Sequence[Batch]], Iterable[Piece]]
 
 
-def one_after_another(batches: Sequence[Batch]) -> Iterable[Replay]:
+def one_after_another(batches: Sequence[Batch]) -> Iterable[Piece]:
     return map(forecast_batch, batches)
 
 
 def replay(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Replay:
-    """Every series in every round: fill, fit, combine, sum."""
-    tables, waiting, fills = inputs.settings.series, sums_in_order(inputs.settings), Fills()
-    for add in (add_retropolated, add_split):
-        for name in waiting:
-            add(inputs, name, fills)
-    bottom = [name for name, table in tables.items() if not table.sum]
-    batches = [
-        Batch(inputs, names, plan, fills.by_series)
-        for names in in_batches(inputs, bottom, plan.methods)
+    rules, settings = rules_of(inputs), inputs.settings
+    calendar = rules.select.calendar(inputs)
+    frame, batches = calendar.frame, partial(in_batches, inputs, calendar, methods=plan.methods)
+    opinions = select_opinions(inputs, frame, rules.select.contains)
+    fills = fill(inputs, calendar, partial(_by_own_method, inputs))
+    taxes = batches(name for name, table in settings.series.items() if not table.sum)
+    work = [
+        Batch(inputs, own, plan, calendar.rounds_of(own[0]), frame, fills.by_series)
+        for own in taxes
     ]
-    result = Replay.join(list(mapper(batches)))
-
-    while waiting:
-        ready = [n for n in waiting if all(part in result.index for part in tables[n].parts)]
-        sums = [
-            _add_up(Batch(inputs, names, plan, {}), result) for names in in_batches(inputs, ready)
-        ]
-        result = Replay.join([result, *sums])
-        waiting = [name for name in waiting if name not in result.index]
-    for name in fills.regressions.keys() & result.stories.keys():
-        result.stories[name]["retropolation"] = plain(fills.regressions[name])
-    return result
+    pieces = list(mapper(work))  # select, adjust, fit, restore and combine
+    pieces, amended = amend(pieces, opinions, settings, frame)
+    pieces = add_up(pieces, settings, batches, partial(_sums, inputs, calendar, plan))
+    pieces = [with_steps(piece, plan.methods, frame.today) for piece in pieces]
+    pieces = rules.spread(
+        pieces, settings, frame, range(frame.width) if plan.horizons is None else plan.horizons
+    )
+    regressions = {name: {"retropolation": plain(own)} for name, own in fills.regressions.items()}
+    return Replay.join(pieces, frame, inputs, [amended, regressions])
 
 
-def forecast_batch(batch: Batch) -> Replay:
-    forecaster = Forecaster(gather(batch.inputs, batch.names, batch.fills))
-    return _apply(batch, forecaster, forecaster.known.table.method)
+def forecast_batch(batch: Batch) -> Piece:
+    rules = rules_of(batch.inputs)
+    known = filled(select(batch.inputs, batch.rounds, batch.names, rules.select), batch.fills)
+    combined = from_known(known, batch.plan.fitted, rules.combine)
+    choices = under_scenario(
+        combined.choices, combined.members.restored.fitted.rows, batch.inputs.scenario
+    )
+    return _piece(batch, combined, choices)
 
 
-def _apply(batch: Batch, forecaster: Forecaster, own: Sequence[str]) -> Replay:
-    plan = batch.plan
-    tracks = {
-        method: forecaster.preferred(own if method == PROJECT else [method], plan.horizons)
-        for method in plan.methods
-    }
-    result = Replay(list(batch.names), forecaster.known.facts, tracks)
-    if plan.stories != "none":
-        for s, name in enumerate(batch.names):
-            result.stories[name] = tell(forecaster, s, batch.fills, plan.stories == "full")
-    return result
+def from_known(
+    known: Known,
+    methods: Sequence[str],
+    rules: CombineRules,
+    parts: Mapping[str, Track] | None = None,
+    guarded: int | None = None,
+) -> Combined:
+    adjusted = adjust(known)
+    fitted = fit(Rows(adjusted, guarded), models_needed(known, methods, rules))
+    return combine(restore(fitted), methods, rules, parts)
 
 
-def _add_up(batch: Batch, done: Replay) -> Replay:
-    facts, tracks = [], []
-    for name in batch.names:
-        parts = batch.inputs.settings.series[name].parts
-        rows, signs = [done.index[part] for part in parts], np.array(list(parts.values()))
-        facts.append(added_facts(done.facts, rows, signs))
-        if PROJECT in done.tracks:
-            tracks.append(added_track(done.tracks[PROJECT].take(rows), list(parts), signs))
-    known = gather(batch.inputs, batch.names, {}, Facts.stack(facts))
-    return _apply(batch, Forecaster(known, Track.stack(tracks) if tracks else None), [SUM])
+def _by_own_method(
+    inputs: Inputs, rounds: Rounds, names: Sequence[str], fills: Mapping[str, Fill]
+) -> Track:
+    rules = rules_of(inputs)
+    known = filled(select(inputs, rounds, names, rules.select), fills)
+    return from_known(known, [PROJECT], rules.combine).choices[PROJECT].track
+
+
+def _sums(
+    inputs: Inputs, calendar: Calendar, plan: Plan, names: Sequence[str], added: Added
+) -> Piece:
+    rules, frame = rules_of(inputs), calendar.frame_of(names[0])
+    known = with_parts(select(inputs, frame, names, rules.select), added.facts)
+    combined = from_known(known, plan.fitted, rules.combine, added.tracks)
+    return _piece(
+        Batch(inputs, names, plan, frame, frame), combined, as_added(combined.choices, added)
+    )
+
+
+def _piece(batch: Batch, combined: Combined, choices: dict[str, Choice]) -> Piece:
+    known, rounds, frame = combined.members.known, batch.rounds, batch.frame
+    told = batch.plan.stories != "none"
+    return Piece(
+        batch.names,
+        known.facts.framed(rounds, frame),
+        each(choices, lambda choice: choice.framed(rounds, frame)),
+        known.lag,
+        rounds.framed(known.lead, frame),
+        stories_of(batch.inputs, combined, batch.fills, batch.plan.stories == "full")
+        if told
+        else {},
+    )

@@ -1,14 +1,21 @@
-"""The rounds of a replay. Arrays of rounds and of years share one axis: round i is in year i."""
+"""The rounds of a replay: the past ones, each in its own year, and then the current one.
 
-from dataclasses import dataclass
+Arrays have the series on their first axis and the rounds on their second. A third axis holds
+either years, counted from `start`, or columns: the years around each round's own.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.interface import Floats, Ints
 
-HORIZONS = ("nowcast", "budget", "plan1", "plan2", "plan3")
-ROLES = ("nowcast", "budget", "plan", "plan", "plan")
+HORIZONS = ("nowcast", "budget", "plan1", "plan2", "plan3")  # those that a method must deliver
 BUDGET = 1
 NEVER = -(10**6)  # the publication day of no figure
 EPOCH = date(1970, 1, 1)
@@ -18,32 +25,108 @@ def day_number(day: date) -> int:
     return (day - EPOCH).days
 
 
+def roles(count: int) -> list[str]:
+    return [*HORIZONS[: BUDGET + 1], *["plan"] * count][:count]
+
+
 @dataclass(frozen=True)
 class Rounds:
-    years: Ints  # the last is the current round
+    start: int
+    years: Ints
     cutoffs: Ints  # as day numbers
+    today: int  # the as-of day
+    known: int  # how many years from `start` can have actuals
+    width: int  # columns from a round's own year on
+    back: int = 0  # columns before it
+    # The year of the current round, if it follows the series' figures and sees them all.
+    # Otherwise it is the next in the calendar, and sees the years before its own.
+    live: int | None = None
 
     def __len__(self) -> int:
         return len(self.years)
 
     @property
-    def start(self) -> int:
-        return int(self.years[0])
+    def in_calendar(self) -> int:
+        """How many rounds follow each other year by year. Only those are ever judged."""
+        return len(self) - (self.live is not None)
+
+    @property
+    def index(self) -> Ints:
+        return self.years - self.start
 
     @property
     def span(self) -> int:
-        """The years from the first round to the current round's last plan year."""
-        return len(self) + len(HORIZONS) - 1
+        """How many years from `start` some round knows or forecasts."""
+        return max(int(self.index.max()) + self.width, self.known)
+
+    @property
+    def reach(self) -> Ints:
+        """By round: how many years from `start` may have their annual actual."""
+        return self.index if self.live is None else np.append(self.index[:-1], self.span)
+
+    @cached_property
+    def columns(self) -> Ints:
+        """Rounds x columns: each one's year, counted from `start`."""
+        return np.asarray((self.index[:, None] + np.arange(-self.back, self.width)).clip(0))
+
+    @property
+    def periods(self) -> list[str]:
+        """The years of the current round's columns."""
+        return [str(self.years[-1] + h) for h in range(-self.back, self.width)]
+
+    def by_column(self, values: Floats) -> Floats:
+        """From … x rounds x years to columns. Years beyond the array are missing."""
+        found = values[
+            ..., np.arange(len(self))[:, None], self.columns.clip(max=values.shape[-1] - 1)
+        ]
+        return np.where(self.columns < values.shape[-1], found, np.nan)
+
+    def by_year(self, values: Floats) -> Floats:
+        """From … x rounds x columns to the years that can have actuals."""
+        column = np.arange(self.known) - self.index[:, None] + self.back
+        inside = (column >= 0) & (column < values.shape[-1])
+        found = values[..., np.arange(len(self))[:, None], np.where(inside, column, 0)]
+        return np.where(inside, found, np.nan)
+
+    def by_target_year(self, values: Floats, horizon: int) -> Floats:
+        """From … x rounds, each forecasting `horizon` years ahead, to … x 1 x years forecast."""
+        target = self.index[: self.in_calendar] + horizon
+        rounds = np.flatnonzero(target < self.known)
+        moved = np.full((*values.shape[:-1], self.known), np.nan)
+        moved[..., target[rounds]] = values[..., rounds]
+        return moved[..., None, :]
+
+    def framed(self, values: NDArray[Any], frame: "Rounds") -> NDArray[Any]:
+        """Series x rounds x columns, cut to those that all series share."""
+        first = self.back + int(frame.years[-1] - self.years[-1])
+        past = values[:, :, self.back : self.back + frame.width]
+        if first == self.back:
+            return past
+        return np.concatenate([past[:, :-1], values[:, -1:, first : first + frame.width]], axis=1)
 
 
-def by_horizon(values: Floats, back: int = 0) -> Floats:
-    """From … x rounds x years to each round's own years, from `back` before its nowcast."""
-    rounds = np.arange(values.shape[-2])[:, None]
-    return values[..., rounds, np.maximum(rounds + np.arange(-back, len(HORIZONS)), 0)]
+@dataclass(frozen=True)
+class Calendar:
+    """`frame` has the columns in which all series' results meet, so that sums add by year."""
 
+    frame: Rounds
+    # By series, where rounds follow the figures: its first year without an actual, and its round.
+    own: Mapping[str, tuple[int, int]] = field(default_factory=dict)
 
-def by_target_year(values: Floats, horizon: int) -> Floats:
-    """From … x rounds, each forecasting `horizon` years ahead, to … x 1 x the years forecast."""
-    moved = np.full_like(values, np.nan)
-    moved[..., horizon:] = values[..., : max(values.shape[-1] - horizon, 0)]
-    return moved[..., None, :]
+    def rounds_of(self, name: str) -> Rounds:
+        """Columns around the series' own round, which cover the frame and all its open years."""
+        if name not in self.own:
+            return self.frame
+        frame, (first_open, year) = self.frame, self.own[name]
+        first = int(frame.years[-1])
+        return replace(
+            frame,
+            years=np.append(frame.years[:-1], year),
+            back=max(year - min(first, first_open), 0),
+            width=frame.width + max(first - year, 0),
+            live=year,
+        )
+
+    def frame_of(self, name: str) -> Rounds:
+        """For a sum, whose parts come in the frame's columns."""
+        return replace(self.frame, live=self.own[name][1]) if name in self.own else self.frame

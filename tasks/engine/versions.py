@@ -28,6 +28,8 @@ class Versions:
     percent: Flags
     lasting: Flags
     name: Texts
+    source: Texts
+    vintage: Texts
 
     def __len__(self) -> int:
         return len(self.row)
@@ -37,6 +39,10 @@ class Versions:
 
     def is_kind(self, *kinds: str) -> Flags:
         return np.isin(self.kind, [KINDS.index(kind) for kind in kinds])
+
+    def then(self, more: "Versions") -> "Versions":
+        pairs = ((getattr(self, f.name), getattr(more, f.name)) for f in fields(self))
+        return Versions(*map(np.concatenate, pairs))
 
     def best(self, cells: Ints, size: int, eligible: Flags) -> Ints:
         """For each cell, the position of its best eligible version."""
@@ -65,6 +71,15 @@ class Versions:
     def rows_at(self, positions: Ints) -> Ints:
         return np.append(self.row, NONE)[positions]
 
+    def origin(self, position: int) -> dict[str, str]:
+        """Where one version comes from, as plain data."""
+        return {
+            "kind": KINDS[self.kind[position]],
+            "published": str(np.datetime64(int(self.published[position]), "D")),
+            "source": self.source[position],
+            "vintage": self.vintage[position],
+        }
+
 
 class Shelf:
     """All versions, to be taken out by series."""
@@ -83,7 +98,7 @@ class Shelf:
             figures["value"].to_numpy(),
             (figures["unit"] == PERCENT).to_numpy(),
             figures["lasting"].to_numpy(),
-            figures["name"].to_numpy(object),
+            *(figures[column].to_numpy(object) for column in ("name", "source", "vintage")),
         )
 
     def of(self, names: Sequence[str]) -> Versions:

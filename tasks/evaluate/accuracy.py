@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Flags, Floats
+from tasks.errors import listed
 from tasks.evaluate.backtest import Backtest
 
 SHORT_RECORD = 0.5  # of the longest: a method with fewer years would shrink everyone's sample
@@ -26,7 +27,8 @@ def by_series_and_method(test: Backtest, columns: dict[str, np.ndarray]) -> pd.D
 def accuracy_table(test: Backtest) -> pd.DataFrame:
     """Each method on its own years, and its rank on the years that the ranked methods share."""
     error, judged = test.error, np.isfinite(test.error)
-    n = judged.sum(axis=-1)
+    # An actual of zero has an error in money, but none in per cent.
+    compared, n = np.isfinite(test.actual - test.forecast), judged.sum(axis=-1)
     ranked = n > 0
     # Where the methods share too few years, those with a short record stay out of the ranking.
     few = (judged | ~ranked[..., None]).all(axis=0).sum(axis=-1) < np.minimum(n.max(axis=0), 5)
@@ -38,18 +40,18 @@ def accuracy_table(test: Backtest) -> pd.DataFrame:
     ranged = judged & np.isfinite(lower)
     with np.errstate(all="ignore"):
         width = 100 * (upper - lower) / np.abs(test.actual)
-    squared = mean_over((test.actual - test.forecast) ** 2, judged)
+    squared = mean_over((test.actual - test.forecast) ** 2, compared)
     last_failure = test.field("failure")[..., -1] if len(test.years) else np.full(n.shape, "")
     return by_series_and_method(
         test,
         {
-            "n": n,
+            "n": compared.sum(axis=-1),
             "mape": mean_over(np.abs(error), judged),
             "rmspe": np.sqrt(mean_over(error**2, judged)),
             "mpe": mean_over(error, judged),
             "rmse": np.sqrt(squared),
             "mse": squared,
-            "n_realtime": (judged & test.realtime).sum(axis=-1),
+            "n_realtime": (compared & test.realtime).sum(axis=-1),
             "rank": pd.DataFrame(shared.round(9)).rank(method="min").to_numpy(),
             "n_common": common.sum(axis=-1),
             "mape_common": shared,
@@ -58,8 +60,11 @@ def accuracy_table(test: Backtest) -> pd.DataFrame:
             "width80": mean_over(width, ranged),
             "chosen": _last_choice(test, judged),
             "failure": np.where(
-                n > 0, "", np.where(last_failure == "", "no actual to compare with", last_failure)
+                compared.any(axis=-1),
+                "",
+                np.where(last_failure == "", "no actual to compare with", last_failure),
             ),
+            "n_zero": (compared & ~judged).sum(axis=-1),
         },
     ).astype({"rank": "Int64", "chosen": "str", "failure": "str"})
 
@@ -70,6 +75,14 @@ def _last_choice(test: Backtest, judged: Flags) -> np.ndarray:
         return np.full(judged.shape[:2], "")
     last = judged.shape[-1] - 1 - judged[..., ::-1].argmax(axis=-1)
     return np.take_along_axis(test.field("chosen"), last[..., None], axis=-1)[..., 0]
+
+
+def skipped_zeros(table: pd.DataFrame) -> list[str]:
+    names = table.loc[table["n_zero"] > 0, "series"].unique()
+    return [
+        f"{listed(names)}: an actual of zero has no error in per cent. The n_zero such years count "
+        "in n, rmse and mse, and are left out of the other measures."
+    ] * bool(len(names))
 
 
 def pooled_coverage(table: pd.DataFrame) -> list[str]:

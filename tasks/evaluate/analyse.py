@@ -1,8 +1,7 @@
 """Describes one series, and compares methods on its last periods."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from types import MappingProxyType
 from typing import Literal, get_args
 
 import numpy as np
@@ -10,9 +9,10 @@ import pandas as pd
 
 from models.decomposition import Decomposition, Trend, decompose, moving_average
 from models.guard import MIN_ACTUALS
-from models.interface import Floats, Options
+from models.interface import Floats
 from models.one_by_one import FitError
 from models.trend import line
+from tasks.engine.single import Setup
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.evaluate.observed import Observed, driver_growth, observe
 from tasks.evaluate.rivals import default_field, fit_rivals, judge
@@ -50,8 +50,7 @@ def analyse(
     decomposition: Kind = "additive",
     trend: Trend = "moving_average",
     window: int | None = None,
-    options: Mapping[str, Options] = MappingProxyType({}),
-    min_actuals: int = MIN_ACTUALS,
+    setup: Setup | None = None,
 ) -> Analysis:
     """Drivers are levels, or growth on the period before in per cent if named in `percent`.
 
@@ -89,7 +88,8 @@ def analyse(
         )
     described = {"period": periods, "value": y, "moving_average": moving_average(y, window)}
 
-    held_out = _held_out(holdout, seen, name, min_actuals)
+    setup = setup or Setup()
+    held_out = _held_out(holdout, seen, name, setup.min_actuals or MIN_ACTUALS)
     length = len(y) - held_out
     growth = driver_growth(drivers, seen.season, percent)
     sample = seen.sample(length, max(held_out, 1), growth)
@@ -97,7 +97,10 @@ def analyse(
     known = np.arange(sample.drivers.shape[1])[:, None] < length
     sample = replace(sample, drivers=np.where(known, sample.drivers, np.nan))
     field = methods or default_field(seen.season, bool(sample.driver_names))
-    rivals = fit_rivals(field, sample, options, min_actuals)
+    if setup.base:
+        last = int(sample.last[0] + 1) // seen.season - 1
+        setup = replace(setup, base={year: b for year, b in setup.base.items() if year <= last})
+    rivals = fit_rivals(field, sample, setup)
     comparison, tests = judge(rivals, y)
     forecasts = [
         (periods[length + step], y[length + step], rival.method, rival.path[step])

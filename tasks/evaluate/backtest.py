@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Flags, Floats, Ints
-from models.method import AUTO, OFFICIAL, PROJECT
+from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT, STEPS
 from tasks.engine.family import with_family
 from tasks.engine.inputs import Inputs
 from tasks.engine.realtime import replay_in_real_time
@@ -18,6 +18,7 @@ from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.engine.rounds import BUDGET, HORIZONS
 from tasks.errors import UsageError
 from tasks.forecast.forecast import checked_method
+from tasks.forecast.soundness import require_sound
 from tasks.forecast.table import BOUNDS
 from tasks.project.resolve import sums_in_order
 
@@ -58,13 +59,14 @@ class Backtest:
     @cached_property
     def rounds(self) -> Ints:
         """The positions of the rounds whose forecast year lies in the window."""
-        years = self.inputs.rounds.years + self.window.horizon
-        last = min(self.window.last or date.max.year, self.inputs.year - 1)
+        frame = self.result.frame
+        years = frame.years[: frame.in_calendar] + self.window.horizon
+        last = min(self.window.last or date.max.year, int(frame.years[frame.in_calendar - 1]))
         return np.flatnonzero((years >= (self.window.first or 0)) & (years <= last))
 
     @property
     def years(self) -> Ints:
-        return self.inputs.rounds.years[self.rounds] + self.window.horizon
+        return self.result.frame.years[self.rounds] + self.window.horizon
 
     @cached_property
     def actual(self) -> Floats:
@@ -79,7 +81,7 @@ class Backtest:
 
     @cached_property
     def adjustment(self) -> Floats:
-        return np.asarray(self.field("late") * self.window.adjust_measures)
+        return np.asarray(self.field("relinked") + self.field("late") * self.window.adjust_measures)
 
     @cached_property
     def forecast(self) -> Floats:
@@ -97,7 +99,7 @@ class Backtest:
 
     @cached_property
     def realtime(self) -> Flags:
-        return np.asarray(self.field("latest") <= self.inputs.rounds.cutoffs[self.rounds])
+        return np.asarray(self.field("latest") <= self.result.frame.cutoffs[self.rounds])
 
     def errors_table(self) -> pd.DataFrame:
         judged = np.isfinite(self.forecast) & np.isfinite(self.actual)
@@ -128,25 +130,34 @@ def backtest(
     stories: bool = False,
 ) -> Backtest:
     names = list(names or inputs.settings.series)
-    methods = list(dict.fromkeys(m if m == PROJECT else checked_method(m) for m in methods))
+    methods = list(
+        dict.fromkeys(m if m in (PROJECT, *STEPS) else checked_method(m) for m in methods)
+    )
     if len(names) < len(inputs.settings.series):
         inputs = inputs.only(with_family(inputs.settings, names))
     inputs = _with_drivers_for_sums(inputs)
-    inputs.units  # noqa: B018 (refuses a series that mixes units)
+    require_sound(inputs)
     # The member `sum` adds the parts' own methods.
-    needs_parts = any("sum" in method.lower() for method in methods) or stories
+    needs_parts = (
+        MODELS_ALONE in methods or any("sum" in method.lower() for method in methods) or stories
+    )
     computed = list(dict.fromkeys([*methods, *[PROJECT] * needs_parts]))
     plan = Plan(computed, [window.horizon], "full" if stories else "none")
     return Backtest(inputs, replay_in_real_time(inputs, plan, mapper), names, methods, window)
 
 
 def _with_drivers_for_sums(inputs: Inputs) -> Inputs:
-    """A total that is forecast directly takes its parts' drivers, unless it names its own."""
+    """A total that is forecast directly takes its parts' drivers, unless it names its own.
+
+    It takes their base too, if they all have the same.
+    """
     series = dict(inputs.settings.series)
     for name in sums_in_order(inputs.settings):
         drivers = {d: None for part in series[name].parts for d in series[part].drivers}
         if not series[name].drivers:
             series[name] = series[name].model_copy(update={"drivers": tuple(drivers)})
+        if len(bases := {series[part].base for part in series[name].parts}) == 1:
+            series[name] = series[name].model_copy(update={"base": bases.pop()})
     return replace(inputs, settings=inputs.settings.model_copy(update={"series": series}))
 
 

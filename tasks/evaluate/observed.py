@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats, Sample
+from tasks.engine.select.drivers import growth_of
 from tasks.errors import DataError, UsageError
 from tasks.evaluate.timeline import Timeline, read_timeline
 from tasks.periods import SEASONS, period_text
@@ -72,17 +73,20 @@ def driver_growth(
                 f"{place} is {_FREQUENCIES[timeline.season]}, but the series is "
                 f"{_FREQUENCIES[season]}. Give both at the same frequency."
             )
-        if name in percent:
-            growth[name] = pd.Series(values / 100, timeline.ordinals)
-        elif values.min() <= 0 <= values.max():
+        if name not in percent and values.min() <= 0 <= values.max():
             raise DataError(
                 f"{place} touches zero or changes sign, so it is not a level. If it is growth in "
                 "per cent, make an index of it: (1 + growth / 100).cumprod()."
             )
-        else:
-            before = pd.Series(values, timeline.ordinals + 1)
-            growth[name] = pd.Series(values, timeline.ordinals) / before - 1
+        before = pd.Series(values, timeline.ordinals + 1).reindex(timeline.ordinals).to_numpy(float)
+        growth[name] = pd.Series(growth_of(values, before, name in percent), timeline.ordinals)
     return pd.DataFrame(growth)
+
+
+def base_growth(base: pd.Series, percent: Collection[str] = ()) -> dict[int, float]:
+    """By year."""
+    growth = driver_growth(base.to_frame(base.name or "base"), 1, percent).iloc[:, 0].dropna()
+    return dict(zip(growth.index.tolist(), growth.tolist(), strict=True))
 
 
 def _read(series: pd.Series, place: str) -> tuple[Floats, Timeline]:

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from models.retropolation import open_years
-from tasks.engine.actuals import actuals_by_round
-from tasks.engine.extend import extend_split
-from tasks.engine.fills import annual_actuals
+from tasks.engine.fill.extend import extend_split
+from tasks.engine.fill.fills import annual_actuals
 from tasks.engine.inputs import Inputs
+from tasks.engine.rules import rules_of
+from tasks.engine.select.actuals import actuals_by_round
 from tasks.errors import DataError, UsageError
 from tasks.project.folder import PROJECT_FILE
 from tasks.project.resolve import leaves
@@ -34,10 +35,14 @@ def retropolation_table(inputs: Inputs, hide_before: int | None = None) -> pd.Da
 
 
 def _split(inputs: Inputs, name: str, hide_before: int | None) -> Iterator[pd.DataFrame]:
-    rule, years = inputs.settings.series[name].retropolate, inputs.rounds.years
+    rule, calendar = (
+        inputs.settings.series[name].retropolate,
+        rules_of(inputs).select.calendar(inputs),
+    )
+    years = inputs.start + np.arange(calendar.frame.known)
     assert rule
     names = [name, *leaves(inputs.settings, name)]
-    actual = dict(zip(names, annual_actuals(inputs, names)[0][:, -1], strict=True))
+    actual = dict(zip(names, annual_actuals(inputs, calendar, names)[0][:, -1], strict=True))
     hidden = years < (hide_before or 0)
     seen = actual | {n: np.where(hidden, np.nan, actual[n]) for n in (rule.part, rule.rest)}
     if hide_before is not None and not open_years(seen[rule.part], seen[name]).any():
@@ -45,7 +50,7 @@ def _split(inputs: Inputs, name: str, hide_before: int | None) -> Iterator[pd.Da
             f"--hide-before {hide_before} hides none of {rule.part}, or all of it. "
             "Choose a year within its actuals."
         )
-    indicators = actuals_by_round(inputs, rule.indicators).values[:, -1]
+    indicators = actuals_by_round(inputs, calendar.frame, rule.indicators).values[:, -1]
     fit, rest = extend_split(inputs, name, seen, indicators)
     if fit.failure and open_years(seen[rule.part], seen[name]).any():
         raise DataError(
@@ -55,7 +60,7 @@ def _split(inputs: Inputs, name: str, hide_before: int | None) -> Iterator[pd.Da
     shares = seen[rule.part] / seen[name]
     constant = seen[name] * shares[np.isfinite(shares).argmax()]
     sign = leaves(inputs.settings, name)
-    constant_rest = rest + (fit.values - constant) * sign[rule.part] * sign[rule.rest]
+    constant_rest = rest + (fit.values - constant) * sign[rule.part] / sign[rule.rest]
     for series, values, share in (
         (rule.part, fit.values, constant),
         (rule.rest, rest, constant_rest),

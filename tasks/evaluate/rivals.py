@@ -1,6 +1,6 @@
 """Methods fitted to the start of a series and judged on the periods held out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +8,11 @@ import pandas as pd
 from pydantic import ValidationError
 
 from models.diagnostics import LAGS, ljung_box, mean_squared_error, theil_u
-from models.interface import Details, Floats, Options, Sample
+from models.interface import Details, Floats, Sample
 from models.method import MethodError
 from models.one_by_one import FitError
 from models.registry import MODELS
-from models.single import fit_method
+from tasks.engine.single import Setup, fit_method
 from tasks.errors import UsageError
 from tasks.evaluate.observed import plain_details
 
@@ -42,10 +42,8 @@ def default_field(season: int, has_drivers: bool) -> list[str]:
     return [*applicable, "var"]
 
 
-def fit_rivals(
-    methods: Sequence[str], sample: Sample, options: Mapping[str, Options], min_actuals: int
-) -> list[Rival]:
-    rivals = [_fit(method, sample, options, min_actuals) for method in dict.fromkeys(methods)]
+def fit_rivals(methods: Sequence[str], sample: Sample, setup: Setup) -> list[Rival]:
+    rivals = [_fit(method, sample, setup) for method in dict.fromkeys(methods)]
     sound = [rival for rival in rivals if not rival.failure]
     if len(sound) > 1:
         fitted = np.mean([rival.fitted for rival in sound], axis=0)
@@ -54,9 +52,9 @@ def fit_rivals(
     return rivals
 
 
-def _fit(method: str, sample: Sample, options: Mapping[str, Options], min_actuals: int) -> Rival:
+def _fit(method: str, sample: Sample, setup: Setup) -> Rival:
     try:
-        result = fit_method(method, sample, options, min_actuals)
+        result = fit_method(method, sample, setup)
     except MethodError as error:
         raise UsageError(str(error)) from None
     except ValidationError as error:

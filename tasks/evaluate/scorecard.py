@@ -7,12 +7,12 @@ import pandas as pd
 
 from models.interface import Floats
 from models.method import OFFICIAL, PROJECT
-from tasks.engine.actuals import first_period
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Plan, replay
 from tasks.evaluate.accuracy import by_series_and_method, mean_over
 from tasks.evaluate.backtest import Backtest
 from tasks.kinds import ACTUAL
+from tasks.periods import fiscal_year
 
 SCORECARD_METHODS = (PROJECT, "rhw", "rhw(k=inf)", "mean", OFFICIAL)
 STEP = 0.10
@@ -26,7 +26,11 @@ def scorecard_table(test: Backtest) -> pd.DataFrame:
         {
             "n": judged.sum(axis=-1),
             "mpe": mean_over(test.error, judged),
-            "rmse": np.sqrt(mean_over((test.actual - test.forecast) ** 2, judged)),
+            "rmse": np.sqrt(
+                mean_over(
+                    (test.actual - test.forecast) ** 2, np.isfinite(test.actual - test.forecast)
+                )
+            ),
             "change": mean_over(np.abs(np.diff(test.forecast)), neighbours),
             "change_of_actuals": mean_over(np.abs(np.diff(test.actual)), neighbours),
             "years_to_adapt": _years_to_adapt(test, judged),
@@ -40,12 +44,14 @@ def _years_to_adapt(test: Backtest, judged: np.ndarray) -> Floats:
     The mean is over the judged years up to the last whose step is seen to close. A step before
     that which never closes counts with the years that it had.
     """
-    plan = Plan(list(test.result.tracks), horizons=())
-    horizon, years = test.window.horizon, test.inputs.rounds.years + test.window.horizon
+    plan, past = Plan(list(test.result.tracks), horizons=()), test.result.frame.in_calendar
+    horizon, years = test.window.horizon, test.result.frame.years[:past] + test.window.horizon
 
     def forecasts(inputs: Inputs) -> Floats:
         tracks = replay(inputs, plan).tracks
-        return np.stack([tracks[method].value[test.rows, :, horizon] for method in test.methods])
+        return np.stack(
+            [tracks[method].value[test.rows, :past, horizon] for method in test.methods]
+        )
 
     before = forecasts(test.inputs)
     waited, closed = np.zeros(judged.shape), np.zeros(judged.shape, dtype=bool)
@@ -60,9 +66,7 @@ def _years_to_adapt(test: Backtest, judged: np.ndarray) -> Floats:
 
 def _stepped(inputs: Inputs, year: int) -> Inputs:
     figures = inputs.figures
-    own = (figures["kind"] == ACTUAL) & figures["season"].eq(figures["series"].map(inputs.seasons))
-    origin = figures["season"].map(
-        {s: first_period(inputs, s) for s in set(inputs.seasons.values())}
-    )
-    later = own & (figures["ordinal"] >= origin + (year - inputs.start) * figures["season"])
+    own = (figures["kind"] == ACTUAL) & figures["series"].isin(list(inputs.settings.series))
+    month = inputs.settings.project.fiscal_year_start
+    later = own & (fiscal_year(figures["season"], figures["ordinal"], month) >= year)
     return replace(inputs, figures=figures.assign(value=figures["value"] * (1 + STEP * later)))

@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from tasks.engine.inputs import Inputs
+from tasks.engine.single import Setup
 from tasks.errors import DataError
 from tasks.evaluate.analyse import Analysis, analyse
+from tasks.evaluate.observed import base_growth
 from tasks.figures import counting
 from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
@@ -18,7 +20,10 @@ def analyse_stored(inputs: Inputs, name: str, drivers: Sequence[str], **choices:
     """The actuals as they count today. `drivers` replace those of its table."""
     table = inputs.settings.series[name]
     figures = counting(inputs.figures)
-    figures = figures[(figures["kind"] == ACTUAL) & (figures["season"] == inputs.seasons[name])]
+    figures = figures[figures["kind"] == ACTUAL]
+    base = figures[(figures["series"] == table.base) & (figures["season"] == 1)]
+    percent = set(figures.loc[figures["unit"] == PERCENT, "series"])
+    figures = figures[figures["season"] == inputs.seasons[name]]
     columns = {}
     for wanted in (name, *(drivers or table.drivers)):
         rows = figures[figures["series"] == wanted]
@@ -28,14 +33,15 @@ def analyse_stored(inputs: Inputs, name: str, drivers: Sequence[str], **choices:
         if len(rows):
             columns[wanted] = pd.Series(rows["value"].to_numpy(), rows["period"].to_numpy())
     series = columns.pop(name)
+    levels = pd.Series(base["value"].to_numpy(), base["period"].to_numpy(), name=table.base)
+    growth = base_growth(levels, percent) if len(base) else None
     result = analyse(
         series,
         name=inputs.settings.label(name),
         unit=inputs.units[name],
         drivers=pd.DataFrame(columns) if columns else None,
-        percent=set(figures.loc[figures["unit"] == PERCENT, "series"]),
-        options=table.options,
-        min_actuals=table.min_actuals,
+        percent=percent,
+        setup=Setup(table.options, table.min_actuals, inputs.settings.project.rules, growth),
         **choices,
     )
     absent = [

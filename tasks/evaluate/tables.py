@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from models.method import PROJECT
+from models.method import MODELS_ALONE, PROJECT, STEPS
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
@@ -13,6 +13,7 @@ from tasks.evaluate.backtest import DEFAULT_METHODS, Window, backtest
 from tasks.evaluate.league import league_methods, league_table
 from tasks.evaluate.scorecard import SCORECARD_METHODS, scorecard_table
 from tasks.evaluate.significance import BASELINES, significance_table
+from tasks.kinds import OFFICIAL_KINDS
 
 TABLES = ("accuracy", "errors", "tests", "league", "scorecard")
 
@@ -30,6 +31,8 @@ def backtest_table(
     shown = list(
         dict.fromkeys(methods or (SCORECARD_METHODS if table == "scorecard" else DEFAULT_METHODS))
     )
+    if not methods and table in ("accuracy", "errors"):
+        shown += _steps(inputs)
     if table == "league":
         with_sums = any(inputs.settings.series[n].sum for n in names or inputs.settings.series)
         shown = [*league_methods(with_sums), *methods]
@@ -50,3 +53,11 @@ def backtest_table(
     if not methods:  # a rival that nobody asked for need not show that it is absent
         frame = frame[(frame["n"] > 0) | (frame["method"] == PROJECT)]
     return frame.reset_index(drop=True)
+
+
+def _steps(inputs: Inputs) -> list[str]:
+    """The office's steps for which figures are stored. Rules 1 show them only on request."""
+    kinds = set(inputs.figures["kind"].unique()) if inputs.settings.project.rules > 1 else set()
+    return [MODELS_ALONE] * (not kinds.isdisjoint(OFFICIAL_KINDS)) + [
+        step for step in STEPS if step in kinds
+    ]

@@ -10,12 +10,18 @@ from models.method import PROJECT, SUM, MethodError, parse
 from tasks.engine.family import with_family, with_parts
 from tasks.engine.inputs import Inputs
 from tasks.engine.lineage import Used, used_figures
-from tasks.engine.replay import Mapper, Plan, Replay, one_after_another, replay
+from tasks.engine.realtime import replay_in_real_time
+from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
+from tasks.engine.rounds import HORIZONS
 from tasks.errors import DataError, UsageError
 from tasks.forecast.notices import notices_of
-from tasks.forecast.scenarios import under_scenario, unknown_measures, unmoved
-from tasks.forecast.table import forecast_table
-from tasks.project.resolve import leaves
+from tasks.forecast.scenarios import ASKED, under_scenario, unknown_measures, unmoved
+from tasks.forecast.soundness import require_sound
+from tasks.forecast.table import TABLE_METHODS, forecast_table
+from tasks.project.folder import PROJECT_FILE
+from tasks.project.resolve import leaves, sums_in_order
+from tasks.project.scenario import Scenario
+from tasks.project.settings import Settings
 from tasks.validate.rules import Finding
 from tasks.validate.standing import acknowledged, standing_warnings
 from tasks.words.notices import Notice, by_urgency
@@ -35,27 +41,41 @@ def forecast(
     method: str | None = None,
     scenario: str | None = None,
     mapper: Mapper = one_after_another,
+    supposing: Scenario | None = None,
 ) -> Forecast:
     """`method` replaces that of the named series, or of all; for a sum, that of its parts."""
     general = unknown_measures(inputs)
-    chosen = under_scenario(inputs, scenario).scenario if scenario else None
+    chosen = (
+        under_scenario(inputs, scenario or "", supposing).scenario
+        if scenario or supposing
+        else None
+    )
     names = list(names or inputs.settings.series)
     if method:
         inputs = _with_method(inputs, names, method)
-    inputs = inputs.only(with_family(inputs.settings, names))
-    plan = Plan(stories="brief")
-    result = replay(replace(inputs, scenario=chosen), plan, mapper)
+    if len(names) < len(inputs.settings.series):
+        inputs = inputs.only(with_family(inputs.settings, names))
+    variant = replace(inputs, scenario=chosen) if chosen else inputs
+    result = current_round(variant, mapper)
     require_forecasts(inputs, result, names)
 
     table, used = forecast_table(inputs, result), used_figures(inputs)
     notices = notices_of(inputs, result, used.figures) + warning_notices(
         inputs, review(inputs, used)
     )
-    if scenario:
-        notices += unmoved(scenario, table, forecast_table(inputs, replay(inputs, plan, mapper)))
+    if chosen:
+        notices += unmoved(
+            scenario or ASKED, variant, table, forecast_table(inputs, current_round(inputs, mapper))
+        )
     elsewhere = inputs.settings.series.keys() - with_parts(inputs.settings, names)
     notices = [notice for notice in notices + general if notice.series not in elsewhere]
     return Forecast(table[table["series"].isin(names)].reset_index(drop=True), by_urgency(notices))
+
+
+def current_round(inputs: Inputs, mapper: Mapper = one_after_another) -> Replay:
+    """With what the table and the notices need."""
+    require_sound(inputs)
+    return replay_in_real_time(inputs, Plan(TABLE_METHODS, stories="brief"), mapper, past=False)
 
 
 def checked_method(text: str) -> str:
@@ -91,7 +111,17 @@ def warning_notices(inputs: Inputs, findings: Sequence[Finding]) -> list[Notice]
 def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> set[str]:
     """The series without a forecast. Unless the settings allow that, it is an error."""
     settings, track = inputs.settings, result.tracks[PROJECT]
-    lacking = {result.names[s] for s in np.flatnonzero(np.isnan(track.value[:, -1]).any(axis=1))}
+    _require_links(result, settings)
+    # A later year than those that the guard judges may be empty.
+    last = np.array([result.stories[name]["round"] for name in result.names]) + len(HORIZONS) - 1
+    judged = np.array(result.periods, dtype=int) <= last[:, None]
+    failed = ~track.ok[:, -1] | (np.isnan(result.published) & judged).any(axis=1)
+    lacking = {
+        name for name, own in settings.series.items() if not own.sum and failed[result.index[name]]
+    }
+    for name in sums_in_order(settings):
+        if not lacking.isdisjoint(settings.series[name].parts):
+            lacking.add(name)
     faults = []
     for name in sorted(lacking & with_parts(settings, names)):
         table = settings.series[name]
@@ -111,3 +141,19 @@ def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> s
             "method or a lower min_actuals, or set allow_missing = true in fiskal.toml."
         )
     return lacking
+
+
+def _require_links(result: Replay, settings: Settings) -> None:
+    for name, table in settings.series.items():
+        story = result.stories[name]
+        for year in map(str, table.link_years):
+            if (
+                year <= story["last_actual"][:4]
+                and year not in story["links"]
+                and table.link[int(year)] is None
+            ):
+                raise DataError(
+                    f"{PROJECT_FILE}, series.{name}.link: the factor of {year} cannot be "
+                    "estimated. That needs the whole year and the two before it, all of one sign. "
+                    f"Give the factor, as in link = {{ {year} = 1.06 }}."
+                )

@@ -2,7 +2,7 @@
 
 from importlib import metadata
 
-from tasks.engine.replay import Batch, Replay, forecast_batch
+from tasks.engine.replay import Batch, Piece, forecast_batch
 from tasks.errors import FiskalError
 from tasks.release.code import NUMERICS, code_hash
 
@@ -19,7 +19,7 @@ def other_code(worker: str, found: str, expected: str) -> FiskalError:
     )
 
 
-def forecast_with(code: str, batch: Batch) -> Replay:
+def forecast_with(code: str, batch: Batch) -> Piece:
     """Checked for each batch, because a worker may join at any time."""
     if (found := code_here()) != code:
         raise other_code("A Dask worker", found, code)

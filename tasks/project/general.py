@@ -9,6 +9,8 @@ from tasks.project.table import Names, day_of_year
 from tasks.project.wording import Wording
 from tasks.units import split_amount
 
+NEWEST_RULES = 2
+
 
 def _money(unit: str) -> str:
     if split_amount(unit) is None:
@@ -16,7 +18,17 @@ def _money(unit: str) -> str:
     return unit
 
 
+def _known_rules(number: int) -> int:
+    if not 1 <= number <= NEWEST_RULES:
+        raise ValueError(
+            f"this fiskal has the rules 1 to {NEWEST_RULES}, not {number}. Name one of those, or "
+            "install a newer fiskal"
+        )
+    return number
+
+
 class Project(Wording):
+    rules: Annotated[int, Field(strict=True), AfterValidator(_known_rules)] = 1
     name: str = "Tax revenue"
     unit: Annotated[str, AfterValidator(_money)] = "mCHF"
     cutoff: Annotated[str, AfterValidator(day_of_year)] = "05-31"

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from tasks.errors import UsageError, did_you_mean
 from tasks.project.folder import PROJECT_FILE
-from tasks.project.series import Series
+from tasks.project.series import Parts, Series
 from tasks.project.settings import Settings
 
 
@@ -48,17 +48,19 @@ def _over(base: Series | None, table: Series) -> Series:
     return base.model_copy(update={key: getattr(table, key) for key in table.model_fields_set})
 
 
-def _parts(name: str, series: dict[str, Series], plain: list[str]) -> tuple[str, ...]:
+def _parts(name: str, series: dict[str, Series], plain: list[str]) -> Parts:
     table, found = series[name], {}
-    for entry in table.sum:
-        sign, part = (entry[0], entry[1:]) if entry.startswith(("+", "-")) else ("+", entry)
+    if len(table.parts) < len(table.sum):
+        bare = [entry.removeprefix("+").removeprefix("-") for entry in table.sum]
+        raise _wrong(name, f"it counts {max(bare, key=bare.count)} twice. Name each part once.")
+    for part, weight in table.parts.items():
         for match in matching(part, plain) if is_pattern(part) else [part]:
             if match not in series:
                 hint = "" if match in plain else f" {did_you_mean(match, series)}"
                 raise _wrong(name, f'its part {match} has no table. Add [series."{part}"].{hint}')
             if match in found:
                 raise _wrong(name, f"it counts {match} twice. Name each part once.")
-            found[match] = match if sign == "+" and match[0] not in "+-" else sign + match
+            found[match] = weight
     if not found:
         return table.sum  # no figures yet: a run will say so
     if (rule := table.retropolate) and not (
@@ -66,7 +68,10 @@ def _parts(name: str, series: dict[str, Series], plain: list[str]) -> tuple[str,
         and all(part in found and not series[part].sum for part in (rule.part, rule.rest))
     ):
         raise _wrong(name, "`part` and `rest` must be two of its parts, and not sums themselves.")
-    return tuple(found.values())
+    if isinstance(table.sum, dict):
+        return found
+    signs = {p: "-" if weight < 0 else "+" * (p[0] in "+-") for p, weight in found.items()}
+    return tuple(sign + part for part, sign in signs.items())
 
 
 def sums_in_order(settings: Settings) -> list[str]:
@@ -79,11 +84,11 @@ def sums_in_order(settings: Settings) -> list[str]:
         raise _wrong(circle[0], f"it contains itself: {' in '.join(circle)}.") from None
 
 
-def leaves(settings: Settings, name: str) -> dict[str, int]:
-    """The series at the bottom of a sum, with their signs."""
+def leaves(settings: Settings, name: str) -> dict[str, float]:
+    """The series at the bottom of a sum, with their weights."""
     if not settings.series[name].sum:
         return {name: 1}
-    found: dict[str, int] = {}
+    found: dict[str, float] = {}
     for part, sign in settings.series[name].parts.items():
         for leaf, inner in leaves(settings, part).items():
             found[leaf] = found.get(leaf, 0) + sign * inner

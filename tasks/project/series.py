@@ -2,10 +2,18 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    FiniteFloat,
+    Tag,
+    create_model,
+    model_validator,
+)
 
 from models.combine import Weighting
-from models.guard import MIN_ACTUALS
 from models.interface import Options
 from models.method import AUTO, SUM, parse
 from models.registry import MODELS
@@ -23,6 +31,29 @@ def _methods(texts: tuple[str, ...]) -> tuple[str, ...]:
     return texts
 
 
+def _weights(parts: dict[str, float]) -> dict[str, float]:
+    for part, weight in parts.items():
+        if weight == 0:
+            raise ValueError(f"the weight of {part} is 0. Give another, or leave the part out")
+    return parts
+
+
+def _links(given: Any) -> Any:
+    if isinstance(given, list | tuple | int):
+        return dict.fromkeys([given] if isinstance(given, int) else map(str, given))
+    return given
+
+
+Year = Annotated[int, Field(ge=1800, le=2200)]
+Parts = Annotated[
+    Annotated[Names, Tag("parts")]
+    | Annotated[dict[str, FiniteFloat], AfterValidator(_weights), Tag("weights")],
+    Discriminator(lambda given: "weights" if isinstance(given, dict) else "parts"),
+]
+# By the first year of the new definition. Without a factor, it is estimated.
+Links = Annotated[dict[Year, Annotated[FiniteFloat, Field(gt=0)] | None], BeforeValidator(_links)]
+
+
 class Retropolate(Table):
     part: str
     rest: str
@@ -36,10 +67,14 @@ class _Keys(Table):
     method: Annotated[Names, AfterValidator(_methods)] = (AUTO,)
     drivers: Names = ()
     sources: Names = ()
-    sum: Names = ()
+    base: str = ""
+    rate: str = ""
+    start: Year | None = None
+    link: Links = Field(default_factory=dict)
+    sum: Parts = ()
     retropolate: Retropolate | None = None
     measures: bool = True
-    min_actuals: int = Field(MIN_ACTUALS, ge=3)
+    min_actuals: int | None = Field(None, ge=3)  # None: as many as each model needs
     weighting: Weighting = "inverse_of_mean"
     frequency: Literal["annual", "quarterly", "monthly"] | None = None
     publication_lag: int = Field(30, ge=0, le=730)  # days from a quarter's or month's end
@@ -59,22 +94,36 @@ class _Keys(Table):
     def _sum_or_method(self) -> Self:
         if self.sum and self.method != (AUTO,):
             raise ValueError("it has both `sum` and `method`. A sum adds its parts: remove one")
+        for key in ("base", "rate", "link"):
+            if self.sum and getattr(self, key):
+                raise ValueError(f"a sum adds its parts, so `{key}` belongs in their tables")
         if self.retropolate and not self.sum:
             raise ValueError("`retropolate` belongs in the table of the sum whose split it extends")
         return self
 
     @property
-    def parts(self) -> dict[str, int]:
-        """A sum's parts with their signs."""
+    def parts(self) -> dict[str, float]:
+        """A sum's parts with their weights, which in a list are their signs."""
+        if isinstance(self.sum, dict):
+            return dict(self.sum)
         return {
             part[part.startswith(("+", "-")) :]: -1 if part.startswith("-") else 1
             for part in self.sum
         }
 
     @property
+    def link_years(self) -> list[int]:
+        return sorted(self.link)
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The other series that its own methods read."""
+        return tuple(filter(None, (*self.drivers, self.base, self.rate)))
+
+    @property
     def outside_series(self) -> tuple[str, ...]:
-        """The drivers and indicators that it reads."""
-        return self.drivers + (self.retropolate.indicators if self.retropolate else ())
+        """Those, and the indicators of its retropolation."""
+        return self.inputs + (self.retropolate.indicators if self.retropolate else ())
 
     @property
     def options(self) -> dict[str, Options]:

@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import Any
 
 from models import kept
-from tasks.engine.inputs import Inputs, pin_inputs
+from tasks.engine.inputs import Inputs
 from tasks.engine.lineage import Used, used_figures
+from tasks.engine.pinning import pin_inputs
 from tasks.errors import FiskalError
 from tasks.forecast.forecast import review, warning_notices
 from tasks.ingest.waiting import quarantined
@@ -23,7 +24,6 @@ from tasks.release.reread import reread_notices
 from tasks.release.stored import Release, list_releases, open_release
 from tasks.validate.rules import Finding
 from tasks.words.notices import Notice
-from warehouse.vintages import KEY
 
 
 @dataclass(frozen=True)
@@ -52,15 +52,7 @@ class Candidate:
     @cached_property
     def basis(self) -> str:
         """Of the values used and not of their vintages, so that a repeat is no new release."""
-        figures = self.used.figures
-        values = figures.assign(value=[f"{value:.14g}" for value in figures["value"].tolist()])
-        used = values.groupby([*KEY, "value", "unit", "lasting"], as_index=False)["rounds"].sum()
-        # Against an official figure, the order of publication decides what a measure adds.
-        measured = figures["series"].isin(figures.loc[figures["kind"] == "measure", "series"])
-        dated = figures[measured & (figures["kind"] != "actual")]
-        order = dated.groupby("series")["published"].rank(method="dense").tolist()
-        columns = [used[column].tolist() for column in used]
-        return _digest([columns, order, self.settings, self.inputs.year, self.used.barred])
+        return _digest([self.used.digest, self.settings, self.inputs.year])
 
     def on(self, inputs: Inputs) -> "Candidate":
         used = used_figures(inputs)

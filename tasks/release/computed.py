@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from models.method import AUTO, OFFICIAL, PROJECT
+from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.realtime import replay_in_real_time
-from tasks.engine.replay import Mapper, Plan, Replay, one_after_another, replay
-from tasks.engine.rounds import HORIZONS
+from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window
-from tasks.forecast.forecast import require_forecasts
+from tasks.forecast.forecast import current_round, require_forecasts
 from tasks.forecast.scenarios import under_scenario, unmoved
+from tasks.forecast.soundness import require_sound
 from tasks.forecast.table import forecast_table
 from tasks.words.notices import Notice
 
@@ -45,8 +45,8 @@ class Computed:
         """What `auto` makes of each series, in the rows of the forecast."""
         track, rows = self.result.tracks[AUTO], self.backtest.rows
         return self.forecast[["series", "period", "role"]].assign(
-            value=track.value[rows, -1].ravel(),
-            chosen=np.repeat(track.chosen[rows, -1], len(HORIZONS)),
+            value=self.result.today(track.value)[rows].ravel(),
+            chosen=np.repeat(track.chosen[rows, -1], len(self.result.periods)),
         )
 
     @property
@@ -54,7 +54,7 @@ class Computed:
         """By fiscal year. `basis` is actual, retropolated or provisional_split."""
         names, actual = self.backtest.names, self.result.facts.actual[self.backtest.rows, -1]
         s, y = np.nonzero(np.isfinite(actual))
-        periods = self.inputs.rounds.years.astype(str)[y].tolist()
+        periods = (self.inputs.start + y).astype(str).tolist()
         rows = [
             (names[i], p, v, "actual")
             for i, p, v in zip(s.tolist(), periods, actual[s, y].tolist(), strict=True)
@@ -68,13 +68,16 @@ class Computed:
 
 def compute(inputs: Inputs, mapper: Mapper = one_after_another) -> Computed:
     variants = {name: under_scenario(inputs, name) for name in inputs.settings.scenario}
-    result = replay_in_real_time(inputs, Plan(DEFAULT_METHODS, stories="full"), mapper)
+    require_sound(inputs)
+    result = replay_in_real_time(
+        inputs, Plan((*DEFAULT_METHODS, MODELS_ALONE), stories="full"), mapper
+    )
     missing = require_forecasts(inputs, result, list(inputs.settings.series))
     baseline = forecast_table(inputs, result)
     tables, notices = [baseline[:0].assign(scenario="")], []
     for name, variant in variants.items():
-        table = forecast_table(variant, replay(variant, Plan(stories="brief"), mapper))
+        table = forecast_table(variant, current_round(variant, mapper))
         tables.append(table.assign(scenario=name))
-        notices += unmoved(name, table, baseline)
+        notices += unmoved(name, variant, table, baseline)
     scenarios = pd.concat(tables, ignore_index=True)[["scenario", *baseline.columns]]
     return Computed(inputs, result, baseline, scenarios, notices, missing)

@@ -11,7 +11,7 @@ from tasks.engine.story import Story
 from tasks.errors import FiskalError
 from tasks.evaluate.accuracy import accuracy_table
 from tasks.figures import TABLE
-from tasks.forecast.notices import notices_of
+from tasks.forecast.notices import notices_of, older_rules
 from tasks.forecast.scenarios import unknown_measures
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
@@ -82,7 +82,7 @@ def assemble(
 
     with reading(folder.warehouse) as connection:
         catalogue, budgets = vintages.catalogue(connection), releases.adopted_budgets(connection)
-        pinned = vintages.pinned(connection, inputs.figures["vintage"].unique().tolist())
+        pinned = vintages.pinned(connection, inputs.vintages)
     catalogue = catalogue[catalogue["vintage"].isin(pinned["vintage"])]
     counts = used["vintage"].value_counts().reindex(catalogue["vintage"], fill_value=0)
 
@@ -91,6 +91,7 @@ def assemble(
         *notices_of(inputs, computed.result, used),
         *computed.scenario_notices,
         *unknown_measures(inputs),
+        *older_rules(inputs.settings),
     ]
     changes = []
     before = earlier[earlier["year"] <= inputs.year].sort_values(["year", "version"])["release"]

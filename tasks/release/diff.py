@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats
-from models.method import PROJECT
 from tasks.engine.inputs import Inputs, series_read
 from tasks.engine.lineage import used_figures
 from tasks.engine.replay import Mapper, Plan, one_after_another, replay
@@ -103,7 +102,7 @@ def account_for(
             Inputs.of(settings, versions, as_of, year, adopted), Plan(horizons=()), mapper
         )
         rows = [result.index[name] for name in totals["series"]]
-        return result.tracks[PROJECT].value[rows, -1, totals["period"].astype(int) - year + 1]
+        return result.published[rows, totals["period"].astype(int) - year + 1]
 
     # A series that only one side reads comes and goes with the settings.
     shared = series_read(settings) & series_read(new.inputs.settings)

@@ -14,7 +14,9 @@ def check_forecasts(
     table: pd.DataFrame, settings: Settings, missing: set[str]
 ) -> list[dict[str, Any]]:
     """The result of each expectation. `missing` are the series that are allowed to be."""
-    rows = table[~table["series"].isin(missing)].reset_index(drop=True)
+    rows = table[~table["series"].isin(missing)]
+    empty = rows["note"].str.startswith("empty:")  # a late plan year, with a notice
+    rows = rows[~empty].reset_index(drop=True)
     links = [(n, part, sign) for n, t in settings.series.items() for part, sign in t.parts.items()]
     terms = pd.DataFrame(links, columns=["total", "series", "sign"], dtype=object).merge(
         table[["series", "period", "value"]].astype({"series": object})
@@ -30,7 +32,9 @@ def check_forecasts(
             "adds_up": ((added["added"] - rows["value"]).abs() / added["size"]).fillna(0),
         }
     )
-    expected = settings.project.years_shown * (len(settings.series) - len(missing))
+    expected = settings.project.years_shown * (len(settings.series) - len(missing)) - int(
+        empty.sum()
+    )
     suite = [
         Expectation.rows("complete", max(expected, 1), max(expected, 1)),
         Expectation.at_most("repeated", 0),

@@ -18,7 +18,7 @@ CASES = [
     for name, model in MODELS.items()
     for text in (name, f"log({name})")
     for season in (1, 4)
-    if season > 1 or not model.seasonal
+    if (season > 1 or not model.seasonal) and not model.uses_base  # see test_bases
 ]
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tasks.engine import methods
+from tasks.engine import combine
 from tests import projects
 from tests.projects import publish, store
 
@@ -51,7 +51,7 @@ def test_one_figure_is_attributed_to_its_cause_alone(released, row, cause):
 def test_settings_and_code(released, monkeypatch):
     projects.edit(released, 'drivers = ["wages"]', "")
     assert causes_add_up(released, "2027-v1", publish(released)) == {"settings"}
-    monkeypatch.setattr(methods, "inverse_error_weights", lambda e, _: np.full(e.shape[:-1], 1 / 3))
+    monkeypatch.setattr(combine, "inverse_error_weights", lambda e, _: np.full(e.shape[:-1], 1 / 3))
     monkeypatch.setattr("tasks.release.candidate.code_hash", lambda: "other")
     assert causes_add_up(released, "2027-v2", publish(released)) == {"code"}
 

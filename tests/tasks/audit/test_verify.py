@@ -7,7 +7,7 @@ import pytest
 import fiskal
 from tasks.audit import verify
 from tasks.audit.bundle import verify_bundle
-from tasks.engine import methods
+from tasks.engine import combine
 from tests import projects
 from tests.projects import publish, store
 
@@ -116,8 +116,8 @@ def test_other_code_is_named_and_its_other_numbers_fail(published_starter, monke
     assert table["ok"].all()
     assert f"install fiskal=={fiskal.__version__}" in table["detail"].iloc[-1]
 
-    weights = methods.inverse_error_weights
-    monkeypatch.setattr(methods, "inverse_error_weights", lambda *a: weights(*a) * (1 + 1e-8))
+    weights = combine.inverse_error_weights
+    monkeypatch.setattr(combine, "inverse_error_weights", lambda *a: weights(*a) * (1 + 1e-8))
     assert list(failures(published_starter.verify())) == ["recomputation"]
 
 

@@ -8,6 +8,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from models.registry import MODELS
 from models.smoothing import SesOptions
+from tasks.engine.single import Setup
 from tasks.errors import DataError, UsageError
 from tasks.evaluate.analyse import analyse
 from tasks.evaluate.rivals import MEAN_OF_ALL
@@ -27,7 +28,7 @@ def test_every_model_runs_on_state_taxes():
     table = table.pivot(index="period", columns="series", values="value")
     series, drivers = table["states_individual_income"], table[["states_general_sales"]]
     default = run(series, (), drivers=drivers).comparison
-    others = [name for name in MODELS if name not in set(default["method"])]
+    others = [name for name in MODELS if name not in {*default["method"], "elasticity"}]
     assert {"hw_exp", "arimax", "vecm", "var", MEAN_OF_ALL} <= set(default["method"])
     assert default["mse_out"].is_monotonic_increasing
     for comparison in (default, run(series, others, drivers=drivers).comparison):
@@ -65,7 +66,7 @@ def test_a_driver_in_per_cent_equals_its_level():
 
 
 def test_failures_stay_as_rows_and_out_of_the_mean():
-    analysis = run(-SERIES, ["hw_mul", "rw", "ses"], options={"ses": SesOptions(alpha=0.25)})
+    analysis = run(-SERIES, ["hw_mul", "rw", "ses"], setup=Setup({"ses": SesOptions(alpha=0.25)}))
     rows = analysis.comparison.set_index("method")
     assert rows.index[-1] == "hw_mul"
     assert "positive values" in rows.loc["hw_mul", "failure"]

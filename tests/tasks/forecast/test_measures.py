@@ -114,10 +114,13 @@ def driven(forecast):
         "replace = { wages = { 2026 = 0.5 } }",
     ],
 )
-def test_a_driver_scenario_equals_that_forecast_and_names_who_does_not_respond(change):
+def test_a_driver_scenario_equals_that_forecast_and_names_who_should_respond_but_does_not(change):
     table, notices = forecast_of(driven(2), DRIVEN + change, scenario="low")
     assert list(table["value"]) == approx(values(driven(0.5), DRIVEN))
     assert list(table["value"]) != approx(values(driven(2), DRIVEN))
+    assert "scenario_ignored" not in codes(notices)
+    in_vain = DRIVEN.replace("[series.b]", '[series.b]\nmethod = "rw"\ndrivers = ["wages"]')
+    notices = forecast_of(driven(2), in_vain + change, scenario="low")[1]
     assert [n.series for n in notices if n.code == "scenario_ignored"] == ["b"]
 
 

@@ -70,6 +70,6 @@ def test_patterns_give_settings_that_a_series_own_table_overrides(tmp_path):
     assert [(table.method[0], table.min_actuals) for table in series.values()] == [
         ("rw", 5),
         ("drift", 5),
-        ("auto", 10),
+        ("auto", None),
     ]
     assert series["jp_all"].parts == {"jp_be": 1, "jp_ge": 1}
