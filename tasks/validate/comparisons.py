@@ -6,7 +6,7 @@ import pandas as pd
 from tasks.figures import counting
 from tasks.kinds import DECISION
 from tasks.project.resolve import leaves
-from tasks.validate.review import BY_HAND, Review, actuals, measured
+from tasks.validate.review import BY_HAND, LEVELS, Review, actuals, factor, measured, rates
 
 
 def conflict(review: Review) -> pd.DataFrame:
@@ -45,6 +45,18 @@ def sort_of_unit(review: Review) -> pd.DataFrame:
     order = frame.assign(row=frame.index).sort_values("new", kind="stable")
     first = order.groupby("series")[["money", "row"]].transform("first")[order["new"]]
     return measured(first.index, first["money"] != frame["money"][first.index], first["row"])
+
+
+def rate(review: Review) -> pd.DataFrame:
+    """A rate against its usual value, since 108 and 1.08 must not meet in one series."""
+    frame = review.frame[review.frame["series"].isin(rates(review.settings))]
+    frame = frame[frame["kind"].isin([*LEVELS, "forecast"]) & (frame["value"] != 0)]
+    frame = frame.assign(row=frame.index).sort_values(["new", "value"])
+    alike = frame.groupby(["series", "new"])["value"]
+    middle = frame[alike.cumcount() == alike.transform("size") // 2]
+    usual = middle.drop_duplicates("series")  # of the stored, if there are any
+    pairs = frame[frame["new"]].merge(usual, on="series", suffixes=("", "_"))
+    return measured(pairs["row"], factor(pairs["value"], pairs["value_"]), pairs["row_"])
 
 
 def gap(review: Review) -> pd.DataFrame:

@@ -7,12 +7,15 @@ from typing import Literal
 
 from tasks.project.checks import Acknowledgement
 from tasks.project.resolve import matching
+from tasks.words.language import Words
+from tasks.words.messages import translated
 
 # An implausible figure is refused unless the user accepts it.
 Severity = Literal["refused", "implausible", "warning"]
 MOST_NAMED = 12  # periods of a group
 _PERIOD = r"\d{4}(?:Q[1-4]|-\d\d)?"
 _SPAN = re.compile(rf"({_PERIOD})\s*(?:-|–|\.\.)\s*({_PERIOD})")
+_PLACE = re.compile(r"^(?:line|sheet)(?= )|(?<=, )(?:column|row|cell)(?= \w+$)")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,20 @@ class Finding:
     place: str
     text: str
     periods: tuple[str, ...] = ()  # those of a group
+
+
+def warning_lines(warnings: Sequence[Finding], words: Words, most: int) -> list[str]:
+    """For the terminal, when a file is stored."""
+    lines = [
+        words(
+            "checked.warning",
+            check=warning.check,
+            place=_PLACE.sub(lambda word: words(f"place.{word[0]}"), warning.place),
+            text=translated(words, warning.text),
+        )
+        for warning in warnings[:most]
+    ]
+    return lines + [words("checked.more", n=len(warnings) - most)] * (len(warnings) > most)
 
 
 def acknowledged(finding: Finding, acknowledgements: Iterable[Acknowledgement]) -> str:

@@ -141,13 +141,3 @@ def largest(*found: pd.DataFrame) -> pd.DataFrame:
     frame = pd.concat(found or [measured([], [], [])])
     frame = frame.sort_values("size", kind="stable")
     return frame[~frame.index.duplicated(keep="last")]
-
-
-def continuous(review: Review, later: pd.DataFrame) -> np.ndarray:
-    """False where the project file explains a step into that year: by `link`, or by `start`."""
-    keep = np.ones(len(later), dtype=bool)
-    for name, table in review.settings.series.items():
-        if getattr(table, "link_years", None) or getattr(table, "start", None):
-            explained = later["year"].isin(table.link_years) | (later["year"] <= (table.start or 0))
-            keep &= ~((later["series"] == name) & explained).to_numpy()
-    return keep

@@ -72,7 +72,7 @@ RULES = (
         strict=True,
         part="in_season",
     ),
-    Rule("rate", "implausible", years.rate, sentences.rate, 30),
+    Rule("rate", "implausible", comparisons.rate, sentences.rate, 30),
     Rule("sort_of_unit", "implausible", comparisons.sort_of_unit, sentences.sort_of_unit),
     *WARNINGS,
 )

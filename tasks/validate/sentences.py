@@ -1,4 +1,4 @@
-"""What is said when a limit is passed. A warning's sentence has a pattern in words/*/checks.toml.
+"""What is said when a limit is passed. The warnings' words are in words/*/checks.toml.
 
 Each function takes the figure, the one that it was compared with, and the measurement.
 """
@@ -8,25 +8,33 @@ from typing import Any
 from tasks.numbers import amount, exact
 from tasks.periods import period_text
 from tasks.units import SCALES, split_amount
+from tasks.words.language import ENGLISH
 
 NEW = "~"  # begins the stand-in ids of vintages that are not stored yet
 Row = Any  # one figure, with its columns as attributes
 Said = tuple[Row, str]  # the figure that it concerns, and the sentence
 
 
-def _stated(row: Row) -> str:
+def _figure(row: Row) -> dict[str, str]:
     kind = "" if row.kind == "actual" else f" ({f'{row.kind} {row.name}'.strip()})"
-    return f"{row.series} {row.period}{kind} is {exact(row.value)} {row.unit}"
+    return {"figure": f"{row.series} {row.period}{kind}", "value": f"{exact(row.value)} {row.unit}"}
+
+
+def _stated(row: Row) -> str:
+    return "{figure} is {value}".format(**_figure(row))
+
+
+def _warning(row: Row, key: str, **values: object) -> Said:
+    """In English, as it is stored. It is translated where it is shown."""
+    own = _figure(row) | {"series": row.series, "period": row.period}
+    return row, ENGLISH(f"message.{key}", **own | values)
 
 
 def conflict(own: Row, other: Row, _: Row) -> Said:
     if other.vintage.startswith(NEW):
         return own, f"{_stated(own)}, but {exact(other.value)} in {other.place}. Keep one of them."
-    return own, (
-        f"{_stated(own)}, but vintage {other.vintage} of the same day has {exact(other.value)} "
-        f"{other.unit}. To replace that, ingest the file with --corrects {other.vintage}; if the "
-        "file is of another day, give that with --published."
-    )
+    stored = f"{exact(other.value)} {other.unit}"
+    return _warning(own, "conflict", vintage=other.vintage, again=other.vintage, other=stored)
 
 
 def decisions(own: Row, other: Row, _: Row) -> Said:
@@ -77,56 +85,45 @@ def sort_of_unit(own: Row, other: Row, _: Row) -> Said:
 def gap(own: Row, other: Row, _: Row) -> Said:
     low, high = sorted((own.ordinal, other.ordinal))
     first, last = period_text(own.season, low + 1), period_text(own.season, high - 1)
-    span = first if first == last else f"{first} to {last}"
-    return own._replace(period=first), f"{own.series} has no actual for {span}."
+    key = "gap" if first == last else "gaps"
+    return _warning(own._replace(period=first), key, first=first, last=last)
 
 
 def revision(own: Row, other: Row, _: Row) -> Said:
-    change = f" by {own.value / other.value - 1:+.1%}" if other.value else ""
-    return own, f"{_stated(own)}, revised{change} from {exact(other.value)}."
+    if not other.value:
+        return _warning(own, "revised", old=exact(other.value))
+    change = f"{own.value / other.value - 1:+.1%}"
+    return _warning(own, "revised_by", change=change, old=exact(other.value))
 
 
-def jump(own: Row, other: Row, result: Row) -> Said:
+def jump(own: Row, other: Row, _: Row) -> Said:
     before, after = sorted((own, other), key=lambda row: row.ordinal)
-    return after, (
-        f"{_stated(after)} after {exact(before.value)} in {before.period}, "
-        f"a {result.size:.1f}-fold jump."
-    )
+    ratio = abs(after.value / before.value)
+    factor = f"{max(ratio, 1 / ratio):.1f}"
+    return _warning(after, "jump", old=exact(before.value), period=before.period, factor=factor)
 
 
 def parts(_: Row, total: Row, result: Row) -> Said:
-    return total, f"{_stated(total)}, but its parts add up to {amount(result.usual)}."
+    return _warning(total, "parts", added=amount(result.usual))
 
 
 def odd_period(own: Row, _: Row, result: Row) -> Said:
-    return own, f"{_stated(own)}, while about {amount(result.usual)} is usual at that time of year."
+    return _warning(own, "odd_period", other=amount(result.usual))
 
 
 def last_year(own: Row, other: Row, _: Row) -> Said:
-    return own, (
-        f"{_stated(own)} after {exact(other.value)} in {other.period}, far outside its usual "
-        "changes. Check that this last year is booked in full, and only once."
-    )
+    return _warning(own, "last_year", old=exact(other.value), period=other.period)
 
 
 def unbooked(own: Row, _: Row, __: Row) -> Said:
-    return own, (
-        f"{own.series} ends in zeros, up to {own.period}. If these periods are not yet booked, "
-        "withdraw the vintage and ingest the file with their cells empty."
-    )
+    return _warning(own, "unbooked")
 
 
 def cumulative(own: Row, _: Row, __: Row) -> Said:
-    return own, (
-        f"{own.series} climbs through the year like a running total, to {exact(own.value)} in "
-        f"{own.period}. If it is one, withdraw the vintage and ingest the file with --cumulative."
-    )
+    return _warning(own, "cumulative")
 
 
 def splice(own: Row, other: Row, result: Row) -> Said:
     before, after = sorted((own, other), key=lambda row: row.ordinal)
-    return after, (
-        f"{after.series} passes in {after.period} from {before.source} to {after.source}, whose "
-        f"figures differ by {result.usual:+.1%} where both have one. So that this is not taken "
-        f"for growth, set link = [{after.year}] or keep to one publisher."
-    )
+    sources = {"former": before.source, "latter": after.source}
+    return _warning(after, "splice", change=f"{result.usual:+.1%}", year=after.year, **sources)

@@ -5,7 +5,8 @@ import pandas as pd
 
 from tasks.figures import counting
 from tasks.units import PERCENT
-from tasks.validate.review import Review, actuals, continuous, measured
+from tasks.validate.explained import continuous
+from tasks.validate.review import Review, actuals, measured
 
 FROM_RULES = 2
 # A file that names no publisher has its own name for a source.

@@ -5,14 +5,13 @@ import pandas as pd
 
 from tasks.figures import counting
 from tasks.kinds import ACTUAL, JUDGEMENT, MEASURE
+from tasks.validate.explained import continuous, rate_change
 from tasks.validate.review import (
     LEVELS,
     Review,
     actuals,
-    continuous,
     factor,
     measured,
-    rates,
     shared,
 )
 
@@ -79,31 +78,25 @@ def _swings(review: Review, pairs: pd.DataFrame) -> pd.Series:
     near = pd.Series(factor(years["value"], level), years.index).between(1, 2)
     history = near.groupby(years["series"]).agg(["size", "sum"]).reindex(pairs["series"])
     count, alike = history.to_numpy(dtype=float).T
-    steady = (alike >= 2) & (alike >= count - 1)
+    steady = (alike >= 3) & (alike >= count - 1)
     slipped = steady & (pairs["value"] / pairs["usual"]).between(500, 2000)
     restated = (pairs["year"] == pairs["when"]) & (pairs["kind"] == ACTUAL)
     return pd.Series(far & (count < SHORT) & ~slipped & ~restated)
 
 
-def rate(review: Review) -> pd.DataFrame:
-    """A rate against its usual value, since 108 and 1.08 must not meet in one series."""
-    frame = review.frame[review.frame["series"].isin(rates(review.settings))]
-    frame = frame[frame["kind"].isin([*LEVELS, "forecast"]) & (frame["value"] != 0)]
-    frame = frame.assign(row=frame.index).sort_values(["new", "value"])
-    alike = frame.groupby(["series", "new"])["value"]
-    middle = frame[alike.cumcount() == alike.transform("size") // 2]
-    usual = middle.drop_duplicates("series")  # of the stored, if there are any
-    pairs = frame[frame["new"]].merge(usual, on="series", suffixes=("", "_"))
-    return measured(pairs["row"], factor(pairs["value"], pairs["value_"]), pairs["row_"])
-
-
 @shared
 def _changes(review: Review) -> pd.DataFrame:
-    """Each yearly actual beside that of the year before, whose columns end in an underscore."""
+    """Each yearly actual beside that of the year before, whose columns end in an underscore.
+
+    That one is put at the later year's rate, where this brings it nearer.
+    """
     years = review.years.assign(row=review.years.index)
     before = years[["series", "year", "value", "row", "new"]].assign(year=years["year"] + 1)
     pairs = years.merge(before, on=["series", "year"], suffixes=("", "_"))
     pairs = pairs[continuous(review, pairs)]
+    rated = pairs["value_"] * rate_change(review, pairs)
+    nearer = factor(pairs["value"], rated) < factor(pairs["value"], pairs["value_"])
+    pairs = pairs.assign(value_=pairs["value_"].mask(nearer, rated))
     return pairs.assign(size=factor(pairs["value"], pairs["value_"]))
 
 
@@ -125,8 +118,9 @@ def jump(review: Review) -> pd.DataFrame:
 def last_year(review: Review) -> pd.DataFrame:
     """The newest actual, where it breaks with a steady past. Every forecast starts from it.
 
-    A fall by a third counts, and in a longer history a rise by three quarters. A year of zero
-    after another is no news, and a jump has its own warning.
+    A fall by two fifths counts. So do, far beyond the usual changes, a fall by a third and in a
+    longer history a rise by three quarters. A year of zero after another is no news, and a jump
+    has its own warning.
     """
     pairs = _changes(review)
     age = pairs["series"].map(review.years.groupby("series")["year"].max()) - pairs["year"]
@@ -139,8 +133,8 @@ def last_year(review: Review) -> pd.DataFrame:
 
     ratio = last["value"] / last["value_"]
     sharp = ((ratio <= 2 / 3) & (count >= 2)) | ((ratio >= 1.75) & (count >= 5))
-    unusual = (step[last.index] > 4 * spread) & (spread < np.log(2))
-    found = last[sharp & unusual & ~_legislated(review, last)]
+    unusual = step[last.index] > spread * np.where(ratio <= 0.6, 3, 8)
+    found = last[sharp & unusual & (spread < np.log(2)) & ~_legislated(review, last)]
     return measured(found["row"], np.ones(len(found)), found["row_"])
 
 
