@@ -43,7 +43,8 @@ def checked(model: type[M], **values: Any) -> M:
     except ValidationError as error:
         first = error.errors()[0]
         raise UsageError(
-            f"--{first['loc'][0]}: {first['msg'].removeprefix('Value error, ')}."
+            f"--{str(first['loc'][0]).replace('_', '-')}: "
+            f"{first['msg'].removeprefix('Value error, ')}."
         ) from None
 
 

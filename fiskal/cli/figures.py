@@ -10,7 +10,9 @@ from fiskal.cli.options import HERE, AsOf, Decimal, Dir, Format, Series, Sheet
 
 
 def ingest(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="CSV, workbook or KOF's JSON.")],
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="CSV, xlsx, xls, ods or KOF's JSON.")
+    ],
     project: Dir = HERE,
     published: Annotated[
         str | None, Option(metavar="DAY", help="The day by which it was public.")
@@ -21,11 +23,32 @@ def ingest(
     kind: Annotated[str | None, Option(help="Such as draft. Default: actual.")] = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
+    cells: Annotated[
+        str | None, Option("--range", metavar="A4:H11", help="Read only these cells.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep these rows. May be repeated.")
+    ] = None,
+    series_from: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="It names the series. May be repeated.")
+    ] = None,
+    period_from: Annotated[str | None, Option(metavar="COLUMN", help="It has the periods.")] = None,
+    value_from: Annotated[str | None, Option(metavar="COLUMN", help="It has the values.")] = None,
+    skip: Annotated[
+        list[str] | None,
+        Option(metavar="LABEL", help="Leave out this row, column or sheet. May be repeated."),
+    ] = None,
+    missing: Annotated[
+        list[str] | None, Option(metavar="TEXT", help="One more mark of a missing value.")
+    ] = None,
+    cumulative: Annotated[
+        bool, Option("--cumulative", help="Months or quarters are totals of the year so far.")
+    ] = False,
     accept: Annotated[str, Option(metavar="REASON", help="Store an implausible figure.")] = "",
     corrects: Annotated[
         list[str] | None, Option(metavar="VINTAGE", help="Replace that vintage's figures.")
     ] = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Show what would be stored.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the table as understood.")] = False,
     form: Format = "table",
 ) -> None:
     """Validate files and store their figures.
@@ -35,12 +58,14 @@ def ingest(
     \b
     Example:
       fiskal ingest rechnung.xlsx --unit kCHF --published 2026-03-23
+      fiskal ingest collections.csv --where kind=total --series-from name --dry-run
     """
     import sys
 
     import pandas as pd
 
     from fiskal.cli.output import emit, say, say_list
+    from fiskal.cli.preview import show_preview
     from tasks.tables import printable
 
     opened, tables, status = fiskal.Project(project), [], 0
@@ -55,6 +80,14 @@ def ingest(
                 kind=kind,
                 decimal=decimal,
                 sheet=sheet,
+                range=cells,
+                where=where or (),
+                series_from=series_from or (),
+                period_from=period_from,
+                value_from=value_from,
+                skip=skip or (),
+                missing=missing or (),
+                cumulative=cumulative,
                 accept=accept,
                 corrects=corrects or (),
                 dry_run=dry_run,
@@ -67,20 +100,10 @@ def ingest(
         say(headline, form)
         say_list(notes, form)
         tables.append(table)
-    if tables and (dry_run or form != "table"):
-        shown = [
-            "series",
-            "kind",
-            "period",
-            "name",
-            "value",
-            "unit",
-            "published",
-            "change",
-            "previous",
-            "place",
-        ]
-        emit(pd.concat(tables), form, shown)
+        if dry_run and form == "table":
+            show_preview(table)
+    if tables and form != "table":
+        emit(pd.concat(tables), form)
     raise Exit(status)
 
 

@@ -1,5 +1,6 @@
 """Storing and listing figures."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -22,6 +23,14 @@ class Figures(Opened):
         kind: str | None = None,
         decimal: Literal["point", "comma"] | None = None,
         sheet: str | None = None,
+        range: str | None = None,
+        where: Mapping[str, Names] | Names = (),
+        series_from: Names = (),
+        period_from: str | None = None,
+        value_from: str | None = None,
+        skip: Names = (),
+        missing: Names = (),
+        cumulative: bool = False,
         accept: str = "",
         corrects: Names = (),
         dry_run: bool = False,
@@ -41,6 +50,14 @@ class Figures(Opened):
             kind=kind,
             decimal=decimal,
             sheet=sheet,
+            range=range,
+            where=where,
+            series_from=series_from,
+            period_from=period_from,
+            value_from=value_from,
+            skip=skip,
+            missing=missing,
+            cumulative=cumulative,
         )
         path = Path(file).expanduser()
         result = ingest_file(

@@ -7,11 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from tasks.errors import DataError, in_plain_words, listed
-from tasks.ingest.parse.dates import settled_days
+from tasks.ingest.parse.date_periods import period_days, season_of_days
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.grid import Cell, Grid, written
 from tasks.ingest.parse.numbers import MISSING, Numbers, is_number
-from tasks.ingest.parse.period_cells import parse_period, period_of_day, season_of_days
+from tasks.ingest.parse.period_cells import parse_period, period_of_day
 from tasks.ingest.parse.refusal import Refusal, quoted
 from tasks.kinds import ACTUAL
 
@@ -71,14 +71,14 @@ def _series(grid: Grid, decimal: str | None) -> pd.Series:
 
 
 def _periods(labels: dict[int, Cell], grid: Grid, column: int) -> list[str]:
-    days = settled_days(labels.values())
+    days = period_days(labels.values())
     season = season_of_days(list(days.values()))
     periods = []
     for row, cell in labels.items():
         found = parse_period(cell)
         if found and found.kind not in ("", ACTUAL):
             raise Refusal(f"{quoted(cell)} is not an actual. Remove it.", grid.place(row, column))
-        if found and found.period:
+        if found and found.period and not (found.split or found.part):
             periods.append(found.period)
         elif cell in days and season:
             periods.append(period_of_day(days[cell], season))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tasks.errors import DataError
 from tasks.files import clear_drafts, sha256_of, write_text
+from tasks.ingest.parse.refusal import argument
 from tasks.ingest.parse.workbook import looks_incomplete
 from tasks.ingest.result import Ingested
 from tasks.ingest.store import Request, StillChanging, ingest_file
@@ -81,8 +82,9 @@ def _quarantine(folder: Folder, path: Path, reasons: str) -> Ingested:
     remedy = (
         "Releases are provisional while this file is in quarantine. Correct it and put it back "
         f'into the inbox, call `fiskal ingest "quarantine/{target.name}"` with the option named, '
-        "or delete it."
+        "or delete it. Options under [reader.NAME] in fiskal.toml hold in the inbox too."
     )
+    reasons = reasons.replace(f"ingest {argument(path)}", f"ingest {argument(target)}")
     clear_drafts(folder.quarantine)
     write_text(target.with_name(target.name + REASONS), f"{reasons}\n\n{remedy}\n")
     path.replace(target)

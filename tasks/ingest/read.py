@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tasks.errors import DataError
+from tasks.ingest.cumulative import take_differences
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.text import MIXED
-from tasks.ingest.readers import READERS
+from tasks.ingest.readers import READERS, table
 from tasks.ingest.reading import Context, Reading
+
+_PICKING = {"range", "where", "series_from", "period_from", "value_from"}
 
 
 def read_file(path: Path, context: Context) -> Reading:
@@ -46,10 +49,18 @@ def _without_collector() -> Iterator[None]:
 
 
 def _read(document: Document, context: Context) -> Reading:
-    reader = next((reader for reader in READERS if reader.recognises(document)), None)
+    given = context.given.stated()
+    # Whoever picks cells from a publisher's file wants it read as a table.
+    readers = (table,) if given.keys() & _PICKING else READERS
+    reader = next((reader for reader in readers if reader.recognises(document)), None)
     if reader is None:
         raise Refusal("this JSON is not a time series from KOF. Give the figures as CSV or xlsx.")
     reading = reader.read(document, context)
+    if reader is not table:
+        unused = (key for key in ("skip", "missing", "cumulative", "rename") if key in given)
+        reading.notes += [f"This is a publisher's file, so `{key}` was ignored." for key in unused]
+    elif context.given.cumulative:
+        take_differences(reading, context.fiscal_year_start)
     if document.text and document.text.encoding in ("cp1252", MIXED):
         reading.notes.append("What is not UTF-8 in the file was read as Windows-1252.")
     if context.given.sheet is not None and not document.book:

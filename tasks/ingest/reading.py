@@ -32,6 +32,16 @@ class Figure(NamedTuple):
     text: str  # the cell as written
 
 
+class Caution(NamedTuple):
+    """A warning that only the reader can give. It is kept with those of the validation."""
+
+    check: str
+    series: str
+    period: str
+    place: str
+    text: str
+
+
 class Context(BaseModel):
     """All that a reading depends on besides the bytes. It is stored, so verify can read again."""
 
@@ -44,6 +54,8 @@ class Context(BaseModel):
     names: dict[str, str] = Field(default_factory=dict)  # a casefolded name or label: its series
     maps: Maps = Maps()
     fiscal_year_start: int = 1
+    rates: tuple[str, ...] = ()  # the series that the project uses as tax rates
+    amounts: tuple[str, ...] = ()  # series stored as money, though named like a rate or a share
     reader_version: int = 1  # of the reader that stored the file; the first did not record it
 
 
@@ -55,9 +67,12 @@ def stored_context(record: dict[str, Any], settings: Settings, series: Iterable[
     context = Context.model_validate(record)
     if context.reader_version > 1:
         return context
+    series = tuple(series)
     names = {name.casefold(): name for name in series} | context.names
     start = settings.project.fiscal_year_start
-    return context.model_copy(update={"names": names, "fiscal_year_start": start})
+    return context.model_copy(
+        update={"names": names, "fiscal_year_start": start, "amounts": series}
+    )
 
 
 @dataclass
@@ -68,3 +83,5 @@ class Reading:
     dated_today: bool = False  # some figure has no date but the day of the reading
     # A sound file of a publisher with nothing for us, such as a KOF file without a forecast.
     nothing_to_store: bool = False
+    cautions: list[Caution] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)  # the cells of each table that was read

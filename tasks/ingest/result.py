@@ -5,11 +5,12 @@ from datetime import date
 
 import pandas as pd
 
-from tasks.errors import DataError
+from tasks.errors import DataError, listed
 from tasks.figures import TABLE
 from tasks.ingest.reading import Reading
 from tasks.numbers import amount, count
 from tasks.project.settings import Settings
+from tasks.units import split_amount
 from tasks.validate.rules import Finding
 from tasks.validate.standing import acknowledged
 from tasks.validate.vintage import Validation
@@ -82,6 +83,14 @@ def describe(
     warnings = [f for f in validation.of("warning") if not acknowledged(f, settings.acknowledge)]
     figures = own[[*TABLE, "change", "previous"]].reset_index(drop=True)
     return Ingested(file, "checked", sorted(ids.values()), figures, notes, warnings)
+
+
+def what_was_read(read: Reading, settings: Settings) -> list[str]:
+    notes = [f"Read {listed(read.tables)}."] if read.tables else []
+    units = {figure.unit for figure in read.figures if split_amount(figure.unit)}
+    if units - {settings.project.unit}:
+        notes.append(f"Amounts in {listed(sorted(units))} are shown in {settings.project.unit}.")
+    return notes
 
 
 def refuse(file: str, validation: Validation, accept: str) -> None:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -12,14 +12,20 @@ import pandas as pd
 
 from tasks.errors import DataError, UsageError
 from tasks.files import clear_drafts, sha256_of, whole_file
+from tasks.ingest.near_names import near_names
+from tasks.ingest.options import FIRST_OPTIONS, options_for, with_call
+from tasks.ingest.parse.table.pure_numbers import may_be_pure
 from tasks.ingest.read import read_file
 from tasks.ingest.reading import READER_VERSION, Context, Figure, Given, Reading
 from tasks.ingest.repeats import already_stored, unchanged
-from tasks.ingest.result import Ingested, describe, refuse
+from tasks.ingest.result import Ingested, describe, refuse, what_was_read
 from tasks.ingest.withdraw import find_vintage
 from tasks.project.folder import Folder
 from tasks.project.resolve import is_pattern, leaves, resolve
 from tasks.project.settings import Settings
+from tasks.units import split_amount
+from tasks.validate.finding import Finding
+from tasks.validate.review import rates
 from tasks.validate.rules import NEW
 from tasks.validate.vintage import validate_figures
 from warehouse import vintages
@@ -44,21 +50,24 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
             names, catalogue = vintages.series_names(connection), vintages.catalogue(connection)
             earlier = vintages.from_file(connection, sha256)
         corrects = [find_vintage(catalogue, vintage) for vintage in request.corrects]
-        given = request.given
-        if given == Given() and len(earlier):  # the same file means the same as last time
-            given = Given.model_validate_json(earlier["given"].iloc[-1])
+        last_time = Given.model_validate_json(earlier["given"].iloc[-1]) if len(earlier) else None
+        given, notes = options_for(path.name, settings, request.given, last_time)
         if corrects and not given.source:  # a correction keeps the rank of what it corrects
             source = catalogue.loc[catalogue["vintage"] == corrects[0], "source"].item()
             given = given.model_copy(update={"source": source})
         context = context_for(path, settings, given, names)
+        context = context.model_copy(update={"amounts": _stored_as_money(folder, names)})
         try:
             read = read_file(path, context)
         except DataError as error:
-            raise DataError(f"{error} Nothing was stored.") from None
+            message = with_call(str(error), path, folder.root, request.given)
+            raise DataError(f"{message} Nothing was stored.") from None
+        read.notes[:0] = notes
         if read.nothing_to_store:
             return Ingested(path.name, "nothing", notes=read.notes)
 
         new = as_frame(read)
+        read.notes += near_names(set(new["series"]), context.names) if read.tables else []
         settings = resolve(settings, {*names, *new["series"]})
         with reading(folder.warehouse) as connection:
             stored = vintages.versions(connection, series=_related(new, settings))
@@ -68,17 +77,16 @@ def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request
             new = new[~seen].reset_index(drop=True)
 
         validation = validate_figures(new, stored, settings, corrects)
+        validation.findings.extend(Finding(c.check, "warning", *c[1:]) for c in read.cautions)
         refuse(path.name, validation, request.accept)
         new = new.drop_duplicates(["vintage", *KEY])
-        # Only the names that were met matter for reading the file again.
         met = set(new["series"])
-        context = context.model_copy(
-            update={"names": {key: name for key, name in context.names.items() if name in met}}
-        )
+        context = _trimmed(context, met)
         ingest_id = _short_hash(sha256, _as_hashed(given), *corrects, *sorted(met))
         new, ids = _with_ids(new, ingest_id)
         result = describe(path.name, read, validation, ids, settings)
         if request.dry_run:
+            result.notes[:0] = what_was_read(read, settings)
             return result
 
         accepted = request.accept if validation.of("implausible") else ""
@@ -130,8 +138,25 @@ def context_for(path: Path, settings: Settings, given: Given, stored: dict[str, 
         names={text.casefold(): name for text, name in spellings},
         maps=settings.map,
         fiscal_year_start=settings.project.fiscal_year_start,
+        rates=tuple(sorted(rates(settings))),
         reader_version=READER_VERSION,
     )
+
+
+def _stored_as_money(folder: Folder, names: Iterable[str]) -> tuple[str, ...]:
+    """Of the series that are named like a rate or a share."""
+    if not (asked := [name for name in names if may_be_pure(name)]):
+        return ()
+    with reading(folder.warehouse) as connection:
+        stored = vintages.versions(connection, series=asked)
+    return tuple(sorted(set(stored["series"][stored["unit"].map(split_amount).notna()])))
+
+
+def _trimmed(context: Context, met: set[str]) -> Context:
+    """Only the names that were met matter for reading the file again."""
+    parts = {part for name in met for part in name.split(", ")}  # of names that were lengthened
+    names = {key: name for key, name in context.names.items() if name in met or name in parts}
+    return context.model_copy(update={"names": names})
 
 
 def _related(new: pd.DataFrame, settings: Settings) -> set[str]:
@@ -147,8 +172,7 @@ def _related(new: pd.DataFrame, settings: Settings) -> set[str]:
 
 def _as_hashed(given: Given) -> str:
     """A file's vintages keep their ids when options are added to fiskal."""
-    first = {"published", "unit", "source", "series", "kind", "decimal", "sheet"}
-    return given.model_dump_json(include=first | given.stated().keys())
+    return given.model_dump_json(include={*FIRST_OPTIONS, *given.stated()})
 
 
 def _short_hash(*texts: str, length: int = 8) -> str:

@@ -12,24 +12,25 @@ MONTHS = {
     name: number
     for number, names in enumerate(
         (
-            "january januar janvier gennaio jan janv",
+            "january januar janvier gennaio jan janv gen janner jaenner",
             "february februar fevrier febbraio feb febr fev fevr",
             "march marz maerz mars marzo mar mrz",
             "april avril aprile apr avr",
-            "may mai maggio",
-            "june juni juin giugno jun",
-            "july juli juillet luglio jul juil",
-            "august aout agosto aug",
-            "september septembre settembre sep sept",
-            "october oktober octobre ottobre oct okt",
+            "may mai maggio mag",
+            "june juni juin giugno jun giu",
+            "july juli juillet luglio jul juil juill lug",
+            "august aout agosto aug ago",
+            "september septembre settembre sep sept set",
+            "october oktober octobre ottobre oct okt ott",
             "november novembre nov",
-            "december dezember decembre dicembre dec dez",
+            "december dezember decembre dicembre dec dez dic",
         ),
         start=1,
     )
     for name in names.split()
 }
 _TIME = r"(?:[T ,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?)?"
+_UTC = re.compile(r"[T ](\d\d):[03]0(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$", re.A)
 _YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.])(\d\d?)\2(\d\d?){_TIME}", re.A)
 _DOTTED = re.compile(rf"(\d\d?)\. ?(\d\d?)\. ?(\d{{4}}|\d\d){_TIME}", re.A)
 _EITHER = re.compile(rf"(\d\d?)([-/])(\d\d?)\2(\d{{4}}){_TIME}", re.A)
@@ -83,6 +84,12 @@ def settled_days(cells: Iterable[Cell]) -> dict[Cell, date]:
         for cell, days in possible.items()
         if len(days) == 1 or order is not None
     }
+
+
+def hour_in_utc(cell: Cell) -> int:
+    """Of a timestamp in UTC on a whole or half hour, as a local midnight gives. Otherwise 0."""
+    found = _UTC.search(cell) if isinstance(cell, str) else None
+    return int(found[1]) if found else 0
 
 
 def days_in_name(name: str) -> list[date]:

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from tasks.errors import listed
 from tasks.ingest.parse import limits
+from tasks.ingest.parse.compound import COMPOUND_START
 from tasks.ingest.parse.grid import Grid
 from tasks.ingest.parse.refusal import Refusal, quoted
 from tasks.ingest.parse.text import Text
-from tasks.ingest.parse.workbook import ZIP_START, Workbook, refuse_compound_file
+from tasks.ingest.parse.workbook import ZIP_START, Workbook
 
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "a gzip archive", b"\x89PNG": "a picture"}
 
@@ -27,11 +28,9 @@ class Document:
         limits.check_size(path.stat().st_size, limits.FILE_BYTES, "the file")
         with path.open("rb") as file:
             start = file.read(4096)
-        if start.startswith(ZIP_START):
+        if start.startswith((ZIP_START, COMPOUND_START)):
             self.book = Workbook(path)
             self.sheet = None if sheet is None else _sheet_named(sheet, self.book.sheets)
-        elif start.startswith(b"\xd0\xcf\x11\xe0"):
-            raise refuse_compound_file(path)
         elif other := [name for mark, name in _OTHER_FORMATS.items() if start.startswith(mark)]:
             raise Refusal(f"this is {other[0]}, not a table. Give the figures as CSV or xlsx.")
         elif (answer := _json(path, start)) is not None:

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 Cell = str | float | date  # text is trimmed, and an empty cell is ""
 Row = list[Cell]
@@ -18,6 +19,38 @@ class Scaled(float):
     """A number that the sheet shows in thousands or millions, as held."""
 
 
+class Worded(float):
+    """A number that the sheet shows with a currency or other words."""
+
+    __slots__ = ("words",)
+    words: str
+
+
+class Padded(float):
+    """A number that the sheet shows with zeros that it does not hold, such as account 4000.10."""
+
+    __slots__ = ("digits",)
+    digits: str  # the format, such as 0000.00
+
+
+class Area(NamedTuple):
+    """Rows by their number and columns by their index, both inclusive."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def of(cls, text: str) -> "Area":
+        """From a range such as A4:H11."""
+        (left, top), (right, bottom) = map(split_address, text.replace("$", "").split(":"))
+        return cls(top, left, bottom, right)
+
+    def __str__(self) -> str:
+        return f"{letters(self.left)}{self.top}:{letters(self.right)}{self.bottom}"
+
+
 @dataclass
 class Grid:
     rows: list[Row]  # those with content, padded to one width
@@ -25,9 +58,11 @@ class Grid:
     sheet: str | None = None
     delimiter: str = ""
     lengths: Sequence[int] = ()  # in a text file: how many cells each line really had
+    left: int = 0  # how many columns were cut off
 
     def place(self, row: int, column: int | None = None) -> str:
         number = self.numbers[row]
+        column = None if column is None else column + self.left
         if self.sheet is None:
             return f"line {number}" if column is None else f"line {number}, column {column + 1}"
         if column is None:
@@ -35,7 +70,33 @@ class Grid:
         return f"sheet {self.sheet}, cell {letters(column)}{number}"
 
     def column_name(self, column: int) -> str:
+        column += self.left
         return str(column + 1) if self.sheet is None else letters(column)
+
+    def area(self, top: int, left: int, bottom: int, right: int) -> Area:
+        """Where these rows and columns are in the file."""
+        return Area(self.numbers[top], left + self.left, self.numbers[bottom], right + self.left)
+
+    def cut(self, area: Area) -> "Grid":
+        left, right = area.left - self.left, area.right - self.left + 1
+        kept = [
+            index
+            for index, number in enumerate(self.numbers)
+            if area.top <= number <= area.bottom
+            and any(cell != "" for cell in self.rows[index][left:right])
+        ]
+        rows = [self.rows[index][left:right] for index in kept]
+        lengths = [min(self.lengths[index], right) - left for index in kept if self.lengths]
+        numbers = [self.numbers[index] for index in kept]
+        return Grid(rows, numbers, self.sheet, self.delimiter, lengths, area.left)
+
+
+def split_address(address: str) -> tuple[int, int]:
+    """The column's index and the row's number."""
+    name, column = address.rstrip("0123456789"), 0
+    for letter in name.upper():
+        column = column * 26 + ord(letter) - 64
+    return column - 1, int(address[len(name) :])
 
 
 def letters(column: int) -> str:
@@ -54,3 +115,12 @@ def written(cell: Cell) -> str:
     if isinstance(cell, date):
         return cell.isoformat()
     return f"{cell:.15g}%" if isinstance(cell, Percent) else f"{cell:.15g}"
+
+
+def shown(cell: Cell) -> str:
+    """A label as the sheet shows it."""
+    if isinstance(cell, Padded):
+        text = f"{cell:0{len(cell.digits)}.{len(cell.digits.partition('.')[2])}f}"
+        if float(text) == cell:
+            return text
+    return written(cell)

@@ -8,7 +8,17 @@ from typing import NamedTuple
 from tasks.ingest.parse.grid import Cell
 from tasks.ingest.parse.refusal import Refusal, quoted, rerun
 
-MISSING = frozenset(("", "-", "--", "---", "–", "—", "−", "‒", "…", "...", "..", ".", "'-"))
+BLANK = frozenset(
+    ("", "'-", *(mark * count for mark in "-–—−‒…." for count in range(1, 31)), ". . .")
+)
+# Only where a value is due: elsewhere X may be a name, and x means yes.
+MISSING = BLANK | {
+    case(mark)
+    for mark in """x [x] (x) [z] [c] [u] [w] : () n/a na n.a. n.a (na) (n/a) nan null n.d. n.d nd
+        n/d k.a. n.v. n.r. n.c.""".split()  # noqa: SIM905
+    for case in (str.lower, str.upper, str.title)
+}
+MISSING |= {"NaN", "k.A.", "k. A.", "( )"}
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _TIDY = str.maketrans(
@@ -22,7 +32,9 @@ _FORMS = {
     )
     for mark, other in _OTHER.items()
 }
-_SYMBOL = re.compile(r"(CHF|S?Fr\.?|EUR|USD|GBP|€|£)\s*(.+)|(.+?)\s?(%|CHF|Fr\.?|EUR|USD|GBP|€|£)")
+_MONEY = r"CHF|S?Fr\.?|EUR|USD|GBP|€|£|(?:US)?\$"
+_SYMBOL = re.compile(rf"([-−(]?)({_MONEY})\s*(.+)|(.+?)\s?(%|{_MONEY})")
+_FOOTNOTE = re.compile(r"(?<=[0-9%)])(?: ?[*¹²³⁴⁵⁶⁷⁸⁹⁰]+[)⁾]?| [1-9]\)| ?[(\[][pr][)\]]| [pr])$")
 _FAILED = re.compile(
     r"#|=|(?:[(+\-−~≈<>]|ca\.?|rund|env\.?|about|approx\.?)? ?[0-9]"
     r"|(?:[+-]?inf(?:inity)?|nan|n[/.]?a\.?|null|none)$",
@@ -38,12 +50,14 @@ class Number(NamedTuple):
 NOT_A_NUMBER = Number(math.nan, 0.0)
 
 
-def split_symbol(text: str) -> tuple[str, str]:
-    """The number, and the per cent sign or currency beside it."""
-    if text[:1].isdigit() and text[-1:].isdigit():
-        return text, ""
-    found = _SYMBOL.fullmatch(text) if len(text) < 60 else None
-    return (found[2] or found[3], found[1] or found[4]) if found else (text, "")
+def split_symbol(text: str) -> tuple[str, str, bool]:
+    """The number, the per cent sign or currency beside it, and whether it points to a note."""
+    if len(text) > 60 or (text[0:1].isdecimal() and text[-1:].isdecimal()):
+        return text, "", False
+    text, marks = _FOOTNOTE.subn("", text)
+    if found := _SYMBOL.fullmatch(text):
+        return found[4] or found[1] + found[3], found[2] or found[5], bool(marks)
+    return text, "", bool(marks)
 
 
 def parse_number(text: str, mark: str) -> Number | None:

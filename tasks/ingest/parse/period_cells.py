@@ -1,91 +1,154 @@
-"""Periods as people write them: 2024.0, Q3 2025, Sept. 2025, VA 2027, or a date."""
+"""Periods as people write them: 2024.0, Q3 2025, Sept. 2025, VA 2027, 2024/25, or a date."""
 
 import re
-from collections.abc import Collection
-from datetime import date, timedelta
+from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
 from tasks.ingest.parse.dates import FIRST_YEAR, LAST_YEAR, MONTHS, possible_days
 from tasks.ingest.parse.grid import Cell, written
-from tasks.ingest.parse.words import HEADERS, KINDS, SHORT_KINDS, folded
+from tasks.ingest.parse.words import HEADERS, KINDS, SHORT_KINDS, without_status, year_sort
 from tasks.periods import period_text
 
-SEASON_OF_HEADER = {"year": 1, "quarter": 4, "month": 12}
 _YEAR = r"(?P<year>[0-9]{4})"
-_QUARTER = "(?:q|t|quartal|quarter|trimestre)"
+_QUARTER = "(?:q|t|qtr|quartal|quarter|trimestre|trim|vierteljahr)"
 _FORMS = [
     (season, re.compile(form))
     for season, form in (
-        (1, r"(?P<year>[12]['’ ]?[0-9]{3})(?:[.,]0{1,2})?"),
-        (4, rf"{_YEAR}[ ./_-]*{_QUARTER} ?(?P<part>[1-4])"),
-        (4, rf"{_QUARTER} ?(?P<part>[1-4])[ ./_-]+{_YEAR}"),
-        (4, rf"(?P<part>[1-4])(?:\.|er|e)? ?{_QUARTER}[ ./_-]*{_YEAR}"),
-        (12, rf"{_YEAR}(?:-| ?m)(?P<part>[0-9]{{1,2}})"),
+        (1, r"(?P<year>[12]['’ ,]?[0-9]{3})(?:[.,]0{1,2})?"),
+        (12, rf"{_YEAR}(?:-| ?m|-m)(?P<part>[0-9]{{1,2}})"),
         (12, rf"(?P<part>[0-9]{{2}}(?=\.)|[0-9]{{1,2}}(?=[/-]))[./-]{_YEAR}"),
     )
 ]
-_MARK = re.compile(r" ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹]+[)⁾]?| \(?[1-9]\)|\([1-9]\)|\[[1-9]\])$")
-_WITH_WORD = re.compile(r"([^0-9]*)([0-9]{4})([^0-9]*)")
+_MARK = re.compile(r" ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹⁰]+[)⁾]?| \(?[1-9]\)|\([1-9]\)|\[(?:note )?[1-9][0-9]?\])$")
+# A year of four digits, or of two after FY or a month's name; then perhaps the year that follows.
+_YEARS = re.compile(
+    r"(?:(?<![0-9.,])(?P<long>[0-9]{4})|(?<=[a-z]\.)(?P<dotted>[0-9]{4})"
+    r"|(?:(?<=fy)[ '’]?|(?<=[a-z]{3})[-'’])(?P<short>[0-9]{2}))"
+    r"(?: ?(?:[-–—/_]|to|bis|à) ?(?:fy ?)?(?P<next>[0-9]{4}|[0-9]{2}))?(?![0-9])"
+)
+_YEAR_WORDS = re.compile(r"\b(?:s?fy|cy|gj|(?:fiscal|financial|calendar)(?: year)?)\b")
+_QUARTERS = re.compile(
+    rf"f?{_QUARTER} ?([1-4]|i{{1,3}}|iv)|([1-4]|i{{1,3}}|iv)(?:er|e|eme|st|nd|rd|th|o)? ?{_QUARTER}"
+)
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+
+
+class Part(NamedTuple):
+    """A quarter or a month, without its year."""
+
+    season: int
+    number: int
+    named: bool = False  # "July" is the calendar's, while "1" may count from the fiscal year
 
 
 class PeriodCell(NamedTuple):
     period: str  # empty for a date: the other dates tell what it stands for
     kind: str = ""
     marked: bool = False  # it points to a footnote
+    split: bool = False  # like 2024/25, and then `period` is the first of the two years
+    fiscal: bool = False  # it says so, and then its quarter or month is in `part`
+    part: Part | None = None
 
 
-def _period(season: int, year: int, part: int) -> str:
+def period_of(season: int, year: int, part: int) -> str:
     valid = FIRST_YEAR <= year <= LAST_YEAR and 1 <= part <= season
     return period_text(season, year * season + part - 1) if valid else ""
 
 
+def period_of_day(day: date, season: int) -> str:
+    return period_of(season, day.year, (day.month - 1) * season // 12 + 1)
+
+
 @lru_cache(maxsize=16384)
 def parse_period(cell: Cell) -> PeriodCell | None:
+    if isinstance(cell, float) and not (cell.is_integer() and FIRST_YEAR <= cell <= LAST_YEAR):
+        return None
     if possible_days(cell):
         return PeriodCell("")
     text = " ".join(written(cell).casefold().split())
-    if len(text) > 40:
+    if len(text) > 60:
         return None
     text, marks = _MARK.subn("", text)
-    period, kind = "", ""
+    found = _in_digits(text) or _with_words(text)
+    return found._replace(marked=True) if found and marks else found
+
+
+def _in_digits(text: str) -> PeriodCell | None:
     for season, form in _FORMS:
         if found := form.fullmatch(text):
-            year = int(re.sub("['’ ]", "", found["year"]))
-            period = _period(season, year, int(found["part"]) if season > 1 else 1)
-            break
-    else:
-        if found := _WITH_WORD.fullmatch(text):
-            word = folded(f"{found[1]} {found[3]}")
-            kind = KINDS.get(word) or SHORT_KINDS.get(word, "")
-            if word in MONTHS:
-                period = _period(12, int(found[2]), MONTHS[word])
-            elif kind or word == "fy" or HEADERS.get(word) == "year":
-                period = _period(1, int(found[2]), 1)
-    return PeriodCell(period, kind, bool(marks)) if period else None
+            year = int(re.sub("['’ ,]", "", found["year"]))
+            period = period_of(season, year, int(found["part"]) if season > 1 else 1)
+            return PeriodCell(period) if period else None
+    return None
 
 
-def part_of_year(year: str, cell: Cell, season: int) -> str:
-    """The period for a year in one column and its quarter or month in another."""
-    word = folded(written(cell))
-    found = re.fullmatch(rf"(?:{_QUARTER} ?|m)?([0-9]{{1,2}})(?: {_QUARTER})?", word)
-    part = int(found[1]) if found else MONTHS.get(word, 0) * (season == 12)
-    return _period(season, int(year), part) if len(year) == 4 else ""
-
-
-def season_of_days(days: Collection[date], headed: int | None = None) -> int | None:
-    """Whether these dates stand for years, quarters or months. None if they do not tell."""
-    months = {day.month for day in days}
-    starts = all(day.day == 1 for day in days)
-    ends = all((day + timedelta(days=1)).day == 1 for day in days)
-    if headed in (4, 12):
-        return headed
-    if (starts and months == {1}) or (ends and months == {12}):
-        return 1
-    if headed or len(months) == 1 or not (starts or ends):
+def _with_words(text: str) -> PeriodCell | None:
+    if not (found := _YEARS.search(text)):
         return None
-    return 4 if months <= ({1, 4, 7, 10} if starts else {3, 6, 9, 12}) else 12
+    short = found["short"]
+    year = int(found["long"] or found["dotted"] or ("20" if short < "70" else "19") + short)
+    rest = f"{text[: found.start()]} {text[found.end() :]}"
+    split = bool(found["next"]) and str(year + 1).endswith(found["next"])
+    fiscal = split or year_sort(f"{rest} year") == "fiscal"
+    words = " ".join(_YEAR_WORDS.sub("", without_status(rest)).split())
+    slashed = re.fullmatch("[0-9]{4}/[0-9]{2}", text)
+    if not period_of(1, year, 1) or not (split or slashed or re.search(r"[^\W\d_]", rest)):
+        return None
+    if found["next"] and not split:  # a month with a word: 2025-09 (prov.)
+        words = f"m{found['next']} {words}".strip()
+    part, words = _split_part(words)
+    kind = KINDS.get(words) or SHORT_KINDS.get(words, "")
+    if (words and not kind and HEADERS.get(words) != "year") or (short and not (fiscal or part)):
+        return None
+    if part and not fiscal:
+        return PeriodCell(period_of(part.season, year, part.number), kind)
+    return PeriodCell(str(year), kind, False, split, fiscal, part)
 
 
-def period_of_day(day: date, season: int) -> str:
-    return _period(season, day.year, (day.month - 1) * season // 12 + 1)
+def _split_part(text: str) -> tuple[Part | None, str]:
+    """The quarter or month at either end of some words, and the others."""
+    words = text.split()
+    for count in (2, 1):
+        for own, others in ((words[:count], words[count:]), (words[-count:], words[:-count])):
+            if part := parse_part(" ".join(own)):
+                return part, " ".join(others)
+    return None, text
+
+
+@lru_cache(maxsize=4096)
+def parse_part(cell: Cell, season: int | None = None) -> Part | None:
+    """A bare number is one only if the season is known."""
+    text = without_status(written(cell))
+    if text in MONTHS:
+        return Part(12, MONTHS[text], True)
+    if found := _QUARTERS.fullmatch(text):
+        number = found[1] or found[2]
+        return Part(4, int(_ROMAN.get(number, number)))
+    first, last = (MONTHS.get(word, 0) for word in text.partition(" ")[::2])
+    if first % 3 == 1 and last == first + 2:  # Jan–Mar
+        return Part(4, last // 3, True)
+    if found := re.fullmatch("m([0-9]{2})", text):
+        text, season = found[1], 12
+    text = _ROMAN.get(text, text) if season == 4 else text
+    if season and re.fullmatch("[0-9]{1,2}", text) and 1 <= int(text) <= season:
+        return Part(season, int(text))
+    return None
+
+
+def month_or_split(cell: Cell) -> str:
+    """The month, if the cell may also be a fiscal year: 2007-08, which Excel makes a date of."""
+    found = re.match(r"(20([0-9]{2}))[-/](0[1-9]|1[0-2])(?:-01)?(?![-/0-9])", written(cell))
+    return f"{found[1]}-{found[3]}" if found and int(found[2]) + 1 == int(found[3]) else ""
+
+
+def labelled_year(cell: Cell) -> tuple[str, str] | None:
+    """The words and the year of a head such as "Ertrag 2013"."""
+    if not isinstance(cell, str) or len(cell) > 100:
+        return None
+    years = [found for found in _YEARS.finditer(cell) if parse_period(found[0])]
+    if len(years) != 1:
+        return None
+    words = f"{cell[: years[0].start()]} {cell[years[0].end() :]}".replace("( )", "")
+    label = " ".join(words.split()).strip(" _-,:")
+    return (label, years[0][0]) if re.search(r"[^\W\d_]", label) else None

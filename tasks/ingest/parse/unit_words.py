@@ -9,23 +9,70 @@ from tasks.units import CURRENCIES, INDEX, PERCENT, is_unit
 _SCALES = {
     word: scale
     for scale, words in {
-        "k": "k t 1000 000 tsd tausend tausenden thousand thousands mille milliers migliaia",
-        "m": "m mn mio mios mill million millions millionen milioni 1000000",
-        "bn": "bn mrd mrds mia md mds mld milliarde milliarden milliard milliards billion billions",
+        "k": """k t 1000 000 000s 1000s tsd ths tausend tausenden thousand thousands mille millier
+            milliers mila migliaia""",
+        "m": "m mm mn mln mio mios mil mill million millions millionen milione milioni 1000000",
+        "bn": """b bn bln mrd mrds mia md mds mld milliarde milliarden milliard milliards miliardo
+            miliardi billion billions""",
     }.items()
     for word in words.split()
 }
+_DOLLAR, _OWN = "$", "own"  # the project's currency decides what these are
+_DOLLARS = frozenset(code for code in CURRENCIES if code.endswith("D")) - {
+    *("AED", "AMD", "BHD", "DZD", "GMD", "IQD", "JOD", "KWD", "MAD", "MKD", "RSD", "TND", "VND")
+} | {"ARS", "CLP", "COP", "MXN"}
 _MONEY = dict.fromkeys(("fr", "frs", "sfr", "franken", "franc", "francs", "franchi"), "CHF")
+_MONEY |= dict.fromkeys(("pound", "pounds", "sterling", "pfund", "sterline"), "GBP")
+_MONEY |= dict.fromkeys(("dollar", "dollars", "dollari"), _DOLLAR)
+_MONEY |= dict.fromkeys(("lcu", "nac", "xdc"), _OWN)
 _MONEY |= {"euro": "EUR", "euros": "EUR"} | {code.lower(): code for code in CURRENCIES}
-_FILLERS = frozenset(("in", "en", "de", "d", "of", "di", "von", "schweizer", "swiss", "suisses"))
-_OTHER = dict.fromkeys(("percent", "prozent", "per cent", "pour cent", "pourcent", "pct"), PERCENT)
-_OTHER |= dict.fromkeys(("index", "indice", "indexpunkte"), INDEX)
-_SIGNS = str.maketrans({"%": " percent ", "€": " eur ", "£": " gbp "})
-_BREAKS = re.compile(r"[()\[\]:;/|\n]|,(?!000)| [-–—] |\b(?=(?:in|en) )", re.I)
-_SCALE_HINT = re.compile(
-    r"\b(?:in|en) 1 ?000\b|(?<![0-9] )\b(?:mio|mrd|tsd|tausend|millions?|millionen|milliers"
-    r"|milliarden|milliards|thousands|billions|[tkm]chf|tfr)\b"
+_PHRASES = {
+    re.compile(rf"\b(?:{phrase})\b"): word
+    for phrase, word in {
+        "u ?s dollar[si]?": "usd",
+        "(?:c|ca|can|canadian) dollars?": "cad",
+        "(?:a|au|australian) dollars?": "aud",
+        "(?:nz|new zealand) dollars?": "nzd",
+        "pounds? sterling": "gbp",
+        "(?:national|local) currency(?: units)?|landeswahrung": "lcu",
+    }.items()
+}
+_FILLERS = frozenset(
+    ("in", "en", "de", "d", "of", "di", "von", "schweizer", "swiss", "suisses", "svizzeri")
 )
+_OTHER = dict.fromkeys(
+    ("percent", "prozent", "per cent", "pour cent", "pourcent", "pct", "per cento"), PERCENT
+)
+# A tax multiplier of 1.05 is a pure number, like an index.
+_OTHER |= dict.fromkeys(
+    ("index", "indice", "indexpunkte", "multiple", "factor", "faktor", "facteur", "fattore"), INDEX
+)
+_SIGNS = str.maketrans({"%": " percent ", "€": " eur ", "£": " gbp ", "$": " dollar "})
+_BREAKS = re.compile(r"[()\[\]:;/|\n]|,(?!000)| [-–—] |\b(?=(?:in|en) )", re.I)
+_PRICES = re.compile(r"\b(?:current|nominal|constant(?: [0-9]{4})?)\b", re.I)
+_SHARE = re.compile(
+    r"(?<![0-9] )\b(?:per ?cent(?:ages?|o|uale)?|prozent(?:en)?|pour ?cent(?:age)?) "
+    r"(?:of|des|der|vom|am|du|de|del|della|change|growth|gdp|bip|pib|pil)\b"
+    r"|\b(?:share of|ratio to|anteil am|part du) (?:gdp|bip|pib)\b|\bto gdp ratio"
+    r"|\b(?:annual|in|en) (?:percent(?:ages?|uale)?|pourcentage)$|^percentages?$"
+)
+_SCALE_HINT = re.compile(
+    r"\b(?:in|en) (?:1 ?)?000\b|(?<![0-9] )\b(?:mio|mrd|mln|mld|bn|tsd|tausend|millions?|millionen"
+    r"|milliers|milliarden|milliards|milioni|miliardi|migliaia|thousands?|billions?|billionen"
+    r"|trillions?|lakhs?|crores?|000s?|[tkm](?:chf|eur|usd|gbp)|tfr|mkr|tkr)\b"
+    r"|\bx 1 ?000\b"
+)
+
+
+def _plain(text: str) -> str:
+    return folded(text.translate(_SIGNS))
+
+
+def _currency(word: str, own: str) -> str:
+    code = _MONEY[word]
+    if code == _DOLLAR:
+        return own if own in _DOLLARS else "USD"
+    return own if code == _OWN else code
 
 
 @lru_cache(maxsize=4096)
@@ -33,16 +80,18 @@ def parse_unit(text: str, currency: str) -> str:
     """The unit, or "" unless the whole text is one. A bare scale is of the given currency."""
     if is_unit(text):
         return text
-    if "$" in text or len(text) > 60:  # which dollar?
+    if len(text) > 60:
         return ""
-    plain = re.sub(r"(?<=[0-9]) (?=000)", "", folded(text.translate(_SIGNS)))
+    plain = re.sub(r"(?<=[0-9]) (?=000)", "", _plain(text)).replace("000 s", "000s")
+    for phrase, word in _PHRASES.items():
+        plain = phrase.sub(word, plain)
     words = [word for word in plain.split() if word not in _FILLERS]
     if other := _OTHER.get(" ".join(words)):
         return other
     if len(words) == 1 and words[0] not in _MONEY:
         word = words[0]
         if word in _SCALES:
-            clear = len(word) > 2 and (word.isalpha() or plain != word)
+            clear = len(word) > 2 and (not word.isdigit() or plain != word or "'0" in text)
             return _SCALES[word] + currency if clear else ""
         cuts = [[word[:cut], word[cut:]] for cut in range(1, len(word))]
         words = next((cut for cut in cuts if cut[0] in _SCALES and cut[1] in _MONEY), words)
@@ -58,7 +107,7 @@ def parse_unit(text: str, currency: str) -> str:
         and money[0].upper() not in text
     ):
         return ""
-    return (_SCALES[scales[0]] if scales else "") + _MONEY[money[0]]
+    return (_SCALES[scales[0]] if scales else "") + _currency(money[0], currency)
 
 
 def split_unit(label: str, currency: str) -> tuple[str, str]:
@@ -69,23 +118,53 @@ def split_unit(label: str, currency: str) -> tuple[str, str]:
         head, tail = label[: start.start()], label[start.start() :]
         if re.search(r"[0-9][\s'’.,]*$", head) and not re.search(r"[0-9]{4}[ ,]*$", head):
             continue  # an amount or a rate, as in "Abzug 5 %"
+        if _PRICES.search(head[-14:]):
+            break  # "(current US$)" tells series apart
         unit = parse_unit(tail, currency)
         if unit and (unit != INDEX or not head or not tail[0].isalpha()):  # wage_index is a name
             return head.rstrip(" \n,:_-–(["), unit
     return label, ""
 
 
+def unit_within(label: str, currency: str) -> str:
+    """A unit that belongs to the name, as in "Tax revenue (% of GDP)" or "(current US$)"."""
+    if len(label) > 300:
+        return ""
+    if is_share(label) or re.search(r"(?<![0-9])(?<![0-9] )%", label):
+        return PERCENT
+    parts = (_PRICES.sub("", part).strip() for part in re.findall(r"[(\[]([^()\[\]]+)", label))
+    return next(filter(None, (parse_unit(part, currency) for part in parts)), "")
+
+
+def is_share(text: str) -> bool:
+    """Whether the text speaks of per cents of something, other than of a number of them."""
+    return bool(_SHARE.search(_plain(text[:1000])))
+
+
 def units_in(text: str, currency: str) -> set[str]:
     """The units that a title or a footnote states. An amount such as "3 Mio. Fr." is none."""
     units = set()
-    for phrase in _BREAKS.split(text[:1000]):
+    for phrase in _BREAKS.split(_PRICES.sub("", text[:1000])):
         words = phrase.split()
         unit = split_unit(phrase.strip(), currency)[1]
-        if not unit and words and words[0].casefold() in ("in", "en"):
+        if not unit and len(words) > 1:
             starts = (" ".join(words[:count]) for count in range(min(len(words), 6), 1, -1))
             unit = next(filter(None, (parse_unit(start, currency) for start in starts)), "")
+            # "Millions of dollars by source" is a unit, and "1000 Fr. Abzug" an amount.
+            if words[0].casefold() not in ("in", "en") and re.search("[1-9]", " ".join(words[:2])):
+                unit = ""
         units.add(unit)
     return units - {""}
+
+
+def power_of_ten(text: str) -> int | None:
+    """Of a cell in a column of multipliers: 6, "millions" or "6: Millions"."""
+    word = folded(text).partition(" ")[0]
+    if word in ("", "unit", "units", "ones"):
+        return 0
+    if word.isdecimal() and len(word) < 3:
+        return int(word)
+    return {"k": 3, "m": 6, "bn": 9}.get(_SCALES.get(word, ""))
 
 
 def hints_at_scale(text: str) -> bool:

@@ -20,38 +20,78 @@ HEADERS = _by_word(
     period="""period, periode, periodo, zeitraum, zeit, time, date, datum, stichtag, time period""",
     year="""year, years, jahr, jahre, annee, annees, anno, exercice, rechnungsjahr, geschaftsjahr,
         kalenderjahr, steuerjahr, fiscal year""",
-    quarter="quarter, quartal, trimestre",
-    month="month, monat, mois, mese",
+    quarter="quarter, quartal, trimestre, qtr, fiscal quarter, calendar quarter",
+    month="month, monat, mois, mese, fiscal month, calendar month",
     value="value, values, wert, werte, valeur, valeurs, valore, betrag, montant, amount, importo",
     kind="kind",
     unit="unit, units, einheit, masseinheit, unite, unita, wahrung, currency, monnaie, devise",
     published="""published, publiziert, veroffentlicht, publikationsdatum, publikation, publie,
         publication, date de publication, publication date, veroffentlichung, publie le,
-        veroffentlichungsdatum, publiziert am, veroffentlicht am, published on, pubblicato""",
+        veroffentlichungsdatum, publiziert am, veroffentlicht am, published on, pubblicato,
+        realtime start, vintage date, data di pubblicazione""",
     source="source, quelle, fonte, publisher, herausgeber",
     name="name, nom, nome, massnahme, mesure",
-    lasting="lasting, dauerhaft, durable, permanent",
+    lasting="lasting, dauerhaft, durable, permanent, duraturo, permanente",
     remark="""bemerkung, bemerkungen, kommentar, anmerkung, anmerkungen, comment, comments, note,
         notes, remarque, remarques, commentaire, nr, no, id, konto, kontonummer, code, vintage,
-        place, fussnote""",
+        place, fussnote, realtime end""",
 )
 # These head a column of kinds only if the cells below are kinds: Art may also be the tax.
 MAYBE_KIND = frozenset(("art", "typ", "type", "genre", "nature", "status", "statut", "tipo"))
 KINDS = _by_word(
     actual="""actual, actuals, accounts, outturn, rechnung, rechnungen, staatsrechnung, ist,
-        jahresrechnung, compte, comptes, effectif, realise, consuntivo""",
-    draft="draft, entwurf, budgetentwurf, projet, projet de budget",
+        jahresrechnung, compte, comptes, effectif, realise, consuntivo, consuntivi,
+        rechnungsabschluss, actual outcome, audited outcome""",
+    draft="draft, entwurf, budgetentwurf, projet, projet de budget, progetto, bozza,"
+    "proposed budget, draft budget",
     estimate="estimate, schatzung, schaetzung, hochrechnung, estimation, extrapolation, stima",
-    budget="budget, budgets, voranschlag, voranschlage, preventivo",
-    plan="plan, finanzplan, finanzplane, planjahr, plan financier, financial plan",
+    budget="budget, budgets, voranschlag, voranschlage, preventivo, preventivi,"
+    "adopted budget, approved budget, enacted budget, budget estimate, budget estimates",
+    plan="""plan, finanzplan, finanzplane, planjahr, planjahre, finanzplanjahr, afp, iafp, kef, ifp,
+        fipla, aufgaben und finanzplan, integrierter aufgaben und finanzplan, plan financier,
+        plan financier quadriennal, planification financiere, piano finanziario, financial plan""",
     forecast="forecast, prognose, prevision, previsions, previsione",
     measure="measure, massnahme, mesure, misura",
     judgement="judgement, judgment, einschatzung, einschaetzung, appreciation, valutazione",
     decision="decision, entscheid, entscheidung, decisione",
 )
 # Only beside a year, as in "VA 2027".
-SHORT_KINDS = _by_word(actual="r, re, rg, c", budget="b, bu, va", plan="fp, pf", estimate="hr")
-TOTALS = frozenset(("total", "totals", "summe", "sum", "gesamt", "insgesamt", "somme", "totale"))
+SHORT_KINDS = _by_word(
+    actual="r, re, rg, c, rech, act, ergebnis, outcome",
+    budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted",
+    draft="proposed",
+    plan="fp, pf, pfq, planung, planwert, planification, piano, planned",
+    estimate="hr, e, est, estimated, estimates, geschatzt, geschaetzt, estime, stimato",
+    forecast="f, forecasts, projected, projection, projections, prognostiziert",
+)
+# These say how far a figure can be trusted, and leave its kind as it is.
+_STATUS = frozenset(
+    """p prov provisional provisionally provisorisch provisoire provvisorio preliminary prelim
+    vorlaufig rev revised revidiert revise riveduto restated def definitiv definitif definitivo
+    final audited unaudited""".split()  # noqa: SIM905
+)
+_TOTAL = re.compile(
+    r"(?:sub|grand |jahres|zwischen|annual )?(?:totals?e?|summe|sum|somme)\b|(?:ins)?gesamt\b"
+)
+_COMPARISON = re.compile(
+    r"\b(?:abw|abweichung|diff|differenz|differenza|difference|veranderung|veraenderung|verand"
+    r"|anderung|zuwachs|wachstum|change|growth|variance|variation|variazione|var|ecart|evolution"
+    r"|scarto|anteil|share|part|quota|delta|δ|vs|versus|durchschnitt|mittel|mittelwert|average"
+    r"|moyenne|media|cagr)\b"
+)
+_FISCAL = re.compile(
+    r"\b(?:s?fy(?:[0-9]+)?|(?:fiscal|financial) (?:years?|quarters?|months?)|fiskaljahr|finanzjahr"
+    r"|geschaftsjahr|haushaltsjahr|rechnungsjahr|exercice|esercizio|annee fiscale|anno fiscale)\b"
+)
+_CALENDAR = re.compile(r"\b(?:cy|calendar|kalenderjahr|annee civile|anno civile|anno solare)\b")
+_TOPICS = frozenset(
+    """indicator indikator indicateur indicatore taxhead taxes item abgabe abgabenart ertragsart
+    einnahmeart imposte tributo""".split()  # noqa: SIM905
+)
+_CODES = frozenset(("nr", "no", "id", "code", "nummer", "kennziffer", "codice"))
+TOTALS = frozenset(
+    ("total", "totale", "totals", "summe", "sum", "somme", "gesamt", "insgesamt", "subtotal")
+)
 YES = frozenset(("true", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai", "si", "vero"))
 NO = frozenset(("", "false", "no", "n", "0", "nein", "falsch", "non", "faux", "falso"))
 
@@ -75,8 +115,51 @@ def kind_word(cell: Cell) -> str:
 
 def kinds_in(text: str) -> set[str]:
     """The kinds that a title or a footnote mentions."""
-    kinds = {KINDS[word] for word in folded(text).split() if word in KINDS and word != "ist"}
+    words = set(folded(text).split()) - {"ist"}
+    kinds = {KINDS[word] for word in words & KINDS.keys()}
+    kinds |= {SHORT_KINDS[word] for word in words & SHORT_KINDS.keys() if len(word) > 7}
     return kinds - {JUDGEMENT, DECISION}  # everyday words, and kinds only beside a name
+
+
+def words_in(cell: Cell) -> set[str]:
+    """The meanings of the words of a head such as INDIKATOR_JAHR."""
+    words = folded(cell).split() if isinstance(cell, str) else []
+    return {"year" if word == "fy" else HEADERS.get(word, "") for word in words} | {
+        header_word(cell)
+    }
+
+
+def names_a_topic(cell: Cell) -> bool:
+    """Whether a head such as "Tax type" or INDIKATOR_NAME may stand over the names of series."""
+    words = folded(cell).split() if isinstance(cell, str) else []
+    topic = any(HEADERS.get(word) == "series" or word in _TOPICS for word in words)
+    return topic and not is_code(cell)
+
+
+def is_code(cell: Cell) -> bool:
+    """Whether a head such as BFS_NR stands over numbers that are no amounts."""
+    return isinstance(cell, str) and folded(cell).rpartition(" ")[2] in _CODES
+
+
+def without_status(text: str) -> str:
+    """Folded, and without a word such as "provisional"."""
+    return " ".join(word for word in folded(text).split() if word not in _STATUS)
+
+
+def is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.match(folded(cell)))
+
+
+def is_comparison(text: str) -> bool:
+    """Whether this heads what is computed from other columns, such as "Abweichung 2024"."""
+    return bool(re.search(r"%|∆|\+/-|±", text) or _COMPARISON.search(folded(text)))
+
+
+def year_sort(text: str) -> str:
+    """Whether the text speaks of "fiscal" or of "calendar" years; empty for neither or both."""
+    plain = folded(text)
+    fiscal, calendar = bool(_FISCAL.search(plain)), bool(_CALENDAR.search(plain))
+    return "" if fiscal == calendar else "fiscal" if fiscal else "calendar"
 
 
 def unguarded(text: str) -> str:

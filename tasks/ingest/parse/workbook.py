@@ -1,5 +1,6 @@
-"""An xlsx workbook as grids."""
+"""A workbook as grids: xlsx, xls or ods."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
@@ -10,14 +11,16 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from tasks.ingest.parse import limits
-from tasks.ingest.parse.grid import Cell, Grid, Percent, Row, Scaled, tidy
-from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.parse.sheet_xml import Package, Unseen
+from tasks.ingest.parse.compound import COMPOUND_START
+from tasks.ingest.parse.grid import Area, Cell, Grid, Row, tidy
+from tasks.ingest.parse.ods import Ods
+from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.unseen import ENTRY_NAME, PASSWORD, Package, Unseen, as_formatted
+from tasks.ingest.parse.xls import Xls
+from tasks.ingest.parse.xlsx import Xlsx
 
 ZIP_START = b"PK\x03\x04"
-_PASSWORD = (
-    "the file is protected by a password. Open it, remove the password and save it again as xlsx."
-)
+_REFERENCE = re.compile(r"(?:'(.+)'|([^']+))!(\$?[A-Z]+\$?[0-9]+:\$?[A-Z]+\$?[0-9]+)")
 
 
 def looks_incomplete(path: Path) -> bool:
@@ -30,14 +33,6 @@ def looks_incomplete(path: Path) -> bool:
             return b"PK\x05\x06" not in file.read()[:-18]
     except OSError:
         return False
-
-
-def refuse_compound_file(path: Path) -> Refusal:
-    """Excel uses one container for old workbooks and for new ones with a password."""
-    limits.check_size(path.stat().st_size, limits.WHOLE_BYTES, "the file")
-    if "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
-        return Refusal(_PASSWORD)
-    return Refusal("this is an old Office file, such as xls. Open it and save it as xlsx or CSV.")
 
 
 @contextmanager
@@ -60,15 +55,26 @@ class Workbook:
             raise Refusal("the workbook is damaged: its end is missing. Download or copy it again.")
         data = path.read_bytes()  # no handle stays open, so Windows can move the file
         with _damage():
-            archive = ZipFile(BytesIO(data))
-            _check_archive(archive)
-            self._package = Package(archive)
+            self._package = Xls(data) if data.startswith(COMPOUND_START) else _unpack(data)
             self._book = CalamineWorkbook.from_filelike(BytesIO(data))
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.sheets = [sheet.name for sheet in sheets]
         self.hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
         self._grids: dict[str, Grid] = {}
         self._cells = 0
+
+    def entry(self) -> tuple[str, Area] | None:
+        """The sheet and the cells in which a release's workbook takes new figures."""
+        if not self._package.entry:
+            return None
+        found = _REFERENCE.fullmatch(self._package.entry)
+        sheet = (found[2] or found[1].replace("''", "'")) if found else ""
+        if not found or sheet not in self.sheets:
+            raise Refusal(
+                f"the name {ENTRY_NAME} refers to {quoted(self._package.entry)}, which is no range "
+                "of cells. Take a fresh copy of the workbook, or give --sheet and --range."
+            )
+        return sheet, Area.of(found[3])
 
     def grid(self, name: str) -> Grid:
         if name not in self._grids:
@@ -84,26 +90,31 @@ class Workbook:
         self._cells += sum(map(len, rows))
         if self._cells > limits.CELLS:
             raise limits.too_many("cells", limits.CELLS)
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or unseen.merged:
             if top < len(rows) and left < len(rows[top]):
                 _spread(rows[top : bottom + 1], left)
         filled = [index for index, row in enumerate(rows) if row.count("") < len(row)]
         return Grid([rows[index] for index in filled], [index + 1 for index in filled], name)
 
 
-def _check_archive(archive: ZipFile) -> None:
+def _unpack(data: bytes) -> Package:
+    archive = ZipFile(BytesIO(data))
     parts = archive.infolist()
-    if any(part.flag_bits & 1 for part in parts):
-        raise Refusal(_PASSWORD)
+    names = {part.filename.lower().replace("\\", "/") for part in parts}
+    if any(part.flag_bits & 1 for part in parts) or "encrypted-package" in names:
+        raise Refusal(PASSWORD)
     unpacked = sum(part.file_size for part in parts)
     limits.check_size(unpacked, limits.UNPACKED_BYTES, "unpacked, the workbook")
-    if not any(part.filename.lower().replace("\\", "/") == "xl/workbook.xml" for part in parts):
-        raise Refusal(
-            "this is a zip archive or a document, but no xlsx workbook. "
-            "Unpack it, or save it as xlsx or CSV."
-        )
     if broken := archive.testzip():
         raise ValueError(f"wrong checksum in {broken}")
+    if "xl/workbook.xml" in names:
+        return Xlsx(archive)
+    if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
+        return Ods(archive)
+    raise Refusal(
+        "this is a zip archive or a document, but no workbook. "
+        "Unpack it, or save it as xlsx or CSV."
+    )
 
 
 def _cell(value: object) -> Cell:
@@ -126,12 +137,11 @@ def _restore(rows: list[Row], unseen: Unseen) -> None:
         for cells in rows:
             cells += [""] * (width - len(cells))
     for (row, column), text in unseen.texts.items():
-        rows[row][column] = text
-    for positions, percent in ((unseen.percent, True), (unseen.scaled, False)):
-        for row, column in positions:
-            value = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
-            if isinstance(value, float):
-                rows[row][column] = Percent(f"{value * 100:.15g}") if percent else Scaled(value)
+        rows[row][column] = tidy(text).strip()
+    for (row, column), code in unseen.formats.items():
+        value = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+        if isinstance(value, float):
+            rows[row][column] = as_formatted(value, code)
 
 
 def _spread(rows: list[Row], left: int) -> None:

@@ -7,12 +7,12 @@ from tasks.errors import listed
 from tasks.ingest.parse.dates import days_in_name
 from tasks.ingest.parse.file_names import split_fetched_name
 from tasks.ingest.parse.grid import Cell, written
-from tasks.ingest.parse.numbers import MISSING, Number, Numbers
+from tasks.ingest.parse.numbers import BLANK, Number, Numbers
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal, quoted, rerun
 from tasks.ingest.reading import Context, Figure, Reading
 
-ABSENT = MISSING | {"NA"}  # the publishers export from R
+ABSENT = BLANK | {"NA"}  # the publishers export from R
 
 
 class Found(NamedTuple):

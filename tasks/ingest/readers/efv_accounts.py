@@ -10,7 +10,7 @@ from tasks.ingest.readers.edition import Edition, Found, remapped
 from tasks.kinds import ACTUAL
 
 SOURCE = "EFV Finanzstatistik"
-CONFEDERATION = "bund"
+CONFEDERATION, MUNICIPAL = "bund", "gdn"
 _FEDERAL = {"4000": "dbst_np", "401": "dbst_jp", "4020": "vst"}
 _CANTONAL = {"400": "np", "401": "jp"}
 CANTONS = {
@@ -44,8 +44,14 @@ CANTONS = {
 
 
 def body_named(title: str) -> str | None:
-    """`bund` or a canton's letters. "Kanton Bern und seine Gemeinden" is neither."""
+    """`bund`, a canton's letters, or `gdn_be` for its municipalities together.
+
+    "Kanton Bern und seine Gemeinden" is none of these.
+    """
     name = folded(title)
+    if found := re.fullmatch(r"(?:gemeinden|communes)(?: des| im| du)? [kc]antons? (.+)", name):
+        canton = body_named(f"canton {found[1]}")
+        return canton and f"{MUNICIPAL}_{canton}"
     if name in ("bund", "confederation"):
         return CONFEDERATION
     if not (found := re.fullmatch(r"(?:kanton|canton)(?: de| du| des| d)? (.+)", name)):
@@ -56,7 +62,10 @@ def body_named(title: str) -> str | None:
 
 
 def accounts_of(body: str, mapped: dict[str, str]) -> dict[str, str]:
-    """Each account's series. A key of `[map.efv]` is `4040`, `be:4021` or `canton:4021`."""
+    """Each account's series. A key of `[map.efv]` is `4040`, `be:4021` or `canton:4021`.
+
+    For municipalities it is `gdn_be:4021` or `gdn:4021`.
+    """
     federal = body == CONFEDERATION
     usual = _FEDERAL if federal else {code: f"{s}_{body}" for code, s in _CANTONAL.items()}
     general, own = {}, {}
@@ -64,7 +73,7 @@ def accounts_of(body: str, mapped: dict[str, str]) -> dict[str, str]:
         owner, _, code = key.lower().rpartition(":")
         if (owner or CONFEDERATION) == body:
             own[code] = series
-        elif owner == "canton" and not federal:
+        elif owner == (MUNICIPAL if body.startswith(MUNICIPAL) else "canton") and not federal:
             general[code] = series and f"{series}_{body}"
     return remapped(remapped(usual, general), own)
 

@@ -1,4 +1,4 @@
-"""The EFV's statistics workbook for the Confederation or one canton."""
+"""The EFV's statistics workbook for the Confederation, a canton or its municipalities."""
 
 import re
 from datetime import date
@@ -40,8 +40,9 @@ def read(document: Document, context: Context) -> Reading:
         )
     if not (body := body_named(title[0])):
         raise Refusal(
-            f"{quoted(title[0])} is neither the Confederation nor one canton alone. Use the "
-            "workbook of one of those, or copy the figures into a table of your own.",
+            f"{quoted(title[0])} is neither the Confederation nor one canton alone, nor its "
+            "municipalities together. Use the workbook of one of those, or read this one as a "
+            "table, with --sheet, --range and --series-from.",
             title[1],
         )
     edition = Edition("efv-workbook", SOURCE, context, _published(grid))

@@ -1,14 +1,17 @@
-"""The figures table, and an office's own tables: long or wide, CSV or xlsx."""
+"""The figures table, and an office's own tables in any layout."""
 
 from tasks.errors import listed
 from tasks.ingest.parse import limits
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.grid import written
 from tasks.ingest.parse.numbers import Numbers
-from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.parse.refusal import Refusal, quoted, rerun
+from tasks.ingest.parse.table.blocks import blocks
 from tasks.ingest.parse.table.defaults import Defaults
 from tasks.ingest.parse.table.entries import Entry
 from tasks.ingest.parse.table.labels import Labels
+from tasks.ingest.parse.table.naming import tell_apart
+from tasks.ingest.parse.table.pure_numbers import mark_pure_numbers
 from tasks.ingest.parse.table.sheet import read_sheet
 from tasks.ingest.reading import Context, Figure, Reading
 
@@ -18,34 +21,9 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, context: Context) -> Reading:
-    labels = Labels(context)
+    reading, labels = Reading("table"), Labels(context)
     defaults = Defaults(context, labels)
-    entries: list[Entry] = []
-    notes, without_table, missing, tables = [], [], 0, 0
-    for grid in document.grids():
-        sheet = read_sheet(grid, labels, defaults)
-        entries += sheet.entries
-        notes += sheet.notes
-        missing += sheet.missing
-        tables += sheet.tables
-        if grid.rows and not sheet.tables:
-            without_table.append(grid.sheet)
-        if len(entries) > limits.FIGURES:
-            raise limits.too_many("figures", limits.FIGURES)
-    hidden = document.book.hidden if document.book and document.sheet is None else []
-    if not tables and without_table:
-        raise Refusal(
-            "no table was found. It needs a header row: either series, period and value, or a "
-            "column of years beside a column for each series, or the years across."
-        )
-    if not tables:
-        raise Refusal("the file is empty: no visible cell has content. Save it again with figures.")
-    if without_table:
-        notes.append(f"Ignored sheets without a table: {listed(without_table)}.")
-    if hidden:
-        notes.append(f"Ignored hidden sheets, which --sheet can name: {listed(hidden)}.")
-    if missing:
-        notes.append(f"Skipped {missing} missing value{'s' * (missing > 1)}: empty, dash or dots.")
+    entries = _entries(document, context, labels, defaults, reading)
     numbers = Numbers(
         (entry.number for entry in entries if isinstance(entry.number, str)),
         context.given.decimal,
@@ -53,14 +31,65 @@ def read(document: Document, context: Context) -> Reading:
         lambda text: next(entry.place for entry in entries if entry.number == text),
     )
     figures = [_figure(entry, numbers) for entry in entries]
-    notes = list(dict.fromkeys(notes + numbers.notes + defaults.notes()))
-    return Reading("table", figures, notes, defaults.dated_today)
+    notes = reading.notes + numbers.notes + tell_apart(figures, entries, labels)
+    notes += mark_pure_numbers(figures, entries, context) + defaults.notes()
+    for label, met in labels.skipped.items():
+        notes.append(f"Left out {quoted(label)}." if met else f"--skip found no {quoted(label)}.")
+    reading.figures, reading.notes = figures, list(dict.fromkeys(notes))
+    reading.dated_today = defaults.dated_today
+    return reading
+
+
+def _entries(
+    document: Document, context: Context, labels: Labels, defaults: Defaults, reading: Reading
+) -> list[Entry]:
+    entries: list[Entry] = []
+    without_table, unaccounted, missing, tables = [], [], 0, 0
+    for block in blocks(document, labels):
+        sheet = read_sheet(block, labels, defaults, reading)
+        entries += sheet.entries
+        unaccounted += sheet.unaccounted
+        missing += sheet.missing
+        tables += sheet.tables
+        if block.grid.rows and not sheet.tables:
+            without_table.append(block.grid.sheet)
+        if len(entries) > limits.FIGURES:
+            raise limits.too_many("figures", limits.FIGURES)
+        if block.is_form:
+            reading.notes.append(f"Only the entries in sheet {block.grid.sheet} were read.")
+            reading.nothing_to_store = bool(tables and not entries)
+            return entries
+    if not tables:
+        raise _no_table(bool(without_table), context)
+    # What the first reader stored is no less right for a number that it passed over.
+    if unaccounted and context.reader_version > 1:
+        raise unaccounted[0]
+    hidden = document.book.hidden if document.book and document.sheet is None else []
+    if without_table:
+        reading.notes.append(f"Ignored sheets without a table: {listed(without_table)}.")
+    if hidden:
+        reading.notes.append(f"Ignored hidden sheets, which --sheet can name: {listed(hidden)}.")
+    if missing:
+        reading.notes.append(f"Skipped {missing} missing value{'s' * (missing > 1)}.")
+    return entries
+
+
+def _no_table(has_content: bool, context: Context) -> Refusal:
+    if has_content:
+        return Refusal(
+            "no table was found. It needs a header row: either series, period and value, or a "
+            "column of years beside a column for each series, or the years across. If it has one, "
+            f"{rerun('--period-from COLUMN')}, or give its cells with --range."
+        )
+    if context.given.range:
+        return Refusal(f"the range {context.given.range} is empty. Check it, and --sheet.")
+    return Refusal("the file is empty: no visible cell has content. Save it again with figures.")
 
 
 def _figure(entry: Entry, numbers: Numbers) -> Figure:
-    (series, kind, name, unit, published, source, lasting), period, number, cell, place = entry
-    value, step = numbers.of(number)
-    text = written(cell)
+    series, kind, name, unit, published, source, lasting = entry.facts[:7]
+    value, step = numbers.of(entry.number)
+    period, place, text = entry.period, entry.place, written(entry.cell)
     return Figure(
         series, kind, period, name, value, unit, published, source, lasting, step, place, text
     )

@@ -7,19 +7,22 @@ import xlsxwriter
 
 from tasks.errors import DataError
 from tasks.ingest.read import read_file
-from tasks.ingest.reading import Context, Given
+from tasks.ingest.reading import READER_VERSION, Context, Given
 from tasks.project.sources import Maps
 
 TODAY = date(2026, 12, 21)
 NAMES = {"dbst_np": "dbst_np", "vst": "vst", "verrechnungssteuer": "vst"}
 
 
-def read_path(path, name=None, maps=None, **given):
+def read_path(path, name=None, maps=None, project_unit="mCHF", start=1, **given):
     context = Context(
         file_name=name or path.name,
         today=TODAY,
         given=Given(**given),
         names=NAMES,
+        project_unit=project_unit,
+        fiscal_year_start=start,
+        reader_version=READER_VERSION,
         maps=Maps(**(maps or {})),
     )
     return read_file(path, context)

@@ -90,7 +90,7 @@ def test_periods(cell, period, kind):
 
 
 @pytest.mark.parametrize(
-    "cell", ["24", 2024.5, "2024.1", "2024/25", "2011/12", "2024-13", "2024Q5", "1.2024", "9999"]
+    "cell", ["24", 2024.5, "2024.1", "2024/26", "2011-2015", "2024-13", "2024Q5", "1.2024", "9999"]
 )
 def test_what_is_no_period(cell):
     assert parse_period(cell) is None
@@ -146,7 +146,10 @@ def test_days_in_names():
         ("Index", "index"),
         ("100 CHF", ""),
         ("CHF pro Kopf", ""),
-        ("$m", ""),
+        ("$m", "mUSD"),
+        ("£000s", "kGBP"),
+        ("in milioni di franchi", "mCHF"),
+        ("kr m", ""),
         ("all", ""),
         ("1000", ""),
         ("Billionen CHF", ""),

@@ -46,6 +46,13 @@ def test_a_cantons_workbook_in_french_with_mapped_accounts(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("body", ["Gemeinden Kanton Bern", "Communes du canton de Berne"])
+def test_a_cantons_municipalities_together(tmp_path, body):
+    maps = {"efv": {"canton:4020": "x", "gdn:4021": "land"}}
+    reading = read_content(tmp_path, _statistics(tmp_path, f"Einnahmen – {body}"), maps=maps)
+    assert [f.series for f in reading.figures] == ["np_gdn_be", "jp_gdn_be", "land_gdn_be"]
+
+
 def test_cantons_by_name():
     assert len(CANTONS) == 26
     names = ["Kanton Zürich", "Kanton Appenzell A.Rh.", "Canton d’Argovie", "Canton des Grisons"]
@@ -53,7 +60,7 @@ def test_cantons_by_name():
 
 
 @pytest.mark.parametrize(
-    "body", ["Gemeinden Kanton Bern", "Kanton Bern und seine Gemeinden", "Stadt Bern", "Kantone"]
+    "body", ["Gemeinden", "Kanton Bern und seine Gemeinden", "Stadt Bern", "Kantone"]
 )
 def test_other_bodies_do_not_pass_as_a_canton(tmp_path, body):
     assert "nor one canton" in refusal(tmp_path, _statistics(tmp_path, f"Einnahmen – {body}"))

@@ -117,8 +117,8 @@ REFUSED = {
     "open quote": (LONG + '"a,2023,1\na,2024,2\n', "line 2: a quotation mark"),
     "other delimiter": (LONG + "a,2022,1\na,2023,1\na;2024;2\n", "line 4"),
     "no period": (LONG + "a,2023,1\na,,2\n", "line 3, column 2: the period is missing"),
-    "bad period": ("Jahr;a\n2023/24;1\n", "'2023/24' is not a period"),
-    "bad period across": ("Steuer;2022;2023;2024e\na;1;2;3\n", "'2024e' is not a period"),
+    "bad period": ("Jahr;a\n2023/26;1\n", "'2023/26' is not a period"),
+    "bad period across": ("Steuer;2022;2023;2024x\na;1;2;3\n", "'2024x' is not a period"),
     "bad first period": ("Steuer;2O22;2023;2024\na;1;2;3\n", "'2O22' is not a period"),
     "no series": ("period,value\n2024,1\n", "--series NAME"),
     "which value": ("Steuer;Jahr;brutto;netto\na;2024;1;2\n", "may each hold the values"),
@@ -132,7 +132,7 @@ REFUSED = {
     "kind as above?": ("series,kind,period,value\na,budget,2023,1\na,,2024,2\n", "as above"),
     "two units": ("in Mio. Fr.\nJahr;a\n2024;7\nin 1000 Fr.\n", "--unit"),
     "vague unit": ("Mio-Beträge gerundet\nJahr;a\n2024;7\n", "--unit"),
-    "unknown unit in a head": ("Steuer;Jahr;Wert (Mio. $)\na;2024;7\n", "--unit"),
+    "unknown unit in a head": ("Steuer;Jahr;Wert (Mio. Kronen)\na;2024;7\n", "--unit"),
     "unit changes": (";2023;2024\na;1;2\nin 1000 Fr.\nb;3;4\n", "changes the unit"),
     "kind changes": ("Jahr;a\n2023;1\nBudget\n2024;2\n", "changes the kind"),
     "kind in a title": ("Grundlagen zum Budget 2025\nJahr;a\n2024;7\n", "--kind"),
@@ -142,7 +142,6 @@ REFUSED = {
     "kind over falling years": (";Budget;;\n;2025;2024;2023\na;1;2;3\n", "Fill it in"),
     "amounts or years": ("x;2021;2022\na;1;2\n\nb;2001;2002\nc;5;6\n", "line 4: this row may"),
     "comma in a number": ("Jahr,a,b\n2022,1,2\n2023,1,500,\n", "line 3: the line has more"),
-    "side by side": ("Jahr;a;;Jahr;b\n2023;1;;2020;2\n", "may give the period"),
     "prose": ("Sehr geehrte Damen und Herren\n", "no table was found"),
     "no header": ("a,2023,1\na,2024,2\n", "no table was found"),
     "empty": (" \n\n", "the file is empty"),
@@ -240,7 +239,7 @@ def test_an_option_against_the_evidence_is_refused(tmp_path):
 @pytest.mark.parametrize(
     "layout", [LONG + "a,2024,{}\n", "x;2023;2024\na;;{}\n", "Jahr;a\n2024;{}"]
 )
-@pytest.mark.parametrize("cell", ["nan", "inf", "n/a", "#REF!", "12O4", "ca. 12"])
+@pytest.mark.parametrize("cell", ["inf", "#REF!", "12O4", "ca. 12"])
 def test_what_is_no_number_is_left_to_validation(tmp_path, layout, cell):
     (figure,) = read_content(tmp_path, layout.format(cell)).figures
     assert math.isnan(figure.value)

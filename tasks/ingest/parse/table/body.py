@@ -3,18 +3,15 @@
 import re
 from dataclasses import dataclass, field
 
-from tasks.ingest.parse.grid import Row, written
-from tasks.ingest.parse.numbers import MISSING, is_number, meant_as_value
-from tasks.ingest.parse.period_cells import parse_period
-from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.grid import Cell, Row, written
+from tasks.ingest.parse.numbers import is_number, meant_as_value
+from tasks.ingest.parse.period_cells import Part, parse_part, parse_period
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.words import TOTALS, folded
-
-_FOOTNOTE = re.compile(
-    r"# |(?:quellen?|sources?|fonte|notes?|stand|[ée]tat|anmerkung(?:en)?|hinweis|remarques?) ?:",
-    re.I,
-)
+from tasks.ingest.parse.table.leftovers import is_footnote
+from tasks.ingest.parse.table.lines import check_lengths, has_lost_its_cells
+from tasks.ingest.parse.words import header_word, is_total, without_status
 
 
 @dataclass
@@ -22,81 +19,98 @@ class Body:
     data: list[int] = field(default_factory=list)
     texts: list[int] = field(default_factory=list)  # subheadings and footnotes
     totals: list[int] = field(default_factory=list)  # sums over the periods
+    # What a row of figures says about their period; its year may stand in a row above.
+    when: dict[int, tuple[Cell, Part | None]] = field(default_factory=dict)
 
 
 def sort_rows(layout: Layout, labels: Labels) -> Body:
-    body, grid, period = Body(), layout.grid, layout.header.period_column
-    indexes = [column.index for column in layout.columns]
+    body, rows = Body(), layout.grid.rows
+    values = [column.index for column in layout.columns]
+    period, part_at = layout.header.period_column, layout.fields.get("part")
+    odd: list[tuple[int, int]] = []  # cells where a period is due
+    year: Cell = ""
     for index in layout.body:
-        row = grid.rows[index]
-        if period is not None and parse_period(row[period]):
-            is_data = not _is_footnote(row) or any(is_number(row[i]) for i in indexes)
-        elif _is_footnote(row):
-            is_data = False
-        elif period is None:
-            label = written(row[layout.fields["series"]]) if "series" in layout.fields else ""
-            cells = [row[i] for i in indexes if row[i] != ""]
-            is_data = any(labels.knows(label) or c in MISSING or meant_as_value(c) for c in cells)
-        elif not any(is_number(row[i]) for i in indexes) and not _has_lost_its_cells(layout, index):
-            is_data = False
-        elif any(TOTALS.intersection(folded(written(c)).split()[:1]) for c in row[: period + 1]):
-            body.totals.append(index)
-            continue
+        row = rows[index]
+        cell, part = ("" if period is None else row[period]), None
+        if part_at is not None:
+            part = parse_part(row[part_at], layout.season)
+            cell = year if cell == "" and part else cell
+        elif period is not None and year != "" and not parse_period(cell):
+            part = parse_part(cell)  # "Jan" under "2024"
+            cell = year if part else cell
+        found = parse_period(cell)
+        if found and len(found.period) == 4 and not found.part:
+            year = cell
+        if period is None:
+            is_data = not is_footnote(row) and _has_values(layout, row, values, labels)
+            dated = is_data and (part_at is None or bool(part))
         else:
-            found = "the period is missing" if row[period] == "" else None
-            raise Refusal(
-                f"{found or quoted(row[period]) + ' is not a period'}. Write one like 2025, "
-                "2025Q3 or 2025-09, and separate the cells as in the header.",
-                grid.place(index, period),
+            dated, is_note = bool(found) and (part_at is None or bool(part)), is_footnote(row)
+            is_data = dated and not is_note
+            is_data = is_data or ((dated or not is_note) and any(is_number(row[i]) for i in values))
+        if dated and is_data:
+            body.data.append(index)
+            body.when[index] = cell, part
+        elif not is_data and (layout.across or is_footnote(row) or not has_lost_its_cells(row)):
+            body.texts.append(index)
+        elif _is_total(layout, row):
+            body.totals.append(index)
+        else:
+            odd.append(
+                (
+                    index,
+                    part_at if part_at is not None and (found or period is None) else period or 0,
+                )
             )
-        (body.data if is_data else body.texts).append(index)
-    if grid.sheet is None:
-        _check_lengths(layout, body.data)
+    if odd:
+        raise _no_period(layout, body, odd)
+    if layout.grid.sheet is None:
+        check_lengths(layout, body.data)
+    if layout.across:
+        _refuse_other_table(layout, body, values)
     return body
 
 
-def _is_footnote(row: Row) -> bool:
-    return isinstance(row[0], str) and bool(_FOOTNOTE.match(row[0]))
+def _has_values(layout: Layout, row: Row, values: list[int], labels: Labels) -> bool:
+    cells = [row[i] for i in values if row[i] != ""]
+    if any(cell in labels.missing or meant_as_value(cell) for cell in cells):
+        return True
+    return bool(cells) and any(labels.knows(written(row[i])) for i in layout.names if i >= 0)
 
 
-def _has_lost_its_cells(layout: Layout, index: int) -> bool:
-    """A row of figures with another delimiter, or shifted, must not pass as a footnote."""
-    row = layout.grid.rows[index]
-    cells = [part for cell in row for part in re.split(r"[;\t|,]", written(cell))]
-    numbers = [cell.strip() for cell in cells if is_number(cell.strip())]
-    return len(numbers) > 1 and any(map(parse_period, numbers))
+def _is_total(layout: Layout, row: Row) -> bool:
+    last = max(layout.fields.get("period", 0), layout.fields.get("part", 0))
+    return any(map(is_total, row[: last + 1]))
 
 
-def _check_lengths(layout: Layout, data: list[int]) -> None:
-    """A comma inside a number, or a lost delimiter, moves values into other columns."""
+def _no_period(layout: Layout, body: Body, odd: list[tuple[int, int]]) -> Refusal:
+    index, column = odd[0]
+    cells = [layout.grid.rows[row][at] for row, at in odd]
+    if column == layout.fields.get("part"):
+        cause = f"{quoted(cells[0])} is no quarter or month of a year. Write its name or number"
+    else:
+        cause = "the period is missing" if cells[0] == "" else f"{quoted(cells[0])} is not a period"
+        cause += ". Write one like 2025, 2025Q3 or 2025-09, and separate the cells as in the header"
+    if body.data and "" not in cells and len(set(cells)) < 5:
+        cause += f". To leave such rows out, {rerun(flags('skip', *dict.fromkeys(cells)))}"
+    elif body.data and body.data[-1] < index:
+        cause += f". To end the table above it, {rerun(layout.option_for(body.data[-1]))}"
+    return Refusal(f"{cause}.", layout.grid.place(index, column))
+
+
+def _refuse_other_table(layout: Layout, body: Body, values: list[int]) -> None:
+    """The rows of a table without periods must not pass as more rows of this one."""
     grid = layout.grid
-    used = [*layout.fields.values(), *(column.index for column in layout.columns)]
-    headed = max([*used, *(i for i, cell in enumerate(layout.head) if cell != "")]) + 1
-    width = grid.lengths[layout.header.row]
-    needed = min((column.index for column in layout.columns), default=0) + 1
-    # Some programs leave out empty cells at the end of a line, but then of other lines too.
-    regular = len(data) > 1 and all(grid.lengths[index] >= headed for index in data[:-1])
-    some_fit = any(grid.lengths[index] == width for index in data)
-    for index in data:
-        length = grid.lengths[index]
-        if length > headed:
-            extra = [cell for cell in grid.rows[index][headed:] if cell != ""]
-            split = grid.delimiter == "," and any(map(is_number, extra[:1]))
-            if not extra and length > width and grid.delimiter == "," and some_fit:
-                raise Refusal(
-                    "the line has more cells than the header and other lines. If a number holds "
-                    "a comma, put it in quotes; else delete the comma at the end.",
-                    grid.place(index),
-                )
-            if split or (extra and length > width):
-                raise Refusal(
-                    f"{quoted(extra[0])} stands beyond the header's last column. If a number or "
-                    f"a name holds a {grid.delimiter!r}, put it in quotes; else head the column.",
-                    grid.place(index),
-                )
-        elif length < needed or (length < headed and index == len(grid.rows) - 1 and regular):
+    for index in body.texts:
+        if not body.data or not body.data[0] < index < body.data[-1]:
+            continue
+        row, apart = grid.rows[index], grid.numbers[index] - grid.numbers[index - 1] > 1
+        heads = [i for i in values if re.search(r"\w", without_status(written(row[i])))]
+        is_head = row[0] != "" and (header_word(row[0]) or row[0] == layout.head[0])
+        if heads and (is_head or (apart and (len(heads) > 1 or row[0] != ""))):
+            last = max(row for row in body.data if row < index)
             raise Refusal(
-                f"the line has {length} cells and the header {headed}: the file may be cut "
-                f"off. Get it again, or end the line with a {grid.delimiter!r} per empty cell.",
-                grid.place(index),
+                f"{quoted(row[heads[0]])} seems to head another table, without periods. To read "
+                f"only the one above it, {rerun(layout.option_for(last))}.",
+                grid.place(index, heads[0]),
             )

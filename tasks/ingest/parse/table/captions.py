@@ -6,23 +6,29 @@ from datetime import date
 
 from tasks.errors import listed
 from tasks.ingest.parse.dates import possible_days
-from tasks.ingest.parse.grid import Grid, written
+from tasks.ingest.parse.grid import Grid, Percent, written
 from tasks.ingest.parse.refusal import Refusal, quoted, rerun
 from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.unit_words import hints_at_scale, units_in
-from tasks.ingest.parse.words import header_word, kind_word, kinds_in
+from tasks.ingest.parse.unit_words import hints_at_scale, is_share, units_in
+from tasks.ingest.parse.words import header_word, kind_word, kinds_in, year_sort
 from tasks.kinds import ACTUAL
+from tasks.units import PERCENT
+
+Text = tuple[str, str]  # and its place
 
 
 @dataclass
 class Captions:
     stated: dict[str, str] = field(default_factory=dict)  # "unit" or "kind"
     published: date | None = None
+    title: str = ""  # the nearest, which tells this table from others on the sheet
+    years: str = ""  # "fiscal" or "calendar"
+    sections: dict[int, dict[str, str]] = field(default_factory=dict)  # what subheadings state
     # Refusals that hold only if some figure needs the unit or kind that is in doubt.
     doubts: dict[str, Refusal] = field(default_factory=dict)
-    marked_kind: Refusal | None = None  # for periods that point to a footnote
+    marked_kind: Refusal | None = None  # for periods and values that point to a footnote
 
 
 def row_text(grid: Grid, index: int) -> str:
@@ -34,19 +40,21 @@ def read_captions(
 ) -> Captions:
     grid, captions = layout.grid, Captions()
     first, last = (body.data[0], body.data[-1]) if body.data else (0, 0)
-    titles = [*titles, *(index for index in body.texts if index < first)]
-    above = [(row_text(grid, index), grid.place(index)) for index in titles]
-    corner = enumerate(layout.head[: layout.columns[0].index] if layout.columns else [])
-    above += [  # the head of the labels often holds the unit
-        (written(cell), grid.place(layout.header.row, column))
-        for column, cell in corner
-        if cell != "" and not header_word(cell) and _heads_labels(layout, column)
-    ]
+    opening = [index for index in body.texts if index < first]
+    between = [index for index in body.texts if first < index < last]
+    if _read_sections(captions, grid, [*opening[-1:], *between], bool(opening and between), labels):
+        opening, between = opening[:-1], []
+    above = [(row_text(grid, index), grid.place(index)) for index in (*titles, *opening)]
+    corner = _corner(layout)
+    nearest = [*above[: len(titles)][-1:], *corner[:1]]
+    captions.title = nearest[0][0] if nearest else ""
+    above += corner
     if grid.sheet is not None:
         above.append((grid.sheet, f"sheet {grid.sheet}"))
     below = [(row_text(grid, index), grid.place(index)) for index in footnotes]
-    _read_unit(captions, above + below, labels)
+    read_unit(captions, above, below, labels, _marks_its_shares(layout, body, labels))
     _read_kind(captions, above, labels)
+    captions.years = next(filter(None, (year_sort(text) for text, _ in reversed(above))), "")
     for text, place in above + below:
         word, rest = [*re.split(r"[:,]| (?=[0-9])", text, maxsplit=1), ""][:2]
         if header_word(word) == "published" and len(days := possible_days(rest.strip(" ,"))) == 1:
@@ -54,36 +62,67 @@ def read_captions(
         if kinds_in(text) - {ACTUAL} and (text, place) in below:
             captions.marked_kind = doubt("kind", f"the footnote {quoted(text)}", place)
     _read_ignored_cells(captions, layout, body, labels)
-    _read_subheadings(captions, grid, [i for i in body.texts if first < i < last], labels)
+    _read_subheadings(captions, layout, body, between, labels)
     return captions
 
 
-def _heads_labels(layout: Layout, column: int) -> bool:
-    return layout.across or column == layout.header.period_column
+def _corner(layout: Layout) -> list[Text]:
+    """The head of the labels often holds the unit."""
+    stub = range(layout.columns[0].index if layout.columns else 0)
+    return [
+        (written(cell), layout.grid.place(row, column))
+        for row in (layout.header.row, *layout.tiers)
+        for column in stub
+        if (cell := layout.grid.rows[row][column]) != "" and not header_word(cell)
+        if layout.across or column == layout.header.period_column
+    ]
 
 
-def _read_subheadings(captions: Captions, grid: Grid, rows: list[int], labels: Labels) -> None:
+def _units(text: str, labels: Labels) -> set[str]:
+    return units_in(text, labels.currency) | ({PERCENT} if is_share(text) else set())
+
+
+def _read_sections(
+    captions: Captions, grid: Grid, rows: list[int], covered: bool, labels: Labels
+) -> bool:
+    """Subheadings hold for their rows if each row has one, and each states a unit or a kind."""
+    texts = [row_text(grid, index) for index in rows] if covered else []
+    units = [_units(text, labels) for text in texts]
+    kinds = [kind_word(labels.split(text)[0]) for text in texts]
+    has_units = all(len(found) == 1 for found in units)
+    if not texts or (any(units) and not has_units) or not (has_units or all(kinds)):
+        return False
+    if not all(kinds) and any(kinds_in(text) - {ACTUAL} for text in texts):
+        return False
+    for index, unit, kind in zip(rows, units, kinds, strict=True):
+        captions.sections[index] = {"unit": "".join(unit), "kind": kind}
+    return True
+
+
+def _read_subheadings(
+    captions: Captions, layout: Layout, body: Body, rows: list[int], labels: Labels
+) -> None:
     for index in rows:
-        text, place = row_text(grid, index), grid.place(index)
-        units = units_in(text, labels.currency) - {captions.stated.get("unit")}
+        text, place = row_text(layout.grid, index), layout.grid.place(index)
+        units = _units(text, labels) - {captions.stated.get("unit")}
         kinds = kinds_in(text) - {captions.stated.get("kind", ACTUAL)}
-        for key, found in (("unit", units), ("kind", kinds)):
-            if found:
+        vague = hints_at_scale(text) and not _units(text, labels)
+        for key, found in (("unit", units or vague), ("kind", kinds)):
+            if found and not (key in captions.doubts and "changes" in captions.doubts[key].text):
+                option = layout.option_for(max(row for row in body.data if row < index))
                 captions.doubts[key] = Refusal(
                     f"{quoted(text)} changes the {key} within the table, and it is open for "
-                    f"which rows. Add a column `{key}`, or repeat the header below this row.",
+                    f"which rows. Add a column `{key}`, or repeat the header below this row. To "
+                    f"read only the rows above it, {rerun(option)}.",
                     place,
                 )
 
 
 def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: Labels) -> None:
     """A remark such as "Budget" or "in 1000 Fr." beside a value must not be ignored."""
-    open_keys = [
-        key
-        for key in ("kind", "unit")
-        if key not in layout.fields and not getattr(labels.given, key)
-    ]
-    for column in layout.ignored if open_keys else ():
+    has = {"kind": "kind" in layout.fields, "unit": bool(layout.units)}
+    open_keys = [key for key in has if not has[key] and not getattr(labels.given, key)]
+    for column in set(layout.ignored) - layout.aside if open_keys else ():
         rows = {layout.grid.rows[row][column]: row for row in reversed(body.data)}
         for cell, row in rows.items():
             said = {"kind": kind_word(cell), "unit": isinstance(cell, str) and labels.unit(cell)}
@@ -92,8 +131,16 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
                     captions.doubts[key] = doubt(key, quoted(cell), layout.grid.place(row, column))
 
 
-def doubt(key: str, cause: str, place: str) -> Refusal:
-    example = "--unit mCHF" if key == "unit" else "--kind actual"
+def _marks_its_shares(layout: Layout, body: Body, labels: Labels) -> bool:
+    """Whether some column or row says itself that it is in per cent."""
+    cells = (cell for row in body.data[:200] for cell in layout.grid.rows[row])
+    return any(column.unit == PERCENT for column in layout.columns) or any(
+        isinstance(cell, Percent) or (isinstance(cell, str) and "%" in cell) for cell in cells
+    )
+
+
+def doubt(key: str, cause: str, place: str, unit: str = "mCHF") -> Refusal:
+    example = f"--unit {unit}" if key == "unit" else "--kind actual"
     return Refusal(
         f"{cause} leaves the {key} of the figures in doubt. Add a column `{key}`, or name it: "
         f"{rerun(example)}, for example.",
@@ -101,23 +148,28 @@ def doubt(key: str, cause: str, place: str) -> Refusal:
     )
 
 
-def _read_unit(captions: Captions, texts: list[tuple[str, str]], labels: Labels) -> None:
+def read_unit(
+    captions: Captions, above: list[Text], below: list[Text], labels: Labels, marked: bool = False
+) -> None:
+    """`marked`: the table's per cents are marked, so a title's mention of them is explained."""
     units: dict[str, str] = {}
-    vague = None
-    for text, place in texts:
-        found = units_in(text, labels.currency)
+    vague, example = None, f"m{labels.currency}"
+    for text, place in above + below:
+        found = _units(text, labels) if (text, place) in above else units_in(text, labels.currency)
         units |= dict.fromkeys(sorted(found), place)
         if hints_at_scale(text) and not any(unit[0].islower() for unit in found):
-            vague = doubt("unit", quoted(text), place)
+            vague = doubt("unit", quoted(text), place, example)
+    if marked and len(units) > 1:
+        units.pop(PERCENT, None)
     if len(units) > 1:
-        vague = doubt("unit", f"the mention of {listed(units)}", [*units.values()][-1])
+        vague = doubt("unit", f"the mention of {listed(units)}", [*units.values()][-1], example)
     if vague and not labels.given.unit:
         captions.doubts["unit"] = vague
     elif len(units) == 1 and not vague:
         captions.stated["unit"] = next(iter(units))
 
 
-def _read_kind(captions: Captions, titles: list[tuple[str, str]], labels: Labels) -> None:
+def _read_kind(captions: Captions, titles: list[Text], labels: Labels) -> None:
     """A title that is a kind holds. "Basis for the budget" may stand over actuals."""
     exact = {kind_word(labels.split(text)[0]) for text, _ in titles} - {""}
     for text, place in titles:

@@ -2,19 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from datetime import date
+from datetime import date, timedelta
 
-from tasks.ingest.parse.dates import possible_days, settled_days
+from tasks.ingest.parse.date_periods import (
+    a_year_apart,
+    fiscal_years,
+    is_last_of_month,
+    period_days,
+    season_of_days,
+)
+from tasks.ingest.parse.dates import hour_in_utc, possible_days, settled_days
 from tasks.ingest.parse.grid import Cell
-from tasks.ingest.parse.period_cells import period_of_day, season_of_days
+from tasks.ingest.parse.period_cells import period_of_day
 from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.reading import Caution, Reading
 
 SEASON_NAMES = {1: "years", 4: "quarters", 12: "months"}
+_EAST = 13  # from this hour on, a whole hour in UTC is midnight somewhere east of it
 
 
-def days_of(cells: Iterable[Cell], place_of: Callable[[Cell], str]) -> dict[Cell, date]:
+def days_of(
+    cells: Iterable[Cell],
+    place_of: Callable[[Cell], str],
+    settle: Callable[[Iterable[Cell]], dict[Cell, date]] = settled_days,
+) -> dict[Cell, date]:
     distinct = dict.fromkeys(cells)
-    days = settled_days(distinct)
+    days = settle(distinct)
     for cell in distinct:
         if cell not in days:
             both = " or ".join(map(str, possible_days(cell)))
@@ -26,24 +39,58 @@ def days_of(cells: Iterable[Cell], place_of: Callable[[Cell], str]) -> dict[Cell
 
 
 def periods_of_dates(
-    places: dict[tuple[str, Cell], str], headed: int | None, notes: list[str]
+    places: dict[tuple[str, Cell], str], headed: int | None, first_month: int, reading: Reading
 ) -> dict[tuple[str, Cell], str]:
     """The period for each pair of a series and a date. Series may differ in their frequency."""
     where = {cell: place for (_, cell), place in reversed(places.items())}
-    days = days_of((cell for _, cell in places), where.__getitem__)
+    days = days_of((cell for _, cell in places), where.__getitem__, period_days)
+    days = {cell: _local(cell, day, where[cell], reading) for cell, day in days.items()}
     by_series = defaultdict(list)
     for series, cell in places:
         by_series[series].append(cell)
     periods: dict[tuple[str, Cell], str] = {}
     for series, cells in by_series.items():
-        own = {days[cell] for cell in cells}
-        season = season_of_days(own if len(own) > 1 else set(days.values()), headed)
-        if season is None or len({period_of_day(day, season) for day in own}) < len(own):
-            raise Refusal(
-                f"the dates from {quoted(cells[0])} on do not tell whether they stand for years, "
-                "quarters or months. Write the periods like 2025, 2025Q3 or 2025-09.",
-                places[series, cells[0]],
+        own, place = {days[cell] for cell in cells}, places[series, cells[0]]
+        known = own if len(own) > 1 else set(days.values())
+        found = None if headed in (4, 12) else fiscal_years(known, first_month, headed == 1)
+        if found and len({day.month for day in known}) > 1:
+            text = (
+                f"The end of the fiscal year moves in {series or 'the table'}, so one year is "
+                "longer or shorter than the others."
             )
-        periods |= {(series, cell): period_of_day(days[cell], season) for cell in cells}
-        notes.append(f"Dates were read as {SEASON_NAMES[season]}.")
+            reading.cautions.append(Caution("year_end", series, "", place, text))
+        season = 1 if found else season_of_days(known, headed)
+        found = found or {day: period_of_day(day, season or 1) for day in own}
+        if season is None or len({found[day] for day in own}) < len(own):
+            raise Refusal(_unclear(cells[0], own), place)
+        periods |= {(series, cell): found[days[cell]] for cell in cells}
+        reading.notes.append(f"Dates were read as {SEASON_NAMES[season]}.")
     return periods
+
+
+def _local(cell: Cell, day: date, place: str, reading: Reading) -> date:
+    """Local midnight, written in UTC, falls on the day before."""
+    hour, after = hour_in_utc(cell), day + timedelta(days=1)
+    if hour >= _EAST and (after.day == 1 or is_last_of_month(after)):
+        reading.notes.append(
+            "Evening hours in UTC were read as midnight in a time zone east of it."
+        )
+        return after
+    if hour == _EAST - 2 and after.day == 1:
+        raise Refusal(
+            f"{quoted(cell)} may end one period or, in its own time zone, begin the next. Write "
+            "the periods like 2025, 2025Q3 or 2025-09.",
+            place,
+        )
+    return day
+
+
+def _unclear(first: Cell, days: set[date]) -> str:
+    text = (
+        f"the dates from {quoted(first)} on do not tell whether they stand for years, quarters or "
+        "months. Write the periods like 2025, 2025Q3 or 2025-09."
+    )
+    if a_year_apart(days):
+        month = (min(days) + timedelta(days=1)).month
+        text += f" If they bound fiscal years, set fiscal_year_start = {month} under [project]."
+    return text

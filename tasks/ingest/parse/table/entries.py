@@ -5,21 +5,27 @@ from functools import cache
 from typing import NamedTuple
 
 from tasks.ingest.parse import limits
-from tasks.ingest.parse.grid import Cell, Percent, Scaled, written
-from tasks.ingest.parse.numbers import MISSING, split_symbol
-from tasks.ingest.parse.period_cells import PeriodCell, parse_period, part_of_year
+from tasks.ingest.parse.grid import Cell, Row, Worded, written
+from tasks.ingest.parse.numbers import BLANK, split_symbol
+from tasks.ingest.parse.period_cells import PeriodCell, parse_period
 from tasks.ingest.parse.refusal import Refusal, quoted, rerun
+from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.captions import Captions, doubt
+from tasks.ingest.parse.table.cell_units import Units
 from tasks.ingest.parse.table.dating import days_of, periods_of_dates
 from tasks.ingest.parse.table.defaults import Defaults
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
+from tasks.ingest.parse.table.row_names import RowName, row_names
+from tasks.ingest.parse.table.settle import Settler
+from tasks.ingest.parse.table.years import When, Years
 from tasks.ingest.parse.unit_words import hints_at_scale
 from tasks.ingest.parse.words import NO, YES, folded, kind_word, unguarded
+from tasks.ingest.reading import Reading
 from tasks.kinds import NAMED_KINDS
-from tasks.units import PERCENT
+from tasks.periods import split_period
 
-_FIELDS = ("series", "kind", "unit", "published", "source", "name", "lasting")
+_FIELDS = ("kind", "published", "source", "name", "lasting")
 
 
 class Facts(NamedTuple):
@@ -32,6 +38,10 @@ class Facts(NamedTuple):
     published: date
     source: str
     lasting: bool
+    common_unit: bool  # the unit is the whole table's or the project's
+    above: tuple[str, ...]  # labels that join the name if it is not unique, the outermost first
+    below: tuple[str, ...]
+    layout: Layout
 
 
 class Entry(NamedTuple):
@@ -42,123 +52,123 @@ class Entry(NamedTuple):
     number: Cell  # without a unit beside it
     cell: Cell
     place: str
+    row: int
 
 
 class Entries:
     """The entries of one table."""
 
     def __init__(
-        self, layout: Layout, captions: Captions, labels: Labels, defaults: Defaults
+        self, layout: Layout, body: Body, captions: Captions, labels: Labels, defaults: Defaults
     ) -> None:
-        self.layout, self.captions, self.labels, self.defaults = layout, captions, labels, defaults
+        self.layout, self.body, self.captions = layout, body, captions
+        self.labels, self.defaults = labels, defaults
         self.missing = 0
-        self.notes: list[str] = []
-        self._days: dict[Cell, date] = {}
-        self._above: dict[tuple[str, str], str] = {}  # the last unusual word in a column
-        self._has_kinds = "kind" in layout.fields or any(c.kind for c in layout.columns)
-        self._heading = cache(labels.heading)
+        self.years = Years(layout, self._whens(), captions.years, labels.first_month)
+        self._settler = Settler(layout, captions, defaults)
+        self._units = Units(layout, self._settler, labels)
+        self._days = self._read_days()
+        self._vague = cache(lambda text: hints_at_scale(text) and not labels.knows(text))
 
-    def read(self, rows: list[int]) -> list[Entry]:
-        layout, grid = self.layout, self.layout.grid
-        self._read_dates(rows)
-        self._has_kinds |= any(self._period(row, c).kind for row, c in self._corners(rows))
-        described = [layout.fields[key] for key in _FIELDS if key in layout.fields]
+    def read(self, reading: Reading) -> list[Entry]:
+        layout, grid, absent = self.layout, self.layout.grid, self.labels.missing
+        cells = {cell for cell, _ in self._whens()}
+        self._settler.has_kinds |= any(found and found.kind for found in map(parse_period, cells))
+        described = [i for key, i in layout.fields.items() if key not in ("period", "part")]
+        described += layout.units
         by_line = grid.sheet is None and len(layout.columns) == 1 and not layout.across
+        heads = [
+            (c.series, c.kind, c.unit, c.below) if layout.across else c.index
+            for c in layout.columns
+        ]
         known: dict[object, Facts] = {}
         entries: list[Entry] = []
         dated = {}
-        for index in rows:
-            row = grid.rows[index]
+        for index, name in row_names(layout, self.body, self.captions, self.labels):
+            row, (year, part) = grid.rows[index], self.body.when[index]
             words = tuple([row[column] for column in described])
-            for column in layout.columns:
+            for column, head in zip(layout.columns, heads, strict=True):
                 cell = row[column.index]
-                if cell in MISSING:
+                if cell in absent:
                     self.missing += 1
                     continue
                 place = grid.place(index, None if by_line else column.index)
-                period = self._period(index, column)
-                number, symbol = split_symbol(cell) if isinstance(cell, str) else (cell, "")
-                head = (column.kind, column.unit) if layout.across else column.index
-                key = (words, head, period.kind, period.marked, symbol, type(cell))
+                period = self.years.of((column.period or year, column.part or part), place)
+                number, symbol, marked = (
+                    split_symbol(cell) if isinstance(cell, str) else (cell, "", False)
+                )
+                sort = cell.words if isinstance(cell, Worded) else type(cell)
+                key = (name, words, head, period.kind, period.marked or marked, symbol, sort)
                 if (facts := known.get(key)) is None:
-                    facts = known[key] = self._facts(index, column, period, symbol, place)
+                    period = period._replace(marked=period.marked or marked)
+                    facts = known[key] = self._facts(row, name, column, period, symbol, place)
                 if not period.period:
-                    dated[len(entries)] = column.period or row[layout.fields["period"]]
-                entries.append(Entry(facts, period.period, number, cell, place))
+                    dated[len(entries)] = column.period or year
+                entries.append(Entry(facts, period.period, number, cell, place, index))
             if len(entries) > limits.FIGURES:
                 raise limits.too_many("figures", limits.FIGURES)
-        self._date_periods(entries, dated)
+        self._units.check([entry.cell for entry in entries])
+        self._date_periods(entries, dated, reading)
+        reading.notes += self._settler.notes + self.years.notes
         return entries
 
-    def _corners(self, rows: list[int]) -> list[tuple[int, Column]]:
-        """One row and column for each period cell."""
-        columns = self.layout.columns
+    def _whens(self) -> list[When]:
+        """Each period as the table has it, in the order in which it is read."""
+        rows = dict.fromkeys(self.body.when.values())
+        columns = dict.fromkeys((column.period, column.part) for column in self.layout.columns)
         if self.layout.across:
-            return [(row, column) for row in rows[:1] for column in columns]
-        return [(row, column) for column in columns[:1] for row in rows]
+            return [(year, own or part) for year, own in columns for _, part in rows]
+        return [(year, own or part) for year, part in rows for _, own in columns]
 
-    def _read_dates(self, rows: list[int]) -> None:
+    def _read_days(self) -> dict[Cell, date]:
         grid, column = self.layout.grid, self.layout.fields.get("published")
-        if column is not None:
-            first = {grid.rows[row][column]: row for row in reversed(rows)}
-            cells = (cell for cell in reversed(first) if cell not in MISSING)
-            self._days = days_of(cells, lambda cell: grid.place(first[cell], column))
+        if column is None:
+            return {}
+        first = {grid.rows[row][column]: row for row in reversed(self.body.data)}
+        cells = (cell for cell in reversed(first) if cell not in BLANK)
+        return days_of(cells, lambda cell: grid.place(first[cell], column))
 
-    def _date_periods(self, entries: list[Entry], dated: dict[int, Cell]) -> None:
-        keys = {i: (entries[i].facts.series, cell) for i, cell in dated.items()}
-        if self.layout.across:  # one header for all series, whatever their gaps
-            keys = {i: ("", cell) for i, cell in dated.items()}
+    def _date_periods(self, entries: list[Entry], dated: dict[int, Cell], reading: Reading) -> None:
+        if not dated:
+            return
+        # Across, there is one header for all series, whatever their gaps.
+        keys = {
+            i: ("" if self.layout.across else entries[i].facts.series, c) for i, c in dated.items()
+        }
         places = {key: entries[i].place for i, key in keys.items()}
-        periods = periods_of_dates(places, self.layout.season, self.notes)
+        season = self.layout.season
+        spelt = {split_period(period)[0] for period in {e.period for e in entries} if period}
+        if not season and len({*dated.values()}) == 1 and len(spelt) == 1:
+            season = spelt.pop()
+        periods = periods_of_dates(places, season, self.labels.first_month, reading)
         for i, key in keys.items():
             entries[i] = entries[i]._replace(period=periods[key])
 
-    def _period(self, index: int, column: Column) -> PeriodCell:
-        row, fields = self.layout.grid.rows[index], self.layout.fields
-        found = parse_period(column.period or row[fields["period"]])
-        assert found  # or the row would not be among those with figures
-        if "part" not in fields:
-            return found
-        if period := part_of_year(found.period, row[fields["part"]], self.layout.season or 1):
-            return found._replace(period=period)
-        raise Refusal(
-            f"{quoted(row[fields['part']])} is no quarter or month of a year. Write its number.",
-            self.layout.grid.place(index, fields["part"]),
-        )
-
     def _facts(
-        self, index: int, column: Column, period: PeriodCell, symbol: str, place: str
+        self, row: Row, name: RowName, column: Column, period: PeriodCell, symbol: str, place: str
     ) -> Facts:
-        row, labels, defaults = self.layout.grid.rows[index], self.labels, self.defaults
-        cells = {key: row[at] for key, at in self.layout.fields.items() if row[at] not in MISSING}
+        labels, defaults, settler = self.labels, self.defaults, self._settler
+        cells = {key: row[at] for key, at in self.layout.fields.items() if row[at] not in BLANK}
         own = {key: unguarded(written(cells.get(key, ""))) for key in _FIELDS}
-        series, row_kind, row_unit, label = column.series, "", "", ""
-        if "series" in self.layout.fields:
-            label = written(row[self.layout.fields["series"]])
-            series = labels.series(label)
-            if self.layout.across:
-                series, row_kind, row_unit = self._heading(label)
-            elif not own["unit"]:
-                name, row_unit = labels.split(label)
-                series = labels.series(name)
+        series = name.series or column.series
+        if name.series and column.series:
+            series = labels.series(f"{name.series}, {column.series}")
         if not (series := defaults.settle("series", series)):
             raise Refusal(
                 "nothing names the series of this value. Name it in each row of a column "
                 f"`series`, or {rerun('--series NAME')}.",
                 place,
             )
-        kinds = (kind_word(own["kind"]) or own["kind"], row_kind, column.kind, period.kind)
-        kind = self._settle("kind", kinds, series, place, period.marked)
-        cell = row[column.index]
-        shown = PERCENT if isinstance(cell, Percent) else labels.unit(symbol)
-        units = (labels.unit(own["unit"]) or own["unit"], row_unit, column.unit, shown)
-        for text in (label, written(self.layout.head[column.index])):
-            vague = not any(units) and not labels.knows(text) and hints_at_scale(text)
-            if vague and not labels.given.unit:
-                raise doubt("unit", quoted(text), place)
-        unit = self._unit(units, cell, place)
+        kinds = (kind_word(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
+        kind = settler.settle("kind", kinds, series, place, period.marked)
+        unit, common = self._units.of(
+            row, (name.unit, column.unit), row[column.index], symbol, place
+        )
+        for text in (name.label, written(self.layout.head[column.index]), *column.above):
+            if common and self._vague(text) and not labels.given.unit:
+                raise doubt("unit", quoted(text), place, f"m{labels.currency}")
         day = self._days.get(cells.get("published", ""))
-        self._check_gap("published", day.isoformat() if day else "", "", place)
+        settler.check_gap("published", day.isoformat() if day else "", "", place)
         if kind in NAMED_KINDS and not own["name"]:
             raise Refusal(f"a {kind} needs a name. Give it one in a column `name`.", place)
         lasting = folded(own["lasting"])
@@ -172,57 +182,8 @@ class Entries:
             defaults.day(day or self.captions.published),
             defaults.settle("source", own["source"]),
             kind in NAMED_KINDS and lasting in YES,
+            common,
+            (self.captions.title, *name.above, *column.above),
+            column.below,
+            self.layout,
         )
-
-    def _unit(self, stated: tuple[str, ...], cell: Cell, place: str) -> str:
-        titled = self.captions.stated.get("unit")
-        if isinstance(cell, Scaled) and (any(stated) or titled or not self.labels.given.unit):
-            raise Refusal(
-                f"the cell holds {written(cell)}, but its format shows it in thousands or "
-                "millions, so its unit is in doubt. Format the cells as plain numbers.",
-                place,
-            )
-        # A currency format under "in Mio. CHF" may be decoration, or may be meant.
-        if stated[-1] not in ("", PERCENT) and titled and not any(stated[:-1]):
-            stated = (titled, *stated)
-        return self._settle("unit", stated, "", place)
-
-    def _settle(
-        self, key: str, stated: tuple[str, ...], series: str, place: str, marked: bool = False
-    ) -> str:
-        words = [word for word in dict.fromkeys(stated) if word]
-        if len(words) > 1:
-            raise Refusal(
-                f"the {key} of this value is given both as {words[0]} and as {words[1]}. Keep one.",
-                place,
-            )
-        self._check_gap(key, "".join(words), series, place)
-        if words:
-            return self.defaults.settle(key, words[0])
-        unsure = self.captions.doubts.get(key)
-        if key == "kind" and not self._has_kinds:
-            unsure = unsure or self.captions.doubts.get("title")
-        if marked and key not in self.defaults.options:
-            unsure = unsure or self.captions.marked_kind
-        if unsure:
-            raise unsure
-        titled = self.captions.stated.get(key, "")
-        if key == "kind" and self._has_kinds:
-            titled = ""  # beside "Budget 2027", a plain 2025 is no budget, whatever the title
-        if titled:
-            self.notes.append(f"The {key} {titled} was taken from the text around the table.")
-        return self.defaults.settle(key, titled)
-
-    def _check_gap(self, key: str, word: str, series: str, place: str) -> None:
-        """An empty cell may mean "as above" or "as usual". Refuse where these differ."""
-        if key not in self.layout.fields or key in self.defaults.options:
-            return
-        usual = self.captions.stated.get(key) or self.defaults.values[key]
-        if word not in ("", usual):
-            self._above[key, series] = word
-        elif not word and (above := self._above.get((key, series))):
-            raise Refusal(
-                f"the column `{key}` is empty here, which may mean {above}, as above, or {usual}. "
-                f"Fill it in, or {rerun(f'--{key} {above}')}.",
-                place,
-            )

@@ -1,155 +1,143 @@
-"""Finds the header rows of a sheet. A sheet may hold several tables, one below the other."""
+"""Finds the first header row of a sheet, by the surest sign that there is."""
 
-from itertools import pairwise
-from typing import NamedTuple
+from tasks.ingest.parse.grid import Grid, written
+from tasks.ingest.parse.numbers import is_number
+from tasks.ingest.parse.period_cells import labelled_year, parse_period
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.table.layout import Header, column_named
+from tasks.ingest.parse.table.leftovers import amounts_in
+from tasks.ingest.parse.table.signs import (
+    PERIOD_WORDS,
+    count_values,
+    in_sequence,
+    is_long,
+    named_period_column,
+    numbers_besides,
+    period_columns,
+    periods_below,
+    runs_across,
+)
+from tasks.ingest.parse.words import header_word, words_in
 
-from tasks.ingest.parse.grid import Grid, Row
-from tasks.ingest.parse.numbers import MISSING, is_number
-from tasks.ingest.parse.period_cells import PeriodCell, parse_period
-from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.parse.unit_words import split_unit
-from tasks.ingest.parse.words import header_word
-
-PERIOD_WORDS = ("year", "period", "quarter", "month")
 _SEARCHED = 100  # rows
 
 
-class Header(NamedTuple):
-    row: int
-    period_column: int | None  # None: the periods run across
-
-
-def period_heading(cell: object) -> PeriodCell | None:
-    """A period at the head of a column, where it may have a unit: "2024 (Mio. CHF)"."""
-    if isinstance(cell, str):
-        return parse_period(cell) or parse_period(split_unit(cell, "CHF")[0])
-    return parse_period(cell)
-
-
-def find_headers(grid: Grid) -> list[Header]:
-    first = _first_header(grid)
-    if first is None:
-        return []
-    headers = [first]
-    for index in range(first.row + 1, len(grid.rows)):
-        row, last = grid.rows[index], headers[-1]
-        if last.period_column is not None and parse_period(row[last.period_column]):
-            continue
-        if index == last.row + 1 and last.period_column is not None:
-            continue  # a header of two rows
-        column = _named_period_column(row)
-        if column is not None and _periods_below(grid, index, column):
-            headers.append(Header(index, column))
-        elif _runs_across(row) and _starts_table(grid, index, last):
-            headers.append(Header(index, None))
-    return headers
-
-
-def _first_header(grid: Grid) -> Header | None:
-    searched = grid.rows[:_SEARCHED]
-    for index, row in enumerate(searched):
-        column = _named_period_column(row)
-        if column is not None and (_periods_below(grid, index, column) or _is_long(row)):
-            return Header(index, column)
-    # Only the periods themselves tell. This search ends where the numbers begin.
-    for index, row in enumerate(searched):
-        if _runs_across(row):
-            return Header(index, None)
-        if (column := _unnamed_period_column(grid, index)) is not None:
-            return Header(index, column)
-        if any(is_number(cell) and not parse_period(cell) for cell in row[1:]):
-            break
-    for index, (row, below) in enumerate(pairwise(searched)):
-        columns = _period_columns(row)
-        if len(columns) == 1 and columns[0] > 0 and not _numbers_besides(row, columns):
-            cell = below[columns[0]]
-            named = header_word(row[0]) == "series"
-            if is_number(cell) and (named or not parse_period(cell)):
-                return Header(index, None)
-    # A header without periods below it: the body then says what is wrong with them.
-    columns_named = enumerate(map(_named_period_column, searched))
-    return next((Header(index, at) for index, at in columns_named if at is not None), None)
-
-
-def _named_period_column(row: Row) -> int | None:
-    words = [header_word(cell) for cell in row]
-    if len(row) - row.count("") < 2 or any(parse_period(cell) for cell in row):
-        return None
-    return next((words.index(word) for word in PERIOD_WORDS if word in words), None)
-
-
-def _is_long(row: Row) -> bool:
-    return any(header_word(cell) == "value" for cell in row)
-
-
-def _periods_below(grid: Grid, index: int, column: int) -> bool:
-    return any(parse_period(row[column]) for row in grid.rows[index + 1 : index + 6])
-
-
-def _unnamed_period_column(grid: Grid, index: int) -> int | None:
-    """Under a row of labels, the first column if it holds nothing but periods."""
-    row, below = grid.rows[index], grid.rows[index + 1 : index + 6]
-    data = [
-        cells for cells in below if sum(map(is_number, cells)) + bool(_period_columns(cells)) > 1
-    ]
-    if not data or data[0] is not below[0] or any(map(is_number, row)) or _period_columns(row):
-        return None
-    if _in_sequence(data[0]) and not parse_period(data[0][0]):
-        return None  # that row is the header
-    for column in range(min(len(row), 4)):
-        if all(parse_period(cells[column]) for cells in data):
-            return column if any(cell != "" for cell in row[column + 1 :]) else None
+def first_header(grid: Grid, period_from: str | None, end: int = _SEARCHED) -> Header | None:
+    rows = range(min(end, len(grid.rows)))
+    if period_from and (given := _as_given(grid, rows, period_from)):
+        return given
+    for search in (_by_word, _by_periods, _by_one_year, _by_any_sign):
+        if found := search(grid, rows):
+            above = any(map(amounts_in, grid.rows[: found.row]))
+            return (above and first_header(grid, None, found.row)) or found
     return None
 
 
-def _period_columns(row: Row) -> list[int]:
-    return [column for column, cell in enumerate(row) if cell != "" and period_heading(cell)]
+def _as_given(grid: Grid, rows: range, name: str) -> Header | None:
+    for index in rows:
+        column = column_named(grid, grid.rows[index], name)
+        if column is None or parse_period(cell := grid.rows[index][column]):
+            continue
+        reach = 5 if written(cell).casefold() == name.casefold() else 1
+        if periods_below(grid, index, column, reach):
+            return Header(index, column)
+    return None
 
 
-def _numbers_besides(row: Row, columns: list[int]) -> bool:
-    taken = set(columns)
-    return any(is_number(cell) for column, cell in enumerate(row) if column not in taken)
+def _by_word(grid: Grid, rows: range) -> Header | None:
+    for index in rows:
+        row = grid.rows[index]
+        column = named_period_column(row)
+        if column is not None and (periods_below(grid, index, column) or is_long(row)):
+            if not heads_years_across(grid, index, column):
+                return Header(index, column)
+        elif header_word(row[0]) in PERIOD_WORDS and _has_codes_for_heads(grid, index):
+            return Header(index, 0)
+    return None
 
 
-def _runs_across(row: Row) -> bool:
-    if not any(cell not in MISSING and period_heading(cell) for cell in row[:30]):
+def _by_periods(grid: Grid, rows: range) -> Header | None:
+    """Only the periods themselves tell. This search ends where the amounts begin."""
+    for index in rows:
+        row = grid.rows[index]
+        if runs_across(row):
+            return Header(index, None)
+        if (column := _unnamed_period_column(grid, index)) is not None:
+            worded = (i for i in range(max(index - 4, 0), index) if _is_lone_word(grid, i, column))
+            return Header(index if row[column] != "" else next(worded, index), column)
+        if any(amounts_in(row)):
+            break
+    return None
+
+
+def _by_one_year(grid: Grid, rows: range) -> Header | None:
+    """A single year across, or years with words, such as "Ertrag 2013"."""
+    for index in rows:
+        row, below = grid.rows[index], grid.rows[index + 1 : min(index + 4, rows.stop)]
+        plain = period_columns(row)
+        columns = plain or [i for i, cell in enumerate(row) if i and labelled_year(cell)]
+        if not columns or len(plain) > 1 or not columns[0] or numbers_besides(row, columns):
+            continue
+        first = next((cells for cells in below if any(map(is_number, cells))), None)
+        if first and is_number(cell := first[columns[0]]):
+            is_header = first is below[0] or not any(map(period_columns, below[:1]))
+            if is_header and (header_word(row[0]) == "series" or not parse_period(cell)):
+                return Header(index, None)
+    return None
+
+
+def _by_any_sign(grid: Grid, rows: range) -> Header | None:
+    """A header below stray numbers, or without periods: its reading says what is wrong."""
+    for index in rows:
+        row = grid.rows[index]
+        if (column := named_period_column(row)) is not None:
+            return Header(index, column)
+        if index and runs_across(row) and in_sequence(row):
+            return Header(index, None)
+    return None
+
+
+def _is_lone_word(grid: Grid, index: int, column: int) -> bool:
+    return bool(words_in(grid.rows[index][column]) & {*PERIOD_WORDS}) and (
+        len(written(grid.rows[index][column]).split()) < 3
+    )
+
+
+def heads_years_across(grid: Grid, index: int, column: int) -> bool:
+    """Whether "Jahr" stands over a row of years, and not over a column of them."""
+    years, *below = grid.rows[index + 1 : index + 4] or [[]]
+    if not below or not runs_across(years) or numbers_besides(years, period_columns(years)):
         return False
-    columns = _period_columns(row)
-    if len(columns) < 2:
+    return not any(parse_period(row[column]) for row in below) or grid.rows[index][-1] == ""
+
+
+def _has_codes_for_heads(grid: Grid, index: int) -> bool:
+    """Whether the years run down under "Year", beside accounts such as 2000 and 2100."""
+    row, below = grid.rows[index], [cells[0] for cells in grid.rows[index + 1 : index + 4]]
+    if not any(map(parse_period, row)) or not in_sequence(below):
         return False
-    return not _numbers_besides(row, columns) or (len(columns) > 2 and _in_sequence(row))
-
-
-def _in_sequence(row: Row) -> bool:
-    """Whether the row's periods follow each other, as amounts near 2000 hardly do."""
-    cells = [found for cell in row if cell != "" and (found := period_heading(cell))]
-    if any(len(cell.period) != 4 or cell.kind for cell in cells):
-        return len(cells) > 1
-    years = sorted({int(cell.period) for cell in cells})
-    return len(years) > 1 and years[-1] - years[0] == len(years) - 1
-
-
-def _starts_table(grid: Grid, index: int, last: Header) -> bool:
-    """Whether a row of what may be years is a header, and not amounts near 2000."""
-    row, head = grid.rows[index], grid.rows[last.row]
-    columns = _period_columns(row)
-    labels = [cell for cell in row[: columns[0]] if cell != ""]
-    if last.period_column is not None:
-        return _in_sequence(row)
-    if all(header_word(cell) or cell in head for cell in labels):
-        return bool(labels) or _in_sequence(row)
-    if not _in_sequence(row):
-        return False
-    if [row[column] for column in columns] == [head[column] for column in _period_columns(head)]:
-        return True
-    above = grid.rows[index - 1]
-    apart = grid.numbers[index] - grid.numbers[index - 1] > 1 or not any(map(is_number, above))
-    if not all(is_number(row[column]) for column in columns):
-        return True  # such as 2025Q3 or Budget 2027
-    if (apart and index > last.row + 1) or len({row[column] for column in columns}) > 3:
+    if in_sequence(row) and all(map(parse_period, below)):
         raise Refusal(
-            "this row may hold amounts or the years of another table. If it is a header, write "
-            "`series` in its first cell. If not, give the table with the years down.",
-            grid.place(index),
+            f"periods run both across and down from {quoted(row[0])}. If those below it are the "
+            f"figures', {rerun(flags('period-from', row[0]))}; if not, head that column `series`.",
+            grid.place(index, 0),
         )
-    return False
+    return not in_sequence(row)
+
+
+def _unnamed_period_column(grid: Grid, index: int) -> int | None:
+    """Under a row of labels, a column that holds nothing but periods."""
+    row, below = grid.rows[index], grid.rows[index + 1 : index + 6]
+    data = [cells for cells in below if count_values(cells) + bool(period_columns(cells)) > 1]
+    if not data or data[0] is not below[0] or any(map(is_number, row)) or period_columns(row):
+        return None
+    if in_sequence(data[0]) and not parse_period(data[0][0]) and runs_across(data[0]):
+        return None  # that row is the header
+    if runs_across(data[0]) and not count_values(data[0]):
+        return None
+    worded = [i for i, cell in enumerate(row) if words_in(cell) & {*PERIOD_WORDS}]
+    for column in (*worded, *range(min(len(row), 4))):
+        found = [bool(parse_period(cells[column])) for cells in data]
+        if all(found) or (found[0] and column in worded and not runs_across(data[0])):
+            return column if any(cell != "" for cell in row[column + 1 :]) else None
+    return None

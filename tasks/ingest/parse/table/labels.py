@@ -1,9 +1,10 @@
-"""Series names, kinds and units in a table's labels, read with what the project knows."""
+"""Series names, kinds and units in a table's labels, read with what the project and user say."""
 
 import re
 
-from tasks.ingest.parse.grid import tidy
-from tasks.ingest.parse.unit_words import parse_unit, split_unit
+from tasks.ingest.parse.grid import Cell, shown, tidy, written
+from tasks.ingest.parse.numbers import MISSING
+from tasks.ingest.parse.unit_words import parse_unit, split_unit, unit_within
 from tasks.ingest.parse.words import kind_word, unguarded
 from tasks.ingest.reading import Context
 from tasks.units import split_amount
@@ -12,30 +13,66 @@ _KIND_BESIDE = (
     re.compile(r"(?P<name>.+?)[\s,:_(\[–-]+(?P<kind>[^\W\d_]+)[)\]]?", re.S),
     re.compile(r"(?P<kind>[^\W\d_]+)[\s,:–-]+(?P<name>.+)", re.S),
 )
+_NOTE_MARK = re.compile(r"(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹]+|\(?[1-9]\)|\[note[0-9]+\])$")
 
 
-def _key(text: str) -> str:
-    return " ".join(tidy(text).casefold().split())
+def key(cell: Cell) -> str:
+    """Labels are the same whatever their case and spacing."""
+    return "".join(tidy(shown(cell)).casefold().split())
 
 
 class Labels:
     def __init__(self, context: Context) -> None:
-        self.given = context.given
+        self.given = given = context.given
         self.currency = (split_amount(context.project_unit) or (1.0, "CHF"))[1]
-        self._names = {_key(name): series for name, series in context.names.items()}
+        self.first_month = context.fiscal_year_start
+        self.missing: frozenset[Cell] = MISSING | {tidy(mark).strip() for mark in given.missing}
+        self.missing |= {float(m) for m in given.missing if re.fullmatch(r"-?\d+(\.\d+)?", m)}
+        self.skipped: dict[str, bool] = dict.fromkeys(given.skip, False)  # whether each was met
+        self._skips = {key(label): label for label in given.skip}
+        self._exact = {name: name for name in context.names.values()}
+        self._names = {key(name): series for name, series in context.names.items()}
+        renamed = {
+            key(label): self._exact.get(new) or self._names.get(key(new), new)
+            for old, new in given.rename.items()
+            for label in [split_unit(old, self.currency)[0] or old]
+        }
+        self._names |= renamed
+        self._exact = {name: name for name in self._exact if key(name) not in renamed}
+        self._met: dict[str, str] = {}  # new names, as they were first spelt
+
+    def skips(self, cell: Cell) -> bool:
+        if not self._skips or (label := self._skips.get(key(cell))) is None:
+            return False
+        self.skipped[label] = True
+        return True
 
     def knows(self, text: str) -> bool:
-        return _key(unguarded(text)) in self._names
+        return key(unguarded(text)) in self._names
+
+    def text(self, cell: Cell) -> str:
+        """A label as the sheet shows it, unless the project has it as the cell holds it."""
+        return (
+            cell
+            if isinstance(cell, str)
+            else (written if self.knows(written(cell)) else shown)(cell)
+        )
 
     def series(self, text: str) -> str:
         text = unguarded(text.strip())
-        return self._names.get(_key(text), text)
+        plain = key(text)
+        known = self._exact.get(text) or self._names.get(plain)
+        return (
+            known or self._names.get(_NOTE_MARK.sub("", plain)) or self._met.setdefault(plain, text)
+        )
 
     def unit(self, text: str) -> str:
         return parse_unit(text.strip(), self.currency)
 
     def split(self, text: str) -> tuple[str, str]:
-        return (text, "") if self.knows(text) else split_unit(text, self.currency)
+        """The name and the unit. "(% of GDP)" gives a unit, and stays in the name."""
+        name, unit = (text, "") if self.knows(text) else split_unit(text, self.currency)
+        return name, unit or unit_within(text, self.currency)
 
     def heading(self, text: str) -> tuple[str, str, str]:
         """The series, kind and unit in a label such as "Gewinnsteuer Budget (Mio. CHF)"."""

@@ -1,4 +1,4 @@
-"""Reads the tables of one sheet or text file, and says what it left out."""
+"""Reads the tables of one sheet or text file, and accounts for all that it left out."""
 
 from dataclasses import dataclass, field
 
@@ -6,62 +6,95 @@ from tasks.errors import listed
 from tasks.ingest.parse.grid import Grid
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
-from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.table.blocks import Block
 from tasks.ingest.parse.table.body import Body, sort_rows
-from tasks.ingest.parse.table.captions import Captions, read_captions, row_text
+from tasks.ingest.parse.table.captions import Captions, read_captions, read_unit, row_text
 from tasks.ingest.parse.table.defaults import Defaults
 from tasks.ingest.parse.table.entries import Entries, Entry
-from tasks.ingest.parse.table.header import find_headers
+from tasks.ingest.parse.table.frame import lay_out
 from tasks.ingest.parse.table.labels import Labels
-from tasks.ingest.parse.table.layout import Layout, lay_out
-from tasks.ingest.parse.table.tiers import read_tiers
+from tasks.ingest.parse.table.later_headers import find_headers
+from tasks.ingest.parse.table.layout import Layout
+from tasks.ingest.parse.table.leftovers import left_over, stray_cells, strays_beside, unread_heads
+from tasks.ingest.reading import Reading
+from tasks.units import split_amount
 
 
 @dataclass
 class Sheet:
     tables: int
     entries: list[Entry] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     missing: int = 0
+    unaccounted: list[Refusal] = field(default_factory=list)
 
 
-def read_sheet(grid: Grid, labels: Labels, defaults: Defaults) -> Sheet:
-    layouts = _layouts(grid, labels)
+def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Reading) -> Sheet:
+    grid, layouts = block.grid, _layouts(block.grid, labels)
     sheet = Sheet(len(layouts))
-    titles = list(range(layouts[0].top)) if layouts else []
-    skipped = [row for row in titles if sum(map(is_number, grid.rows[row])) > 1]
+    titles = list(range(layouts[0].top if layouts else len(grid.rows)))
+    titles = [row for row in titles if not any(labels.skips(c) for c in grid.rows[row] if c != "")]
+    if not layouts and (strays := stray_cells(grid, titles)):
+        sheet.unaccounted.append(left_over(grid, strays, flags("skip", grid.sheet)))
+    skipped: list[int] = []
     first: Captions | None = None
     for layout in layouts:
-        _name_single_column(layout, labels, sheet.notes)
+        if layout.fields.get("period") in layout.aside or (not layout.columns and layout.aside):
+            titles = []
+            continue  # --skip names the whole table
+        if block.is_form:
+            _drop_unfilled(layout)
+        _name_single_column(layout, labels, reading.notes)
         body = sort_rows(layout, labels)
         after = [row for row in body.texts if not body.data or row > body.data[-1]]
         footnotes, next_titles = (after, []) if layout is layouts[-1] else _divide(layout, after)
+        _account(layout, body, titles if first is None else [], sheet)
         captions = read_captions(layout, body, titles, footnotes, labels)
-        if first:
-            _inherit(captions, first, layout, labels)
+        _inherit(captions, first, block, layout, labels)
         first = first or captions
-        entries = Entries(layout, captions, labels, defaults)
-        sheet.entries += entries.read(body.data)
+        entries = Entries(layout, body, captions, labels, defaults)
+        found = entries.read(reading)
+        _refuse_calendar_years(layout, entries, found, labels)
+        sheet.entries += found
         sheet.missing += entries.missing
-        sheet.notes += entries.notes + _ignored_columns(layout, body)
+        reading.notes += _ignored_columns(layout, body)
+        if found:
+            where = "" if grid.sheet is None else f" of sheet {grid.sheet}"
+            reading.tables.append(f"{layout.area(body.data[-1])}{where}")
         skipped += body.texts + body.totals
         titles = next_titles
     if skipped:
         rows = (f"{grid.place(row)} ({quoted(row_text(grid, row))})" for row in sorted(skipped))
-        sheet.notes.append(f"Took no figures from {listed(rows, 4)}.")
+        reading.notes.append(f"Took no figures from {listed(rows, 4)}.")
     return sheet
 
 
 def _layouts(grid: Grid, labels: Labels) -> list[Layout]:
     """From the last table up, because a header's upper rows end the table above it."""
-    headers, end = find_headers(grid), len(grid.rows)
+    headers, end = find_headers(grid, labels.given.period_from), len(grid.rows)
     layouts = []
     for position, header in reversed(list(enumerate(headers))):
-        layout = lay_out(grid, header, end, labels)
-        read_tiers(layout, headers[position - 1].row + 1 if position else 0, labels)
-        layouts.append(layout)
-        end = layout.top
+        start = headers[position - 1].row + 1 if position else 0
+        layouts.append(lay_out(grid, header, range(start, end), labels))
+        end = layouts[-1].top
     return layouts[::-1]
+
+
+def _drop_unfilled(layout: Layout) -> None:
+    rows = layout.grid.rows
+    layout.body = [i for i in layout.body if any(rows[i][c.index] != "" for c in layout.columns)]
+
+
+def _account(layout: Layout, body: Body, titles: list[int], sheet: Sheet) -> None:
+    if refusal := unread_heads(layout):
+        sheet.unaccounted.append(refusal)
+    strays = stray_cells(layout.grid, titles) + strays_beside(layout, body.data, body.texts)
+    if strays and body.data and layout.columns:
+        option = layout.option_for(body.data[-1])
+        inside = {c for row, c in strays if row > layout.top and c < layout.columns[-1].index}
+        if inside & {*layout.ignored}:
+            option = flags("skip", *map(layout.name_of, sorted(inside & {*layout.ignored})))
+        sheet.unaccounted.append(left_over(layout.grid, strays, option))
 
 
 def _divide(layout: Layout, between: list[int]) -> tuple[list[int], list[int]]:
@@ -74,27 +107,52 @@ def _divide(layout: Layout, between: list[int]) -> tuple[list[int], list[int]]:
     return (between, []) if apart else ([], between)
 
 
-def _inherit(captions: Captions, first: Captions, layout: Layout, labels: Labels) -> None:
-    """The sheet's title holds for later tables that have none of their own."""
+def _inherit(
+    captions: Captions, first: Captions | None, block: Block, layout: Layout, labels: Labels
+) -> None:
+    """The sheet's title holds for tables that have none of their own."""
+    if first is None:
+        first = Captions()
+        if not labels.given.unit:
+            read_unit(first, list(block.around), [], labels)
+    if not captions.years and (block.years == "fiscal" or not labels.given.range):
+        captions.years = block.years if block.years == "fiscal" else first.years
     captions.published = captions.published or first.published
     if "unit" not in captions.stated and "unit" in first.doubts:
         captions.doubts.setdefault("unit", first.doubts["unit"])
     if "unit" in first.stated:
         captions.stated.setdefault("unit", first.stated["unit"])
     if "kind" in first.stated and "kind" not in captions.stated and not labels.given.kind:
-        captions.doubts["title"] = Refusal(
+        captions.doubts["title"] = layout.refusal(
             "it is open whether the kind of the first table also holds for this one. "
-            "Write its kind above it.",
-            layout.grid.place(layout.header.row),
+            "Write its kind above it."
+        )
+
+
+def _refuse_calendar_years(
+    layout: Layout, table: Entries, found: list[Entry], labels: Labels
+) -> None:
+    """A project's years are all of one sort. Growth rates may be a calendar year's all the same."""
+    said = table.years.headed or table.captions.years
+    if said != "calendar" or labels.first_month == 1 or labels.given.period_from:
+        return
+    if any(len(entry.period) == 4 and split_amount(entry.facts.unit) for entry in found):
+        period = layout.header.period_column
+        corner = "" if period is None else layout.head[period]
+        other = f", or to leave the table out, {rerun(flags('skip', corner))}" if corner else ""
+        raise layout.refusal(
+            "this table has calendar years, and the project's begin in another month "
+            f"(fiscal_year_start = {labels.first_month}). Give months or quarters{other}."
         )
 
 
 def _name_single_column(layout: Layout, labels: Labels, notes: list[str]) -> None:
-    if "series" in layout.fields:
+    if layout.names:
         return
     sheet, given = layout.grid.sheet, labels.given.series
+    alone = len({column.series for column in layout.columns}) == 1
     for column in layout.columns:
-        if given and column.series and len(layout.columns) == 1 and not labels.knows(column.series):
+        if given and column.series and alone and not labels.knows(column.series):
             notes.append(f"The column {quoted(column.series)} was read as {given}.")
             column.series = ""
         elif not column.series and not given and sheet and labels.knows(sheet):
@@ -104,13 +162,13 @@ def _name_single_column(layout: Layout, labels: Labels, notes: list[str]) -> Non
 def _ignored_columns(layout: Layout, body: Body) -> list[str]:
     grid, names = layout.grid, []
     for column in layout.ignored:
-        cells = [cell for row in body.data if (cell := grid.rows[row][column]) != ""]
-        if layout.head[column] != "":
-            names.append(quoted(layout.head[column]))
-        elif cells:
+        heads = (grid.rows[row][column] for row in layout.tiers)
+        if head := layout.head[column] or next(filter(None, heads), ""):
+            names.append(quoted(head))
+        elif cells := [cell for row in body.data if (cell := grid.rows[row][column]) != ""]:
             names.append(f"{grid.column_name(column)} (no header)")
             amounts = any(is_number(cell) and not parse_period(cell) for cell in cells)
             if amounts and not layout.columns:
                 raise layout.refusal("the values have no header. Head them `value`.", column)
     where = "" if grid.sheet is None else f" of sheet {grid.sheet}"
-    return [f"Ignored columns{where}: {listed(names, 20)}."] if names else []
+    return [f"Ignored columns{where}: {listed(dict.fromkeys(names), 20)}."] if names else []

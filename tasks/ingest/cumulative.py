@@ -1,0 +1,71 @@
+"""Turns totals of the fiscal year so far into the amounts of single months or quarters."""
+
+from collections import defaultdict
+from decimal import Decimal
+from itertools import groupby
+from math import isfinite
+
+from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.reading import Caution, Figure, Reading
+from tasks.periods import months_ahead, period_text, split_period
+from tasks.units import split_amount
+
+
+def take_differences(reading: Reading, first_month: int) -> None:
+    """Years, and what is not money, stay as they are."""
+    kept, runs = [], defaultdict(list)
+    for figure in reading.figures:
+        season = split_period(figure.period)[0]
+        if season > 1 and split_amount(figure.unit) and isfinite(figure.value):
+            runs[figure.series, figure.kind, figure.name, figure.source, season].append(figure)
+        else:
+            kept.append(figure)
+    if not runs:
+        raise Refusal("--cumulative needs amounts by month or quarter, and there are none here.")
+    for totals in runs.values():
+        kept += _differences(totals, first_month, reading.cautions)
+    if not kept:
+        raise Refusal(f"{reading.cautions[-1].text} Give the totals from the year's start on.")
+    reading.figures = kept
+    reading.notes.append("Each total of the year so far was stored less the one before it.")
+
+
+def _differences(totals: list[Figure], first_month: int, cautions: list[Caution]) -> list[Figure]:
+    """Day by day, since a revised total also changes the amount of the period after it."""
+    season = split_period(totals[0].period)[0]
+    if (first_month - 1) % (12 // season):
+        raise Refusal("the fiscal year does not begin with a quarter. Give the totals by month.")
+    ahead = months_ahead(first_month) * season // 12
+    known: dict[int, Figure] = {}
+    amounts: list[Figure] = []
+    totals = sorted(totals, key=lambda figure: figure.published)
+    for day, group in groupby(totals, lambda figure: figure.published):
+        new = [(split_period(figure.period)[1], figure) for figure in group]
+        later = {at + 1 for at, _ in new if (at + 1 + ahead) % season} & known.keys()
+        known |= new
+        new += [(at, known[at]._replace(published=day)) for at in sorted(later - dict(new).keys())]
+        for at, total in new:
+            if (at + ahead) % season == 0:
+                amounts.append(total)
+            elif at - 1 in known:
+                amounts.append(_less(total, known[at - 1]))
+            else:
+                text = (
+                    f"{total.series} {total.period} was left out: its own amount is unknown "
+                    f"without the total of {period_text(season, at - 1)}."
+                )
+                cautions.append(Caution("gap", total.series, total.period, total.place, text))
+    return amounts
+
+
+def _less(total: Figure, before: Figure) -> Figure:
+    if total.unit != before.unit:
+        raise Refusal(
+            f"this total is in {total.unit}, and the one before it in {before.unit}. Use one unit.",
+            total.place,
+        )
+    return total._replace(
+        value=float(Decimal(repr(total.value)) - Decimal(repr(before.value))),
+        resolution=max(total.resolution, before.resolution),
+        text=f"{total.text} − {before.text}",
+    )

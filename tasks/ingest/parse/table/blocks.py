@@ -1,0 +1,104 @@
+"""The parts of a file that are read: sheets, a range, or tables that stand side by side."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from tasks.ingest.parse.document import Document
+from tasks.ingest.parse.grid import Area, Cell, Grid, Row
+from tasks.ingest.parse.numbers import is_number
+from tasks.ingest.parse.period_cells import parse_period
+from tasks.ingest.parse.table.captions import Text, row_text
+from tasks.ingest.parse.table.header import first_header
+from tasks.ingest.parse.table.labels import Labels, key
+from tasks.ingest.parse.table.leftovers import amounts_in
+from tasks.ingest.parse.table.signs import period_columns, runs_across
+from tasks.ingest.parse.words import header_word, kind_word, year_sort
+
+_SPOKEN = 300  # rows in which a sheet is taken to say what its years are
+
+
+class Block(NamedTuple):
+    grid: Grid
+    around: tuple[Text, ...] = ()  # titles outside it, which may still give its unit
+    years: str = ""  # "fiscal" or "calendar", if the sheet speaks of just one of them
+    is_form: bool = False  # a release's sheet for new figures, with rows left empty
+
+
+def blocks(document: Document, labels: Labels) -> Iterator[Block]:
+    given = labels.given
+    if document.book and not (given.range or given.sheet) and (entry := document.book.entry()):
+        yield Block(document.book.grid(entry[0]).cut(entry[1]), is_form=True)
+        return
+    for sheet in document.grids():
+        if sheet.sheet is not None and labels.skips(sheet.sheet):
+            continue
+        words = (c for row in sheet.rows[:_SPOKEN] for c in row if isinstance(c, str) and c)
+        block = Block(_reworded(sheet, labels), years=year_sort(" ; ".join(dict.fromkeys(words))))
+        if given.range:
+            area = Area.of(given.range)
+            block = block._replace(grid=block.grid.cut(area), around=_titles(sheet, area.top))
+        while (column := _second_table(block.grid, given.period_from)) is not None:
+            grid, last = block.grid, len(block.grid.rows) - 1
+            left = grid.cut(grid.area(0, 0, last, column - 1))
+            yield block._replace(grid=left)
+            right = grid.cut(grid.area(0, column, last, len(grid.rows[0]) - 1))
+            block = block._replace(grid=right, around=block.around or _titles(left, 0))
+        yield block
+
+
+def _reworded(grid: Grid, labels: Labels) -> Grid:
+    """`rename` may also turn a file's word into a head, a period, a kind or a unit."""
+    words = {
+        key(old): new
+        for old, new in labels.given.rename.items()
+        if header_word(new) not in ("", "series", "name", "remark")
+        or parse_period(new)
+        or kind_word(new)
+        or labels.unit(new)
+    }
+    if not words:
+        return grid
+    rows = [[words.get(key(c), c) if isinstance(c, str) else c for c in row] for row in grid.rows]
+    return replace(grid, rows=rows)
+
+
+def _titles(sheet: Grid, top: int) -> tuple[Text, ...]:
+    """The texts right above that row, the nearest first, and then those that open the sheet."""
+    above = [index for index, number in enumerate(sheet.numbers) if number < top]
+    rows = []
+    for run in (reversed(above), range(len(sheet.rows))):
+        for index in run:
+            if amounts_in(sheet.rows[index]) or any(map(parse_period, sheet.rows[index])):
+                break
+            rows.append(index)
+    return tuple((row_text(sheet, index), sheet.place(index)) for index in dict.fromkeys(rows))
+
+
+def _second_table(grid: Grid, period_from: str | None) -> int | None:
+    """The column where a table with its own periods or labels begins, right of the first."""
+    if not (header := first_header(grid, period_from)):
+        return None
+    head, below = grid.rows[header.row], grid.rows[header.row + 1 : header.row + 30]
+    first = header.period_column
+    for column in range(
+        period_columns(head)[0] + 1 if runs_across(head) and first is None else 2, len(head) - 1
+    ):
+        cells = [row[column] for row in below if row[column] != ""]
+        apart = all(row[column - 1] == "" for row in (head, *below))
+        if first is None:
+            again = head[column] != "" and head[column] in head[: column - 1]
+            if (apart or again) and _are_labels(cells, head, column):
+                return column
+        elif column > first + 1 and cells and all(map(parse_period, cells[:3])):
+            again = head[column] == head[first] != ""
+            if again or (apart and header_word(head[column])):
+                return column - first if head[column - first : column] == head[:first] else column
+    return None
+
+
+def _are_labels(cells: list[Cell], head: Row, column: int) -> bool:
+    between = period_columns(head[:column]) and period_columns(head[column + 1 :])
+    if not between or parse_period(head[column]):
+        return False
+    return bool(cells) and not any(map(is_number, cells))

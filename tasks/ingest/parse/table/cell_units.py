@@ -1,0 +1,133 @@
+"""A value's unit, from its row's columns, its labels, and the sign or format of its cell."""
+
+import re
+
+from tasks.ingest.parse.grid import Cell, Percent, Row, Scaled, Worded, written
+from tasks.ingest.parse.numbers import BLANK
+from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.table.captions import doubt
+from tasks.ingest.parse.table.labels import Labels
+from tasks.ingest.parse.table.layout import Layout
+from tasks.ingest.parse.table.settle import Settler
+from tasks.ingest.parse.unit_words import hints_at_scale, is_share, parse_unit, power_of_ten
+from tasks.ingest.parse.words import folded, unguarded
+from tasks.units import CURRENCIES, PERCENT, SCALES, split_amount
+
+_CURRENCY_HEADS = ("currency", "wahrung", "monnaie", "devise", "valuta")
+_PER_CENT_CODE = re.compile(r"P[CT](?:H?_[A-Z0-9_]+)?")  # of SDMX, such as PC_GDP
+_FEW = 1000  # a table of taxes that never reaches this many francs is hardly in francs
+
+
+class Units:
+    """Of one table. A currency alone, as a sign, format or column, leaves the scale open."""
+
+    def __init__(self, layout: Layout, settler: Settler, labels: Labels) -> None:
+        self._layout, self._settler, self._labels = layout, settler, labels
+        self._shown: tuple[str, str, bool] | None = None  # a currency, its place, and if a format
+        self._assumed = ""  # the place of a value that got the project's unit
+
+    def of(
+        self, row: Row, labelled: tuple[str, ...], cell: Cell, symbol: str, place: str
+    ) -> tuple[str, bool]:
+        """The unit, and whether the value has it from the whole table and not of its own."""
+        settler, given = self._settler, self._labels.given.unit
+        own, currency = self._in_columns(row, place)
+        shown = self._in_cell(cell, symbol, place)
+        if not own and PERCENT in (*labelled, shown):
+            labelled, shown, currency = (), PERCENT, ""
+        if shown in CURRENCIES:
+            currency, shown = shown, ""
+        stated = (own, *labelled, shown)
+        titled = settler.captions.stated.get("unit", "")
+        if isinstance(cell, Scaled) and (any(stated) or titled or not given):
+            raise Refusal(
+                f"the cell holds {written(cell)}, but its format shows it in thousands or "
+                "millions, so its unit is in doubt. Format the cells as plain numbers.",
+                place,
+            )
+        told = next(filter(None, stated), titled)
+        option = "" if symbol else settler.defaults.options.get("unit", "")
+        if currency and (scaled := told or option):
+            if split_amount(scaled) and not scaled.endswith(currency) and not (told and option):
+                stated = (told, currency)
+        elif currency and "unit" not in settler.captions.doubts:
+            stated = (currency,)
+            self._shown = self._shown or (currency, place, isinstance(cell, Worded))
+        if not any(stated) and not titled and not given:
+            self._assumed = self._assumed or place
+        return settler.settle("unit", stated, "", place), not any(stated)
+
+    def check(self, cells: list[Cell]) -> None:
+        """Often only the first row shows the currency, and a format may be mere decoration."""
+        if not self._shown or self._shown[0] == self._settler.defaults.values["unit"]:
+            return
+        currency, place, by_format = self._shown
+        if self._assumed:
+            cause = f"the {currency} shown in {place}, but not here,"
+            raise doubt("unit", cause, self._assumed, currency)
+        held = [abs(cell) for cell in cells if isinstance(cell, Worded)]
+        if by_format and max(held) < _FEW and currency == self._labels.currency:
+            raise doubt(
+                "unit", f"a format of {currency} on such small numbers", place, f"m{currency}"
+            )
+
+    def _in_cell(self, cell: Cell, symbol: str, place: str) -> str:
+        if isinstance(cell, Percent):
+            return PERCENT
+        if not isinstance(cell, Worded):
+            return self._labels.unit(symbol) if symbol else ""
+        unit = self._labels.unit(cell.words)
+        vague = hints_at_scale(cell.words) or re.fullmatch("(?i)[kmbt]|‰|kr|[¥₹₩₽₺]", cell.words)
+        if not unit and vague and not self._labels.given.unit:
+            raise doubt("unit", f"the cell's format, which shows {quoted(cell.words)},", place)
+        return unit
+
+    def _in_columns(self, row: Row, place: str) -> tuple[str, str]:
+        """The unit that the row's columns give together, or else the currency alone."""
+        layout, currency, texts = self._layout, "", []
+        for index in layout.units:
+            text = (
+                "" if row[index] in BLANK or row[index] == "_Z" else unguarded(written(row[index]))
+            )
+            headed = folded(written(layout.head[index])).partition(" ")[0] in _CURRENCY_HEADS
+            if headed and (unit := _unit(text, self._labels.currency)) in CURRENCIES:
+                currency = unit
+            elif text:
+                texts.append(text)
+        units = [*dict.fromkeys(_unit(text, currency or self._labels.currency) for text in texts)]
+        units = [u for u in units if not any(other != u and other.endswith(u) for other in units)]
+        if len(units) > 1:
+            raise Refusal(
+                f"the unit is given both as {units[0]} and as {units[1]}. Keep one.", place
+            )
+        power = written(row[layout.fields["power"]]) if "power" in layout.fields else ""
+        if power_of_ten(power) != 0:
+            return _multiplied(
+                "".join(units) or currency or self._labels.currency, power, place
+            ), ""
+        if power and not units:
+            return currency or self._labels.currency, ""
+        return "".join(units), currency
+
+
+def _unit(text: str, currency: str) -> str:
+    """The file's own word, if it is none that we know."""
+    code, _, label = text.partition(":")
+    if _PER_CENT_CODE.fullmatch(code) or is_share(text) or text.startswith("%"):
+        return PERCENT
+    forms = (text, code.removeprefix("CP_"), label.strip())
+    return next(filter(None, (parse_unit(form, currency) for form in forms)), text)
+
+
+def _multiplied(unit: str, power: str, place: str) -> str:
+    money, digits = split_amount(unit), power_of_ten(power)
+    for prefix, scale in SCALES.items():
+        if money and digits and scale == 10**digits and money[0] in (1, scale):
+            return prefix + money[1]
+    if not money and unit != PERCENT:
+        return unit  # unknown, as validation will say
+    raise Refusal(
+        f"the multiplier {quoted(power)} does not fit the unit {unit}: fiskal knows thousands, "
+        "millions and billions of a currency. Convert the figures, or pick rows with --where.",
+        place,
+    )

@@ -1,0 +1,144 @@
+"""The columns that describe a row: its quarter or month, kind, unit, date and source."""
+
+from tasks.ingest.parse.grid import Cell, written
+from tasks.ingest.parse.numbers import MISSING, is_number
+from tasks.ingest.parse.period_cells import parse_part, parse_period
+from tasks.ingest.parse.refusal import flags, quoted, rerun
+from tasks.ingest.parse.table.labels import Labels, key
+from tasks.ingest.parse.table.layout import SHEET, Layout
+from tasks.ingest.parse.table.signs import PERIOD_WORDS, is_long
+from tasks.ingest.parse.words import MAYBE_KIND, folded, header_word, is_total, kind_word, words_in
+
+SEASON_OF_HEADER = {"year": 1, "quarter": 4, "month": 12}
+_MULTIPLIERS = ("unit mult", "unit multiplier", "scalar factor", "scale", "magnitude", "powercode")
+
+
+def take_fields(layout: Layout, labels: Labels) -> list[int]:
+    """Returns the columns that may hold something else."""
+    given, period = labels.given, layout.header.period_column
+    if period is not None:
+        layout.season = SEASON_OF_HEADER.get(header_word(layout.head[period]))
+    if given.period_from:
+        layout.find(given.period_from, "period-from")
+    take_given_names(layout, labels)
+    taken = {*layout.fields.values(), *layout.names, *layout.aside}
+    taken |= {column.index for column in layout.columns}
+    if given.value_from and period is not None:
+        taken.add(layout.find(given.value_from, "value-from"))
+    _take_part(layout, [i for i in range(len(layout.head)) if i not in taken], labels)
+    filters = {layout.find(name, "where") for name in given.where}
+    rest = []
+    for index, cell in enumerate(layout.head):
+        word = header_word(cell)
+        if index in taken or word == "remark" or index == layout.fields.get("part"):
+            continue
+        if word in PERIOD_WORDS and not layout.across:
+            _refuse_second_period(layout, index, labels)
+            continue
+        is_amounts = word == "series" and not layout.across and _has_amounts(layout, index)
+        is_filter = word == "kind" and index in filters
+        if word in PERIOD_WORDS or is_amounts or is_filter:
+            word = ""  # "Jahr" names the row that it stands in; "Steuern" over amounts is a series
+        word = word or _field_by_content(layout, index, labels)
+        if word in ("", "value"):
+            rest.append(index)
+        elif word == "unit":
+            layout.units.append(index)
+        elif word in layout.fields:
+            _choose(layout, word, index, labels)
+        else:
+            layout.fields[word] = index
+    if (named := layout.fields.pop("series", None)) is not None and not layout.names:
+        layout.names = [named]
+    return rest
+
+
+def take_given_names(layout: Layout, labels: Labels) -> None:
+    for name in labels.given.series_from:
+        is_sheet = key(name) == "sheet" and "sheet" not in map(key, layout.head)
+        has_sheet = is_sheet and layout.grid.sheet is not None
+        layout.names.append(SHEET if has_sheet else layout.find(name, "series-from"))
+        layout.plain_names = False
+
+
+def _take_part(layout: Layout, free: list[int], labels: Labels) -> None:
+    """The column of months or quarters, beside years that run down or across."""
+    period = layout.header.period_column
+    years = [c.period for c in layout.columns] if period is None else layout.cells(period)[:20]
+    if any(found and len(found.period) != 4 for found in map(parse_period, years)):
+        return
+    seasons = {}
+    for index in free:
+        if period is None and index > layout.columns[0].index:
+            break
+        cells = [cell for cell in layout.cells(index) if not is_total(cell)]
+        headed = SEASON_OF_HEADER.get(header_word(layout.head[index]), 1)
+        alone = period is None and layout.head[index] == "" and layout.columns[0].index == 1
+        if headed > 1 and not any(map(parse_period, cells)):
+            seasons[index] = headed
+        elif season := _season_of(cells, alone, labels):
+            seasons[index] = season
+    if seasons:  # months before quarters, and names before numbers
+        index = max(seasons, key=lambda i: (seasons[i], not any(map(is_number, layout.cells(i)))))
+        layout.fields["part"], layout.season = index, seasons[index]
+        layout.aside |= seasons.keys() - {index}
+
+
+def _season_of(cells: list[Cell], alone: bool, labels: Labels) -> int:
+    if len(cells) > 40 or any(labels.knows(written(cell)) for cell in cells):
+        return 0
+    parts = [part for cell in cells if (part := parse_part(cell))]
+    if len(parts) > 1 and 2 * len(parts) > len(cells):
+        return parts[0].season
+    numbers = [written(cell) for cell in cells if is_number(cell)]
+    counted = (s for s in (4, 12) if numbers[:s] == [str(n + 1) for n in range(s)])
+    season = max(counted, default=0)
+    return season if alone and str(season + 1) not in numbers else 0
+
+
+def _has_amounts(layout: Layout, index: int) -> bool:
+    return not is_long(layout.head) and any(map(is_number, layout.cells(index)))
+
+
+def _refuse_second_period(layout: Layout, index: int, labels: Labels) -> None:
+    cells, first = layout.cells(index), layout.fields["period"]
+    if labels.given.period_from or index in layout.aside or not any(map(parse_period, cells)):
+        return
+    finer = index if len(cells) > len(layout.cells(first)) else first
+    raise layout.refusal(
+        f"both {quoted(layout.head[first])} and {quoted(layout.head[index])} may give the period. "
+        f"To name the right one, {rerun(flags('period-from', layout.name_of(finer)))}. "
+        "A date of publication is headed `published`.",
+        index,
+    )
+
+
+def _choose(layout: Layout, word: str, index: int, labels: Labels) -> None:
+    """Of two columns for one thing, take the one with our own name for it."""
+    first, second = layout.head[layout.fields[word]], layout.head[index]
+    ours = [folded(written(cell)) == word for cell in (first, second)]
+    if word == "series" and labels.given.series_from:
+        return
+    if ours[0] == ours[1] or word == "kind":
+        option = flags("series-from" if word == "series" else "skip", layout.name_of(index))
+        raise layout.refusal(
+            f"both {quoted(first)} and {quoted(second)} give the {word}. Keep one column, "
+            f"headed `{word}`, or {rerun(option)}.",
+            index,
+        )
+    if ours[1]:
+        layout.fields[word] = index
+
+
+def _field_by_content(layout: Layout, index: int, labels: Labels) -> str:
+    """Kinds and units must not be overlooked, whatever their column is called."""
+    head = folded(written(layout.head[index]))
+    if head in _MULTIPLIERS and (layout.across or any("value" in words_in(c) for c in layout.head)):
+        return "power"
+    cells = [cell for cell in layout.cells(index) if cell not in MISSING]
+    if not cells or not all(isinstance(cell, str) for cell in cells):
+        return ""
+    some = any if head in MAYBE_KIND else all
+    if "kind" not in map(header_word, layout.head) and some(kind_word(cell) for cell in cells):
+        return "kind"
+    return "unit" if all(labels.unit(written(cell)) for cell in cells) else ""

@@ -1,0 +1,100 @@
+"""Every number is stored, belongs to a header, or is left out for a reason. Others are refused."""
+
+import re
+from collections.abc import Iterable
+
+from tasks.errors import listed
+from tasks.ingest.parse.grid import Grid, Row, written
+from tasks.ingest.parse.numbers import is_number
+from tasks.ingest.parse.period_cells import labelled_year, parse_part, parse_period
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.table.layout import Layout
+from tasks.ingest.parse.words import folded, is_code, is_comparison, is_total, kind_word, kinds_in
+
+_FOOTNOTE = re.compile(
+    r"# |(?:quellen?|sources?|fonte|notes?|stand|[ée]tat|anmerkung(?:en)?|hinweis|remarques?) ?:",
+    re.I,
+)
+_ABOUT_THE_FILE = re.compile(
+    r"\b(?:tabelle|table|tableau|tabella|seite|page|pagina|version|versione|tel|telefon|telephone"
+    r"|telefono|phone|fax|plz|bfs|stand|etat|konto)\b"
+)
+
+
+def is_footnote(row: Row) -> bool:
+    return isinstance(row[0], str) and bool(_FOOTNOTE.match(row[0]))
+
+
+def amounts_in(row: Row) -> list[int]:
+    """The columns of a row's numbers, but for years and the number of a note, page or office."""
+    filled = [column for column, cell in enumerate(row) if cell != ""]
+    found = [i for i in filled if is_number(row[i]) and not parse_period(row[i])]
+    if not found or len(found) > 2:
+        return found
+    first = written(row[filled[0]])
+    numbered = re.fullmatch(r"\(?[0-9]{1,2}(?:\.[0-9]{1,2})?[.)]?", first)
+    if numbered and len(filled) > 1 and not is_number(row[filled[1]]):
+        return []  # a note, or a line of the contents
+    about = is_code(first) or (len(first) < 25 and _ABOUT_THE_FILE.search(folded(first)))
+    return [] if about and len(found) == 1 else found
+
+
+def stray_cells(grid: Grid, rows: Iterable[int]) -> list[tuple[int, int]]:
+    """The amounts in rows outside any table."""
+    return [(row, column) for row in rows for column in amounts_in(grid.rows[row])]
+
+
+def strays_beside(layout: Layout, data: list[int], texts: list[int]) -> list[tuple[int, int]]:
+    """The amounts in columns without a head, and in notes under the columns of values."""
+    rows, values = layout.grid.rows, {column.index for column in layout.columns}
+    first = layout.header.period_column if not layout.across else min(values, default=0)
+    is_long = not layout.across and bool(layout.names)
+    headless = [
+        column
+        for column in layout.ignored
+        if column > (first or 0) and layout.head[column] == "" and column not in layout.aside
+    ]
+    found = [(r, c) for r in data for c in headless if not is_long and is_number(rows[r][c])]
+    beside = values.union(headless)
+    return found + [cell for cell in stray_cells(layout.grid, texts) if cell[1] in beside]
+
+
+def left_over(grid: Grid, cells: list[tuple[int, int]], option: str) -> Refusal:
+    (row, column), *others = sorted(cells)
+    places = (grid.place(*cell).removeprefix(f"sheet {grid.sheet}, ") for cell in others)
+    more = f", and neither do the numbers in {listed(places, 3)}" if others else ""
+    return Refusal(
+        f"{quoted(grid.rows[row][column])} belongs to no table with periods{more}. Give such "
+        f"numbers a header, or to leave them out, {rerun(option)}.",
+        grid.place(row, column),
+    )
+
+
+def unread_heads(layout: Layout) -> Refusal | None:
+    """Beside the periods, a column of numbers whose head holds a year, a period or a kind."""
+    if not layout.across and not any(column.part for column in layout.columns):
+        return None
+    unread = [
+        index
+        for index in layout.ignored
+        if index not in layout.aside
+        and _speaks_of_time(written(layout.head[index]))
+        and any(map(is_number, layout.cells(index)))
+    ]
+    if not unread:
+        return None
+    heads = [layout.head[index] for index in unread]
+    return layout.refusal(
+        f"{quoted(heads[0])} is not a period. Write it like 2025, Budget 2025, 2025Q3 or 2025-09, "
+        f"or to leave it out, {rerun(flags('skip', *dict.fromkeys(heads)))}.",
+        unread[0],
+    )
+
+
+def _speaks_of_time(head: str) -> bool:
+    if is_comparison(head) or (is_total(head) and not labelled_year(head)):
+        return False
+    year = re.search(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])", head) or labelled_year(head)
+    mistyped = head[:1].isdigit() and len(head) < 9  # 2O22
+    short = re.fullmatch(r"[^\W\d]+\.? ?'?[0-9]{2}", head) or head.upper() == "TQ"  # VA 27
+    return bool(year or mistyped or short or kind_word(head) or kinds_in(head) or parse_part(head))

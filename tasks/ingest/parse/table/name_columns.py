@@ -1,0 +1,135 @@
+"""Which columns name the series, and which hold the values."""
+
+from tasks.errors import listed
+from tasks.ingest.parse.grid import written
+from tasks.ingest.parse.numbers import MISSING, is_number, meant_as_value
+from tasks.ingest.parse.period_cells import parse_part
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.table.labels import Labels
+from tasks.ingest.parse.table.layout import Column, Layout
+from tasks.ingest.parse.words import (
+    header_word,
+    is_code,
+    is_comparison,
+    kind_word,
+    names_a_topic,
+    words_in,
+)
+
+
+def take_labels(layout: Layout, rest: list[int], labels: Labels) -> None:
+    """With the periods across, the labels stand to their left."""
+    left = {i: layout.cells(i) for i in rest if i < layout.columns[0].index}
+    texts = [i for i, cells in left.items() if not all(map(is_number, cells))]
+    if not layout.names:
+        known = [i for i, cells in left.items() if any(labels.knows(written(c)) for c in cells)]
+        found = known or texts
+        if not found and "name" not in layout.fields and not labels.given.series:
+            used = {*layout.fields.values(), *layout.units, *layout.aside}
+            found = [i for i in range(layout.columns[0].index) if layout.cells(i)]
+            found = [i for i in found if i not in used]  # account numbers
+        layout.names = _likeliest(layout, found)
+        _name_by_name(layout, labels)
+    if len(layout.names) == 1:
+        layout.groups = [i for i in texts if i < layout.names[0] and _is_outline(layout, i)]
+
+
+def take_values(layout: Layout, rest: list[int], labels: Labels) -> None:
+    """With the periods down, a long table has one column of values and a wide one has several."""
+    heads = {i: written(layout.head[i]) for i in rest if layout.head[i] != ""}
+    filled = [i for i in heads if _holds_values(layout, i, labels) and not _is_key(layout, i)]
+    texts = [i for i in heads if layout.cells(i) and not any(map(is_number, layout.cells(i)))]
+    texts = [i for i in texts if i not in filled and not {*layout.cells(i)} <= labels.missing]
+    named = [i for i in heads if header_word(labels.split(heads[i])[0]) == "value"]
+    topics = [i for i in texts if names_a_topic(heads[i])]
+    if labels.given.value_from:
+        named, filled = [layout.find(labels.given.value_from, "value-from")], []
+    elif not named and (topics or layout.names):
+        named = [i for i in filled if "value" in words_in(heads[i]) and not kind_word(heads[i])]
+        named = named if len(named) == 1 and topics else []
+    kinds = [i for i in filled if kind_word(heads[i])]
+    if len({layout.head[i] for i in named}) < len(named) and not layout.names:
+        named = []  # under the names of several series
+    chosen = sorted(named + kinds) if named else filled
+    if not layout.names and "name" not in layout.fields and not labels.given.series:
+        nameless = all(_is_nameless(written(layout.head[i]), labels) for i in chosen)
+        varying = [i for i in texts if len(layout.cells(i)) > 1]
+        if nameless or (len(chosen) == 1 and (named or set(topics) & set(varying))):
+            found = topics or (varying if nameless and _periods_repeat(layout) else [])
+            layout.names, layout.plain_names = _likeliest(layout, found), False
+    if layout.names and not labels.given.series_from:
+        chosen = _one_measure(layout, chosen, kinds)
+    empty = [i for i in heads if not named and {*layout.cells(i)} <= labels.missing]
+    layout.columns = [Column(index) for index in sorted({*chosen, *(empty if chosen else ())})]
+    if all(i in named or _is_nameless(written(layout.head[i]), labels) for i in chosen):
+        _name_by_name(layout, labels)
+
+
+def _holds_values(layout: Layout, index: int, labels: Labels) -> bool:
+    """A column of texts may hold a few that begin like numbers, such as "3. Säule"."""
+    cells = [cell for cell in layout.cells(index) if cell not in labels.missing]
+    return any(map(is_number, cells)) or (bool(cells) and all(map(meant_as_value, cells)))
+
+
+def _is_key(layout: Layout, index: int) -> bool:
+    """Such as BFS_NR. Its numbers recur, unlike those of a series named tax_no or tax_id."""
+    return is_code(layout.head[index]) and len(layout.cells(index)) * 2 <= len(layout.body)
+
+
+def _is_nameless(head: str, labels: Labels) -> bool:
+    name = labels.split(head)[0]
+    return not name or header_word(name) == "value" or bool(kind_word(name) or parse_part(name))
+
+
+def _periods_repeat(layout: Layout) -> bool:
+    rows = (layout.grid.rows[index] for index in layout.body)
+    keys = [tuple(row[i] for i in layout.fields.values()) for row in rows]
+    return len(set(keys)) < len(keys) or len(layout.cells(layout.fields["period"])) == 1
+
+
+def _name_by_name(layout: Layout, labels: Labels) -> None:
+    if not layout.names and "name" in layout.fields and not labels.given.series:
+        layout.names = [layout.fields.pop("name")]
+
+
+def _one_measure(layout: Layout, chosen: list[int], kinds: list[int]) -> list[int]:
+    """Beside a column of names, several columns of values are kinds, months or quarters."""
+    if len(chosen) < 2 or sum(bool(parse_part(layout.head[i])) for i in chosen) > 1:
+        return chosen
+    others = [i for i in chosen if i not in kinds]
+    if kinds and all(is_comparison(written(layout.head[i])) for i in others):
+        return kinds
+    heads = listed(quoted(layout.head[index]) for index in chosen)
+    raise layout.refusal(
+        f"{heads} may each hold the values. To name the right one, "
+        f"{rerun(flags('value-from', layout.name_of(others[-1])))}, for example."
+    )
+
+
+def _likeliest(layout: Layout, found: list[int]) -> list[int]:
+    """Of several columns of labels, the one that names the series."""
+    for better in (
+        [i for i in found if not is_code(layout.head[i])],
+        [i for i in found if names_a_topic(layout.head[i])],
+        [i for i in found if len(layout.cells(i)) > 1],
+        [i for i in found if i == found[-1] or not _is_outline(layout, i)],
+    ):
+        found = [i for i in found if i in better] or found
+    if len(found) > 1:
+        raise _several_labels(layout, found)
+    return found
+
+
+def _is_outline(layout: Layout, index: int) -> bool:
+    """Whether a column names groups, each in its first row only."""
+    rows = (layout.grid.rows[row] for row in layout.body)
+    valued = [row for row in rows if any(row[c.index] not in MISSING for c in layout.columns)]
+    return layout.across and any(row[index] == "" and row[index + 1] != "" for row in valued)
+
+
+def _several_labels(layout: Layout, found: list[int]) -> Refusal:
+    names = [layout.name_of(index) for index in found]
+    return layout.refusal(
+        f"the columns {listed(map(quoted, names))} may each name the series. Name the right ones: "
+        f"{rerun(flags('series-from', *names))}, for example."
+    )

@@ -1,0 +1,136 @@
+"""Two rows or columns with one name and different figures are two series, or a fault."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+
+from tasks.errors import listed
+from tasks.ingest.parse.grid import shown
+from tasks.ingest.parse.numbers import is_number
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.table.entries import Entry, Facts
+from tasks.ingest.parse.table.labels import Labels
+from tasks.ingest.parse.table.layout import SHEET
+from tasks.ingest.parse.words import header_word
+from tasks.ingest.reading import Figure
+from tasks.units import conversion, split_amount
+
+Pair = tuple[int, int]  # positions among the figures
+
+
+def tell_apart(figures: list[Figure], entries: list[Entry], labels: Labels) -> list[str]:
+    """Lengthen such names by the labels around them, as few as will do. Returns notes."""
+    clashing = {figures[i].series for i, _ in _clashes(figures, range(len(figures)))}
+    members = defaultdict(list)
+    for index, figure in enumerate(figures if clashing else []):
+        if figure.series in clashing:
+            members[figure.series].append(index)
+    longer: dict[str, None] = {}
+    for own in members.values():
+        if names := _longer_names(figures, entries, own):
+            for index in own:
+                figures[index] = figures[index]._replace(series=labels.series(names[index]))
+                longer[figures[index].series] = None
+    if pairs := _clashes(figures, range(len(figures))) if clashing else []:
+        _explain(figures, entries, pairs[0])
+    return (
+        [f"Labels that recur were told apart: {listed(map(quoted, longer), 4)}."] if longer else []
+    )
+
+
+def _clashes(
+    figures: list[Figure], among: Iterable[int], also: Callable[[int], Hashable] | None = None
+) -> list[Pair]:
+    first: dict[Hashable, int] = {}
+    pairs = []
+    for index in among:
+        figure = figures[index]
+        key = (*figure[:4], figure.published, figure.source, also and also(index))
+        if (other := first.setdefault(key, index)) != index and _differ(figures[other], figure):
+            pairs.append((other, index))
+    return pairs
+
+
+def _differ(one: Figure, other: Figure) -> bool:
+    factor = conversion(other.unit, one.unit)
+    rounding = 0.5000001 * max(one.resolution, other.resolution * factor)
+    if one.unit == other.unit and one.resolution == other.resolution:
+        rounding = 0
+    return not abs(one.value - other.value * factor) <= rounding
+
+
+def _longer_names(figures: list[Figure], entries: list[Entry], own: list[int]) -> dict[int, str]:
+    if len({entries[index].facts.layout.grid.sheet for index in own}) > 1:
+        return {}
+    has_money = any(split_amount(figures[index].unit) for index in own)
+    deepest = max(len(entries[index].facts.above) for index in own)
+    for depth in range(deepest + 1):
+        names = {i: _longer(entries[i].facts, depth, has_money) for i in own}
+        if not _clashes(figures, own, names.__getitem__):
+            return names
+    return {}
+
+
+def _longer(facts: Facts, depth: int, has_money: bool) -> str:
+    above = facts.above[-depth:] if depth else ()
+    parts = (" ".join(part.split()).rstrip(":") for part in (*above, facts.series, *facts.below))
+    name = ", ".join(
+        part[1:-1] if part[0] + part[-1] == "()" else part for part in dict.fromkeys(parts) if part
+    )
+    is_other = has_money and not split_amount(facts.unit) and not facts.below
+    return f"{name} ({facts.unit})" if is_other else name
+
+
+def _explain(figures: list[Figure], entries: list[Entry], pair: Pair) -> None:
+    """Say what tells the two apart. If nothing does, validation names both."""
+    one, other = (entries[index] for index in pair)
+    layout, figure = one.facts.layout, figures[pair[0]]
+    here = figures[pair[1]].text
+    clash = f"{figure.series} {figure.period} is {here} here, but {figure.text} in {one.place}."
+    names = ["sheet" if i == SHEET else layout.name_of(i) for i in layout.names]
+    if (sheet := layout.grid.sheet) != other.facts.layout.grid.sheet:
+        remedy = f"To read one sheet, {rerun(flags('sheet', sheet))}."
+        if len(layout.names) == 1 or not layout.across:
+            remedy += (
+                f" To read each as its own series, give `{flags('series-from', 'sheet', *names)}`."
+            )
+        raise Refusal(f"{clash} {remedy}", other.place)
+    if layout is not other.facts.layout or one.row == other.row:
+        return
+    if columns := _telling_columns(figures, entries, one):
+        heads = [layout.name_of(column) for column in columns]
+        condition = f"{heads[0]}={shown(layout.grid.rows[one.row][columns[0]])}"
+        raise Refusal(
+            f"{clash} The column{'s' * (len(heads) > 1)} {listed(f'`{head}`' for head in heads)} "
+            f"tell{'s' * (len(heads) == 1)} the rows apart. To name the series so, "
+            f"{rerun(flags('series-from', *names, *heads))}. To keep only some rows, give "
+            f"`{flags('where', condition)}`.",
+            other.place,
+        )
+
+
+def _telling_columns(figures: list[Figure], entries: list[Entry], first: Entry) -> list[int]:
+    """The ignored columns that end most clashes, one after the other; words before codes."""
+    layout, rows = first.facts.layout, first.facts.layout.grid.rows
+    own = [index for index, entry in enumerate(entries) if entry.facts.layout is layout][:20_000]
+    free = [
+        column
+        for column in layout.ignored
+        if len(cells := layout.cells(column)) > 1 and column not in layout.aside
+        if header_word(layout.head[column]) != "remark" or all(map(is_number, cells))
+    ]
+
+    def left(columns: list[int]) -> int:
+        return len(
+            _clashes(figures, own, lambda i: tuple(rows[entries[i].row][c] for c in columns))
+        )
+
+    chosen: list[int] = []
+    words = [column for column in free if not any(map(is_number, layout.cells(column)))]
+    codes = [c for c in free if c not in words and c < layout.columns[0].index]
+    for group in (words, codes):
+        while group and (before := left(chosen)):
+            best = min(group, key=lambda column: left([*chosen, column]))
+            if left([*chosen, best]) == before:
+                break
+            chosen.append(best)
+    return sorted(chosen)

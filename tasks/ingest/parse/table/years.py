@@ -1,0 +1,154 @@
+"""Puts fiscal years, and the months and quarters under a year, into the project's calendar."""
+
+from calendar import month_name
+from collections.abc import Iterable
+from itertools import pairwise
+
+from tasks.ingest.parse.grid import Cell, written
+from tasks.ingest.parse.period_cells import (
+    Part,
+    PeriodCell,
+    month_or_split,
+    parse_period,
+    period_of,
+)
+from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.table.layout import Layout
+from tasks.ingest.parse.words import year_sort
+from tasks.periods import months_ahead, period_text, split_period
+
+When = tuple[Cell, Part | None]
+
+
+class Years:
+    """Of one table. `titled` is "fiscal" or "calendar" if the text around it says so."""
+
+    def __init__(
+        self, layout: Layout, whens: Iterable[When], titled: str, first_month: int
+    ) -> None:
+        self.notes: list[str] = []
+        self._layout, self._first = layout, first_month
+        self._whens = list(dict.fromkeys(whens))
+        self._known: dict[When, PeriodCell] = {}
+        self.headed = self._says("period") or (self._says("part") if layout.across else "")
+        self._splits = self._are_splits()
+        self._begins = self._first_month_shown()
+        self._fiscal = self._are_fiscal(titled)
+
+    def of(self, when: When, place: str) -> PeriodCell:
+        if when not in self._known:
+            self._known[when] = self._read(*when, place)
+        return self._known[when]
+
+    def _says(self, field: str) -> str:
+        column = self._layout.fields.get(field)
+        return "" if column is None else year_sort(written(self._layout.head[column]))
+
+    def _are_splits(self) -> bool:
+        """Whether 2007-08 is a fiscal year here, and not August."""
+        cells = list(dict.fromkeys(cell for cell, _ in self._whens))
+        either = [cell for cell in cells if month_or_split(cell)]
+        others = [parse_period(cell) for cell in cells if not month_or_split(cell)]
+        if not either or any(found and len(found.period) != 4 for found in others):
+            return False
+        if len(either) > 1 or any(found and found.split for found in others):
+            return True
+        told = self._layout.season == 1 or self.headed == "fiscal" or self._whens[0][1]
+        return isinstance(either[0], str) and bool(told or "/" in either[0])
+
+    def _first_month_shown(self) -> int | None:
+        """The first month, if the months under one year run on over December."""
+        months: dict[Cell, list[int]] = {}
+        for cell, part in self._whens:
+            if part and (part.named or part.season == 12):
+                months.setdefault(cell, []).append((part.number - 1) * 12 // part.season + 1)
+        for run in sorted(months.values(), key=len, reverse=True):
+            if len(run) > 2 and run[-1] < run[0] and sum(b < a for a, b in pairwise(run)) == 1:
+                inside = run[-1] < self._first <= run[0]
+                return self._first if inside else run[0]
+        return None
+
+    def _are_fiscal(self, titled: str) -> bool:
+        """Whether the years over or beside months and quarters are fiscal years."""
+        if said := self.headed or ("fiscal" if self._says("part") == "fiscal" else ""):
+            return said == "fiscal"
+        if self._begins:
+            return True
+        steps = [(a, b) for a, b in pairwise(self._whens) if a[1] and b[1] and a[1].season == 12]
+        new_year = any(a[0] != b[0] and (a[1], b[1]) == _NEW_YEAR for a, b in steps)
+        return titled == "fiscal" and not new_year
+
+    def _read(self, cell: Cell, part: Part | None, place: str) -> PeriodCell:
+        found = parse_period(cell)
+        assert found  # or the cell would not be among the periods
+        if month := month_or_split(cell):
+            if self._splits:
+                found = found._replace(period=month[:4], split=True, fiscal=True)
+            elif found.split:
+                found = found._replace(period=month, split=False, fiscal=False)
+        if "Q" in found.period and self.headed == "fiscal":
+            year, quarter = divmod(split_period(found.period)[1], 4)
+            found = found._replace(period=str(year), fiscal=True, part=Part(4, quarter + 1))
+        if found.split:
+            found = found._replace(period=self._named(cell, int(found.period), place))
+        if not (part := found.part or part):
+            return found
+        if len(found.period) != 4:
+            raise Refusal(f"{quoted(cell)} is no year, yet has months or quarters under it.", place)
+        return found._replace(period=self._within(int(found.period), part, found.fiscal, place))
+
+    def _named(self, cell: Cell, first: int, place: str) -> str:
+        if self._first == 1:
+            raise Refusal(
+                f"{quoted(cell)} is a fiscal year, and the project has calendar years. Set "
+                "fiscal_year_start under [project] to its first month, such as 4 or 7.",
+                place,
+            )
+        self.notes.append(
+            f"Years such as 2024/25 were read as the fiscal year {2024 + (self._first > 6)}, "
+            f"from {month_name[self._first]}."
+        )
+        return str(first + (self._first > 6))
+
+    def _within(self, year: int, part: Part, fiscal: bool, place: str) -> str:
+        if self._begins not in (None, self._first) and (fiscal or self._fiscal):
+            raise Refusal(
+                f"the months of a year begin with {month_name[self._begins or 1]} here, and in the "
+                f"project with {month_name[self._first]}. Set fiscal_year_start = {self._begins} "
+                "under [project], or write the periods like 2025-09.",
+                place,
+            )
+        if self._first == 1 or not (fiscal or self._fiscal):
+            if self._first > 1:
+                self.notes.append("Months and quarters were read as those of calendar years.")
+            return period_of(part.season, year, part.number)
+        months = 12 // part.season
+        if (self._first - 1) % months:
+            raise Refusal(
+                f"the quarters of a year from {month_name[self._first]} are not the calendar's, "
+                "and fiskal has no others. Give months or years.",
+                place,
+            )
+        offset = (part.number - 1) * months
+        if self._is_calendar_part(part, place):
+            offset = (offset + 1 - self._first) % 12
+        self.notes.append(
+            f"Months and quarters were put into fiscal years from {month_name[self._first]}."
+        )
+        return period_text(part.season, (year * 12 - months_ahead(self._first) + offset) // months)
+
+    def _is_calendar_part(self, part: Part, place: str) -> bool:
+        """In a fiscal year, quarter 1 is its first. Month 1 may be that, or January."""
+        if part.named or (said := self._says("part")) == "calendar":
+            return True
+        if said or part.season == 4 or self._begins:
+            return part.season == 12 and not said
+        raise Refusal(
+            f"month {part.number} of a fiscal year may count from January or from "
+            f"{month_name[self._first]}. Write the months' names, or head their column `fiscal "
+            "month` or `calendar month`; `rename` under [reader.NAME] can do that.",
+            place,
+        )
+
+
+_NEW_YEAR = (Part(12, 12, True), Part(12, 1, True))
