@@ -67,9 +67,7 @@ def gap(review: Review) -> pd.DataFrame:
     before = past.groupby(["series", "season"])[["ordinal", "index", "new"]].shift().dropna()
     after = past.loc[before.index]
     size = (after["ordinal"] - before["ordinal"] - 1) * (after["new"] | before["new"].astype(bool))
-    starts = {
-        name: getattr(table, "start", 0) or 0 for name, table in review.settings.series.items()
-    }
+    starts = {name: table.start or 0 for name, table in review.settings.series.items()}
     missing = (after["year"] * after["season"] + after["position"] - 1) // after["season"]
     size *= ~(missing < after["series"].map(starts))  # the last one missing is not fitted
     ends = np.array([after["index"], before["index"].astype(int)], dtype=int)

@@ -12,7 +12,7 @@ def continuous(review: Review, later: pd.DataFrame) -> np.ndarray:
     """False where the project file explains a step into that year: by `link`, or by `start`."""
     keep = np.ones(len(later), dtype=bool)
     for name, table in review.settings.series.items():
-        if getattr(table, "link_years", None) or getattr(table, "start", None):
+        if table.link or table.start:
             explained = later["year"].isin(table.link_years) | (later["year"] <= (table.start or 0))
             keep &= ~((later["series"] == name) & explained).to_numpy()
     return keep
@@ -21,7 +21,7 @@ def continuous(review: Review, later: pd.DataFrame) -> np.ndarray:
 def rate_change(review: Review, later: pd.DataFrame) -> np.ndarray:
     """The series' rate in that year over that of the year before; 1 where it has none."""
     tables = review.settings.series
-    named = {name: rate for name, table in tables.items() if (rate := getattr(table, "rate", ""))}
+    named = {name: table.rate for name, table in tables.items() if table.rate}
     if not named:
         return np.ones(len(later))
     frame = review.frame[review.frame["series"].isin(named.values())]

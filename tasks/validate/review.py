@@ -110,7 +110,7 @@ def fiscal(season: pd.Series, ordinal: pd.Series, settings: Settings) -> tuple[p
 
 
 def rates(settings: Settings) -> set[str]:
-    return {getattr(table, "rate", "") for table in settings.series.values()} - {""}
+    return {table.rate for table in settings.series.values()} - {""}
 
 
 def actuals(frame: pd.DataFrame) -> pd.DataFrame:

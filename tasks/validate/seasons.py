@@ -79,7 +79,7 @@ def odd(review: Review) -> pd.DataFrame:
     rows = review.table.loc[found.index]
     change, ratio = rate_change(review, rows), rows["value"].to_numpy() / found["usual"]
     by_rate = (change != 1) & (ratio > 0) & (factor(ratio, change) < ODD_FACTOR)
-    return found[continuous(review, rows) & ~by_rate]
+    return found.loc[np.asarray(continuous(review, rows) & ~by_rate, dtype=bool)]
 
 
 @by_frequency

@@ -18,7 +18,7 @@ def splice(review: Review) -> pd.DataFrame:
 
     A growth rate has no level that could step.
     """
-    if getattr(review.settings.project, "rules", 1) < FROM_RULES:
+    if review.settings.project.rules < FROM_RULES:
         return measured([], [], [])
     frame = actuals(review.frame)
     sources = pd.Series(frame["source"].unique(), dtype="str")
@@ -27,7 +27,7 @@ def splice(review: Review) -> pd.DataFrame:
     used = counting(frame)
     used = used[named[used.index] & (used["unit"] != PERCENT)]
     before = used.groupby(["series", "season"])[["row", "publisher", "new"]].shift().dropna()
-    switches = used.join(before, how="inner", rsuffix="_")
+    switches = used.join(before.add_suffix("_"), how="inner")
     switches = switches[
         (switches["publisher"] != switches["publisher_"])
         & (switches["new"] | switches["new_"].astype(bool))

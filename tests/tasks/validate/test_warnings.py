@@ -105,6 +105,36 @@ def test_many_short_accounts_with_gaps_and_refunds_go_in():
     assert len(found) == len(set(found)) > 0
 
 
+def two_publishers(factor, source="Statistics"):
+    """The second has every year, but only its newest counts."""
+    theirs = years(np.array([*STEADY, 127]) * factor, source=source, vintage="w")
+    return years(STEADY, last=2024), theirs
+
+
+@pytest.mark.parametrize(
+    ("figures", "rules", "keys", "warned"),
+    [
+        (two_publishers(1.06), 2, {}, True),
+        (two_publishers(0.98), 2, {}, True),
+        (two_publishers(1.005), 2, {}, False),
+        (two_publishers(1.06), 1, {}, False),
+        (two_publishers(1.06, "accounts.xlsx"), 2, {}, False),
+        (two_publishers(1.06), 2, {"link": [2025]}, False),
+        (two_publishers(1.06), 2, {"link": [2022]}, True),
+        (two_publishers(1.06), 2, {"sources": ["Statistics"]}, False),
+    ],
+)
+def test_a_change_of_publisher_is_not_taken_for_growth(figures, rules, keys, warned):
+    series = {"tax": {"sources": ["Office"]} | keys}
+    found = raised(*figures, project={"rules": rules}, series=series)
+    assert found == [("splice", "2025")] * warned
+
+
+def test_a_change_of_the_rate_explains_a_step():
+    rate = years([100] * 8 + [50], series="rate", unit="%")
+    assert not raised(years([*STEADY, 62]), rate, series={"tax": {"rate": "rate"}})
+
+
 def test_a_group_is_acknowledged_by_its_span_and_a_later_period_is_not():
     gaps = years([1, np.nan, 1, np.nan, 1, 1, 1])
     (found,) = warnings(gaps)
@@ -154,13 +184,15 @@ def one_of_each():
         ),
         *(years([2], series=name, **later) for name in ("a", "b")),
         years([3], series="c", vintage="w"),
-        series={"a": {}, "b": {}, "all": {"sum": ["a", "b"]}},
+        *two_publishers(1.06),
+        project={"rules": 2},
+        series={"a": {}, "b": {}, "all": {"sum": ["a", "b"]}, "tax": {"sources": ["Office"]}},
     )
 
 
 @pytest.mark.parametrize("language", ["de", "fr", "it"])
 def test_every_warning_is_translated(one_of_each, language):
-    assert {found.check for found in one_of_each} == set(Check.__args__) - {"splice"}
+    assert {found.check for found in one_of_each} == set(Check.__args__)
     words = Words(language)
     for found, line in zip(one_of_each, warning_lines(one_of_each, words, 99), strict=True):
         assert translated(words, found.text) in line
