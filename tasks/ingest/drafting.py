@@ -13,7 +13,7 @@ from tasks.ingest.parse.words import TOTALS, folded
 from tasks.ingest.read import read_file
 from tasks.ingest.reading import READER_VERSION, Context
 from tasks.ingest.store import Request, as_frame, ingest_file
-from tasks.ingest.totals import find_totals, reads_like_total
+from tasks.ingest.totals import containing, find_totals, reads_like_total
 from tasks.kinds import ACTUAL
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
@@ -75,10 +75,13 @@ def _draft(path: Path, template: str) -> Draft:
 
     inner = {part for parts in totals.values() for part in parts}
     top = [label for label in labels if label not in inner]
+    headings = containing(past[past["series"].isin(top)])
     doubtful = [
         label
         for label in top
-        if _SUBSET.search(folded(label)) or (reads_like_total(label) and label not in totals)
+        if label in headings
+        or _SUBSET.search(folded(label))
+        or (reads_like_total(label) and label not in totals)
     ]
     if doubtful:
         notes.append(

@@ -7,6 +7,7 @@ from models.interface import Flags, Floats
 from tasks.ingest.parse.words import TOTALS, folded
 
 MOST_ROUNDING = 0.01
+MOST_COMPARED = 40  # rows, the largest; every three of them are tried
 
 
 def reads_like_total(label: str) -> bool:
@@ -51,3 +52,24 @@ def _adds_up(total: Floats, step: Floats, rows: Floats, steps: Floats) -> Flags:
     rounding = np.minimum((rounding + step[known]) / 2, MOST_ROUNDING * size)
     # Only rounding is forgiven, or some run of a long table would fit by chance.
     return np.asarray((np.abs(added - total[known]) <= rounding + 1e-9 * size).all(axis=1))
+
+
+def containing(figures: pd.DataFrame) -> list[str]:
+    """Rows that are a little more than two others together, and that move as those do.
+
+    Such a row is most likely a heading whose smaller parts the table leaves out.
+    """
+    table = figures.pivot_table("value", "series", "period", "last")
+    table = table.loc[table.abs().mean(axis=1).nlargest(MOST_COMPARED).index]
+    values, found = table.to_numpy(), []
+    first, second = np.triu_indices(len(values), 1)
+    for row, whole in enumerate(values):
+        others = (first != row) & (second != row)
+        pairs = pd.DataFrame((values[first[others]] + values[second[others]]).T)
+        own = pd.DataFrame(np.broadcast_to(whole[:, None], pairs.shape)).where(pairs.notna())
+        share = pairs / own.where(own > 0)
+        unexplained = (own - pairs).diff().var() / own.diff().var()
+        fits = (share.count() >= 8) & (share.median() > 0.75) & (share.quantile(0.9) <= 1)
+        if (fits & (unexplained < 0.1)).any():
+            found.append(str(table.index[row]))
+    return found
