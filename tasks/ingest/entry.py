@@ -15,7 +15,7 @@ from tasks.ingest.reading import Given
 from tasks.ingest.result import Ingested
 from tasks.ingest.store import Request, ingest_file
 from tasks.ingest.withdraw import withdraw
-from tasks.kinds import ACTUAL, DECISION, JUDGEMENT, NAMED_KINDS
+from tasks.kinds import ACTUAL, DECISION, JUDGEMENT, MEASURE, NAMED_KINDS, OFFICIAL_KINDS
 from tasks.project.folder import Folder
 from tasks.project.resolve import is_pattern
 from tasks.project.settings import Settings
@@ -87,6 +87,7 @@ def enter(folder: Folder, settings: Settings, entry: Entry, accept: str = "") ->
             withdraw(folder, vintage, f"Replaced by the decision in {result.vintages[0]}")
             result.notes.append(f"It replaces that day's earlier decision, vintage {vintage}.")
     result.notes += [*_beside_others(entry, alike, settings), *_too_late(entry, stored)]
+    result.notes += _contained(entry, stored)
     return result
 
 
@@ -176,3 +177,17 @@ def _too_late(entry: Entry, stored: pd.DataFrame) -> list[str]:
     if known and entry.kind in (JUDGEMENT, DECISION):
         return [f"{entry.year} has its actual already, so this {entry.kind} moves no forecast."]
     return []
+
+
+def _contained(entry: Entry, stored: pd.DataFrame) -> list[str]:
+    """Whoever sets a draft and then a measure on one day may expect the two to be added."""
+    whole = stored[stored["kind"].isin([*OFFICIAL_KINDS, DECISION])]
+    whole = whole[whole["period"] == str(entry.year)].sort_values("published")
+    whole = whole[whole["published"] >= pd.Timestamp(entry.published)]
+    if entry.kind != MEASURE or whole.empty:
+        return []
+    kind, day = whole["kind"].iloc[-1], whole["published"].iloc[-1].date()
+    return [
+        f"The {kind} of {day} is taken to contain this measure. A measure is added only to "
+        "figures of an earlier day."
+    ]

@@ -77,6 +77,13 @@ def test_a_year_has_one_standing_decision(project):
         projects.store(project, "total,decision,2027,1620,2026-06-24,Filed", header=NAMED)
 
 
+def test_a_measure_that_a_draft_is_taken_to_contain_says_so(project):
+    enter(project, 1200, "draft")
+    assert "is taken to contain" in said(enter(project, 5, "measure"))
+    assert "contain" not in said(enter(project, 7, "measure", "Later", published="2026-05-21"))
+    assert projects.budgets(project.forecast(as_of=projects.TODAY))["income"] == 1207
+
+
 def test_an_opinion_on_a_closed_year_is_said_to_move_nothing(project):
     assert "moves no forecast" in said(enter(project, 5, "judgement", year=2025))
 
