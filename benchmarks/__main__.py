@@ -5,16 +5,18 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, cluster, speed, within_year
-from benchmarks.bench import Bench, hardware
+from benchmarks import accuracy, backtests, cluster, speed, within_year
+from benchmarks.bench import SHARED, Bench, hardware
 
 PARTS = {
     "accuracy": [accuracy.run],
     "nowcast": [within_year.run],
-    "peer": [speed.against_the_peer],
+    "peer": [backtests.annual, backtests.monthly],
+    "tenfold": [backtests.tenfold],
     "speed": [speed.start_up, speed.scaling],
     "dask": [cluster.run],
 }
+NEED_REAL_TAXES = {"accuracy", "nowcast"}
 
 
 def main():
@@ -22,6 +24,9 @@ def main():
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}")
     parser.add_argument(
         "--peer", type=Path, required=True, help="the environment with statsforecast"
+    )
+    parser.add_argument(
+        "--keep", type=Path, help="a folder that keeps the peer's forecasts from run to run"
     )
     given = parser.parse_args()
     if unknown := set(given.parts) - set(PARTS):
@@ -31,8 +36,12 @@ def main():
     )
     print(hardware())
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), Path(python).absolute())
+        bench = Bench(Path(scratch), Path(python).absolute(), given.keep or Path(scratch))
+        bench.kept.mkdir(parents=True, exist_ok=True)
         for name in given.parts or PARTS:
+            if name in NEED_REAL_TAXES and not SHARED.exists():
+                print(f"\n{name} is left out: its figures tables are not in {SHARED}.")
+                continue
             for part in PARTS[name]:
                 part(bench)
 

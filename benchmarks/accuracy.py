@@ -1,84 +1,79 @@
-"""`auto` against statsforecast and the official forecast, and how its ranges hold."""
+"""Yearly taxes: `auto` against statsforecast and the official figures, and how its ranges hold."""
 
 import pandas as pd
 
-from benchmarks.bench import seconds, show, starter_figures, us_figures, verdict
-
-PEERS = ["AutoETS", "AutoARIMA", "AutoTheta"]
-EVERY_SERIES = '[project]\nunit = "{}"\n[series."*"]\nmeasures = false\n'
-
-
-def groups():
-    """Name, actuals, unit, and the first and last budget year."""
-    swiss = (
-        starter_figures()
-        .query("kind == 'actual'")
-        .drop_duplicates(["series", "period"], keep="last")
-    )
-    yield "Swiss federal", swiss[swiss["series"].str.match("dbst|vst")], "mCHF", 2006, 2025
-    yield "seven cantons", swiss[swiss["series"].str.match("jp_")], "mCHF", 2006, 2021
-    if (us := us_figures("actuals")) is None:
-        print("The US figures are absent, so their rows are left out.")
-    else:
-        yield "US federal", us[us["series"] != "gdp"], "bnUSD", 1996, 2025
+from benchmarks import panels, rivals
+from benchmarks.bench import geometric_mean, mape, show, verdict
 
 
 def run(bench):
-    by_series, means, errors = [], [], []
-    for name, actuals, unit, first, last in groups():
-        project = bench.project(name, EVERY_SERIES.format(unit), actuals)
-        window = {"from_year": first, "to_year": last}
-        errors.append(project.backtest(method="auto", table="errors", **window).assign(group=name))
-        command, target = bench.peer_command(
-            bench.file("actuals", actuals), last - first + 1, *PEERS
-        )
-        seconds(command)
-        past = pd.read_csv(target)
-        mape = (
-            (100 * (1 - past[PEERS].div(past["y"], axis=0)).abs()).groupby(past["unique_id"]).mean()
-        )
-        mape["auto"] = errors[-1]["error"].abs().groupby(errors[-1]["series"]).mean()
-        # The peer gets hindsight: its best model for each federal tax, or for the whole group.
-        best = (
-            mape[PEERS].min(axis=1).mean() if name == "Swiss federal" else mape[PEERS].mean().min()
-        )
-        gain = 100 * (1 - mape["auto"].mean() / best)
-        by_series += mape.reset_index(names="series").to_dict("records")
-        means.append(
-            {
-                "series": name,
-                **mape.mean(),
-                "best peer": best,
-                "% below": gain,
-                "5% below": verdict(gain >= 5),
-            }
-        )
-    show("MAPE of the budget, without official figures", by_series)
-    show("Their means", means)
-
-    if name == "US federal":
-        projections = us_figures("projections")
-        project.ingest(bench.file("projections", projections[projections["series"] != "gdp"]))
-        mean = (
-            project.backtest(method=["official", "auto"], **window).groupby("method")["mape"].mean()
-        )
-        show(
-            "US federal, with official figures",
-            [{**mean, "no worse": verdict(mean["auto"] <= mean["official"] + 1e-9)}],
-        )
+    alone, official, running, errors = [], [], [], []
+    for panel in panels.annual():
+        errors.append(_errors(bench, panel).assign(panel=panel.name))
+        alone.append(_against_the_peer(bench, panel, errors[-1]))
+        if panel.official is not None:
+            official.append(_with_the_official_figure(bench, panel))
+            running.append(_once_the_guessed_year_is_known(bench, panel))
+    _show("Two years ahead, as a share of the better peer's MAPE", alone, share=0.98, with_gdp=0.94)
+    _show("With this round's official figure, as a share of its MAPE", official, share=1 + 1e-9)
+    _show("The running year, once the year that its budget guessed is known", running, share=0.9)
     _show_ranges(pd.concat(errors).dropna(subset="lower80"))
 
 
+def _errors(bench, panel, with_gdp=False):
+    tables = [panel.actuals, panel.gdp] if with_gdp else [panel.actuals]
+    project = bench.project(f"{panel.name}-{with_gdp}", panel.toml(with_gdp), *tables)
+    return panels.errors(project, panel.years, method="auto")
+
+
+def _against_the_peer(bench, panel, ours):
+    theirs = rivals.forecasts(bench, panel, [year - 1 for year in panel.years])
+    both = ours.merge(theirs.query("ahead == 1"), on=["series", "period"])
+    row = {"panel": panel.name, "n": len(both), **mape(both, *rivals.PEERS, auto="forecast")}
+    best = min(row[peer] for peer in rivals.PEERS)
+    row["share"] = row["auto"] / best
+    if panel.gdp is not None:
+        based = both[["series", "period"]].merge(_errors(bench, panel, with_gdp=True))
+        row["with_gdp"] = mape(based, "forecast")["forecast"] / best
+    return row
+
+
+def _with_the_official_figure(bench, panel):
+    project = bench.project(f"{panel.name}-official", panel.toml(), panel.actuals, panel.official)
+    return panels.against_budgets(panel, panels.errors(project, panel.years, method="auto"))
+
+
+def _once_the_guessed_year_is_known(bench, panel):
+    """Each tax is stored twice, with every other vintage, so no later one supersedes a budget."""
+    budgets = panel.official.query("kind == 'budget'")
+    odd = budgets.assign(odd=budgets["period"].astype(int) % 2).groupby("published")["odd"].min()
+    official = panel.official.join(odd, on="published").dropna(subset="odd").astype({"odd": int})
+    actuals = pd.concat(panel.actuals.assign(odd=odd) for odd in (0, 1))
+    tables = [
+        table.assign(series=table["series"] + "_" + table["odd"].astype(str)).drop(columns="odd")
+        for table in (actuals[actuals["series"].isin(official["series"])], official)
+    ]
+    project = bench.project(f"{panel.name}-running", panel.toml(), *tables)
+    made = panels.errors(project, panel.years, method="auto", horizon="nowcast")
+    made = made[made["series"].str[-1].astype(int) == made["period"] % 2]
+    return panels.against_budgets(panel, made.assign(series=made["series"].str[:-2]))
+
+
+def _show(title, rows, **aims):
+    means = {column: geometric_mean(pd.DataFrame(rows)[column]) for column in aims}
+    show(title, [*rows, {"panel": "geometric mean", **means}], digits=3)
+    for column, aim in aims.items():
+        print(f"{column} at most {aim:.2f}: {verdict(means[column] <= aim)}")
+
+
 def _show_ranges(errors):
-    errors = pd.concat([errors, errors.assign(group="pooled")])
+    errors = pd.concat([errors, errors.assign(panel="pooled")])
+    summary = {"n": ("actual", "size")}
     for level in (80, 95):
         low, high = errors[f"lower{level}"], errors[f"upper{level}"]
         errors[f"inside {level}"] = 100.0 * errors["actual"].between(low, high)
         errors[f"width {level}"] = 100 * (high - low) / errors["actual"].abs()
-    summary = {"n": ("actual", "size")}
-    summary |= {f"inside {level}": (f"inside {level}", "mean") for level in (80, 95)}
-    summary |= {f"median width {level}": (f"width {level}", "median") for level in (80, 95)}
-    show(
-        "Ranges of auto, in per cent",
-        errors.groupby("group", sort=False).agg(**summary).reset_index(),
-    )
+        summary[f"inside {level}"] = (f"inside {level}", "mean")
+        summary[f"median width {level}"] = (f"width {level}", "median")
+    table = errors.groupby("panel", sort=False).agg(**summary).reset_index()
+    show("Ranges of auto without a base, in per cent", table, digits=1)

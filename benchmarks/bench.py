@@ -1,6 +1,7 @@
 """What the benchmarks share: a scratch folder, projects, and whole processes under a stopwatch."""
 
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -22,6 +23,7 @@ FISKAL = [sys.executable, "-m", "fiskal"]
 class Bench:
     scratch: Path
     peer: Path  # the Python that has statsforecast
+    kept: Path  # a folder for its forecasts, which are made only once
 
     def project(self, name, toml, *tables):
         project = fiskal.Project.init(self.scratch / name, empty=True)
@@ -35,9 +37,8 @@ class Bench:
         table.to_csv(path, index=False)
         return path
 
-    def peer_command(self, table, rounds, *models):
-        target = self.scratch / "peer.csv"
-        return [self.peer, ROOT / "benchmarks" / "peer.py", table, rounds, target, *models], target
+    def peer_command(self, *arguments):
+        return [self.peer, ROOT / "benchmarks" / "peer.py", *arguments]
 
 
 def measure(command, **options):
@@ -66,26 +67,27 @@ def seconds(command, repeat=1, **options):
     return min(times)
 
 
-def show(title, rows):
-    print(
-        f"\n{title}\n{pd.DataFrame(rows).to_string(index=False, float_format='%.2f', na_rep='')}",
-        flush=True,
-    )
+def show(title, rows, digits=2):
+    table = pd.DataFrame(rows)
+    counts = table.filter(["n", "known"]).map("{:.0f}".format, na_action="ignore")
+    text = table.assign(**counts).to_string(index=False, float_format=f"%.{digits}f", na_rep="")
+    print(f"\n{title}\n{text}", flush=True)
+
+
+def mape(table, *columns, **renamed):
+    """Of each column against `actual`. A missing forecast shows as NaN, and is not skipped."""
+    return {
+        name: 100 * (1 - table[column] / table["actual"]).abs().mean(skipna=False)
+        for name, column in (dict(zip(columns, columns, strict=True)) | renamed).items()
+    }
+
+
+def geometric_mean(values):
+    return statistics.geometric_mean(values.dropna())
 
 
 def verdict(met):
     return "met" if met else "MISSED"
-
-
-def starter_figures():
-    files = sorted((ROOT / "fiskal" / "starter" / "figures").glob("*.csv"))
-    return pd.concat(map(pd.read_csv, files), ignore_index=True)
-
-
-def us_figures(name):
-    """None where the real data is absent."""
-    path = SHARED / "us" / f"{name}.csv"
-    return pd.read_csv(path) if path.exists() else None
 
 
 def hardware():

@@ -7,9 +7,9 @@ import sys
 import numpy as np
 import pandas as pd
 
-from benchmarks.bench import FISKAL, measure, seconds, show, verdict
+from benchmarks.bench import FISKAL, seconds, show, verdict
 
-EVERY_SERIES = '[series."s*"]\n[series.total]\nsum = ["s*"]\n'
+EVERY_SERIES = '[project]\nrules = 2\n[series."s*"]\n[series.total]\nsum = ["s*"]\n'
 EMPTY_FLOW = "from prefect import flow\nflow(lambda: None, name='empty')()"
 
 
@@ -42,31 +42,6 @@ def _row(what, ours, yardstick, theirs, limit):
         "limit": limit,
         "": verdict(ratio <= limit),
     }
-
-
-def against_the_peer(bench):
-    table = made_up(2000)
-    project = bench.project("many", '[series."s*"]\n', table)
-    ours = [
-        *FISKAL,
-        "backtest",
-        "-p",
-        project.path,
-        "--method",
-        "auto",
-        "--from",
-        2006,
-        "--format",
-        "csv",
-    ]
-    theirs, memory = measure(bench.peer_command(bench.file("many", table), 20, "AutoETS")[0])
-    time, peak = seconds(ours, 3), measure(ours)[1]
-    rows = [
-        {"tool": "statsforecast AutoETS, all cores", "s": theirs, "MB": memory},
-        {"tool": "fiskal auto", "s": time, "MB": peak, "times faster": theirs / time},
-    ]
-    rows[1]["20 times, under 2 GB"] = verdict(theirs / time >= 20 and peak < 2000)
-    show("Backtest of 2,000 series x 20 rounds", rows)
 
 
 def start_up(bench):
