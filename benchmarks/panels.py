@@ -78,7 +78,8 @@ class Panel:
 
     def toml(self, with_gdp=False):
         tables = [f'[series.{tax}]\nbase = "{base}"\n' for tax, base in self.bases.items()]
-        return "[project]\nrules = 2\n" + ("".join(tables) if with_gdp else '[series."*"]\n')
+        head = f"[project]\nrules = 2\nfiscal_year_start = {self.first_month}\n"
+        return head + ("".join(tables) if with_gdp else '[series."*"]\n')
 
 
 def _read(*patterns):
@@ -182,7 +183,7 @@ def annual():
         _with_gdp("oecd", _read("oecd/taxes.csv"), range(2006, 2021)),
         _starter(),
         _with_gdp("ie", _in_years(ie), range(2003, 2022)),
-        Panel("za", za[0], range(2003, 2025), official=za[1]),
+        Panel("za", za[0], range(2003, 2025), 4, official=za[1]),
         Panel("us", us[0], range(2000, 2026), official=us[1]),
         _with_gdp("cantons", _table(_cantons()), range(2003, 2022), "che"),
         Panel("philadelphia", _in_years(philadelphia), range(2006, 2022)),

@@ -133,4 +133,4 @@ def _from_periods(years: Years) -> Floats:
         return np.full((len(years.totals), 1), np.nan)
     rows, time, season = years.periods.shape
     flat = years.periods.reshape(rows, time * season)
-    return season * ratio(total(flat), count(np.isfinite(flat)), np.nan)
+    return ratio(season * total(flat), count(np.isfinite(flat)), np.nan)

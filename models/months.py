@@ -104,7 +104,7 @@ def _by_amounts(path: Floats, past: Floats, running: Floats) -> Floats:
     # Without any past year, an early surprise may be no more than the season.
     seen = count(np.isfinite(past[..., 0])) > 0
     year = yearly[..., 0] + surprise * np.where(seen, 1, known.mean(axis=2))
-    refunds = (past < 0).any(axis=(1, 2)) | (running < 0).any(axis=(1, 2))
+    refunds = np.asarray((past < 0).any(axis=(1, 2)) | (running < 0).any(axis=(1, 2)))
     year = np.where(refunds[:, None], year, np.maximum(year, np.nansum(running, axis=2)))
     gain = _by_step(np.where(known.any(axis=2), year - yearly[..., 0], 0), path)
     lasting = LASTING * gain * _by_step(known.mean(axis=2), path)

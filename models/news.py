@@ -1,6 +1,7 @@
 """Corrects an official figure by the actuals that have become known since it was made."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from models.years import Years
 # vintage's miss, and beside one whose vintage does not say what it expected.
 BESIDE_CORRECTED = 0.4
 BESIDE_UNCORRECTED = 0.5
+AFTER_THE_END = 0.25  # of that weight, if the office lacked only the booking of what had ended
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,11 @@ class Official:
     last_guess: Floats  # its vintage's figure for the last complete year, or NaN
     running_guess: Floats  # and for the first open year
     profile: Floats | None = None  # rows x season: the periods of the first figure, or NaN
+    ended: Flags | None = None  # all that it had to guess had ended on its date
 
     def take(self, rows: Ints) -> "Official":
-        parts = (self.value, self.guessed, self.last_guess, self.running_guess)
-        value, guessed, last, running = (part[rows] for part in parts)
-        profile = None if self.profile is None else self.profile[rows]
-        return Official(value, guessed, last, running, profile)
+        parts: list[Any] = [None if part is None else part[rows] for part in vars(self).values()]
+        return Official(*parts)
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def _met(official: Official, models: Floats, years: Years) -> Floats:
     corrected = np.isfinite(last_guess) | np.isfinite(expected)
     weight = np.where(corrected, BESIDE_CORRECTED, BESIDE_UNCORRECTED) * (official.value != 0)
     weight *= np.sqrt(official.guessed.clip(0, 1))
+    if official.ended is not None:
+        weight *= np.where(official.ended, AFTER_THE_END, 1)
     outlook = _outlook(expected, first, models[:, :1], weight)
     later = _blend(_moved(value, expected, outlook), models, weight)
     begun = _outlook(value, own, models, weight)

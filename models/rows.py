@@ -41,7 +41,8 @@ def recent_mean(values: Floats, discount: float) -> Floats:
 
 def age_of_last(flags: Flags) -> Ints:
     """How far from the end the last true one stands; the row's length if there is none."""
-    return np.where(count(flags), flags[:, ::-1].argmax(axis=1, keepdims=True), flags.shape[1])
+    ages: Ints = flags[:, ::-1].argmax(axis=1, keepdims=True)
+    return np.where(count(flags), ages, flags.shape[1])
 
 
 def until_age(values: Floats, ages: Ints) -> Floats:

@@ -104,7 +104,9 @@ def _selected(inputs: Inputs, calendar: Calendar) -> Iterator[Floats]:
             facts.in_force,
         ]
         arrays += [own.growth for own in (known.drivers, known.base) if own]
-        arrays += [news.value, news.guessed, news.last_guess, news.running_guess] if news else []
+        if news:
+            arrays += [news.value, news.guessed, news.last_guess, news.running_guess, news.profile]
+            arrays.append(news.ended.astype(float))
         yield from (array for array in arrays if array is not None)
     for name in inputs.settings.series:
         if indicators := indicators_needed(inputs, calendar, name):

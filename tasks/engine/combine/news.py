@@ -39,6 +39,10 @@ def up_to_date(members: Members) -> tuple[Floats, Ints]:
             np.nan_to_num(annual.by_step(news.guessed)),
             net(last_guess, last),
             net(np.where(moved == 0, news.running_guess, np.nan), last + 1),
+            None
+            if news.profile is None
+            else np.where(moved == 0, news.profile, np.nan).reshape(last.size, -1),
+            annual.by_step(news.ended.astype(float)) == 1,
         )
         path = meet_news(official, fitted.estimates[ANY_ANCHOR].path, fitted.rows.years)
         value = adjusted.put_back(annual.by_column(path), columns)

@@ -26,8 +26,10 @@ class News:
     last: Ints  # series x rounds: the last complete year
     value: Floats  # this round's figure, or else an earlier round's for a year that has begun
     guessed: Floats  # how many years' worth of the known actuals were not known on its date
+    ended: Flags  # all of those had ended by then, and only the publication lag hid them
     last_guess: Floats  # its vintage's figure for the last complete year
     running_guess: Floats  # and for the year after it
+    profile: Floats | None  # series x rounds x season: the budget's periods of that year, or NaN
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.interface import Floats, Ints
 from tasks.engine.rounds import NEVER
-from tasks.engine.select.actuals import last_known
+from tasks.engine.select.actuals import last_known, origin_of
 from tasks.engine.select.known import Known, News
 from tasks.engine.select.measures import Contains
 from tasks.engine.select.official import Office, Official, either
@@ -87,10 +87,14 @@ def _too_late(known: Known, days: Ints, contains: Contains) -> Floats:
 def _news(known: Known, updater: _Updater, picks: Ints) -> News:
     office, history, rounds = updater.office, known.history, known.rounds
     made_on = np.append(office.made_on, NEVER)[picks]
+
+    def unknown_on(days: Ints) -> Floats:
+        month = month_of(days + 1) + months_ahead(office.first_month)
+        knew = (month - 12 * rounds.start) * history.season // 12
+        return np.where(picks != NONE, (history.end[..., None] - knew).clip(0) / history.season, 0)
+
     # Only a period that had ended, plus the lag, was known to the office on that day.
-    month = month_of(made_on - known.table.publication_lag + 1) + months_ahead(office.first_month)
-    knew = (month - 12 * rounds.start) * history.season // 12
-    guessed = np.where(picks != NONE, (history.end[..., None] - knew).clip(0) / history.season, 0)
+    guessed = unknown_on(made_on - known.table.publication_lag)
 
     found, last = office.versions, last_known(history.annual)[..., None]
     key = (found.series * 10**6 + found.published) * 10**4 + found.ordinal
@@ -109,6 +113,32 @@ def _news(known: Known, updater: _Updater, picks: Ints) -> News:
         last[..., 0],
         value,
         guessed,
+        (guessed > 0) & (unknown_on(made_on - 1) == 0),
         guess("last_guess", last),
         guess("running_guess", last + 1),
+        _profile(known, updater, made_on, last + 1),
     )
+
+
+def _profile(known: Known, updater: _Updater, made_on: Ints, year: Ints) -> Floats | None:
+    """The budget's own months or quarters, unless the year's figure is newer than they are."""
+    office, rounds, season = updater.office, known.rounds, known.history.season
+    if season == 1:
+        return None
+    found, periods = office.inputs.shelf.of(known.names), rounds.span * season
+    place = found.ordinal - origin_of(office.inputs, rounds, season)
+    keep = found.is_kind("budget") & (found.season == season) & (place >= 0) & (place < periods)
+    if not keep.any():
+        return None
+    found, size = found.where(keep), len(known.names) * periods
+    picks = found.as_of(found.series * periods + place[keep], size, rounds.cutoffs)
+    picks = picks.reshape(len(rounds), len(known.names), periods).swapaxes(0, 1)
+    wanted = year.clip(0, rounds.span - 1) * season + np.arange(season)
+    picks = np.take_along_axis(picks, wanted, axis=-1)
+
+    made_on = np.where(rounds.columns == year, made_on, NEVER).max(axis=-1)
+    usable = (picks != NONE).all(axis=-1) & (found.days_at(picks).max(axis=-1) >= made_on)
+    picks = np.where((usable & (made_on != NEVER))[..., None], picks, NONE)
+    updater.read.append(found.rows_at(picks))
+    effect = 0 if known.effect is None else np.take_along_axis(known.effect, wanted, axis=-1)
+    return found.values_at(picks) - effect
