@@ -37,10 +37,11 @@ def reasons(settings: Settings, table: pd.DataFrame, stories: Mapping[str, Story
     if len(automatic) > MOST_EXPLAINED:
         return [*said, words("terminal.name_one")]
     year = table["period"].iloc[1]
-    return said + [
-        words.named(name, came_about(words, settings, name, stories[name], year))
-        for name in automatic
-    ]
+    for name in automatic:
+        story = stories[name]
+        how = came_about(words, settings, name, story, year)
+        said.append(words.named(name, f"{how} {behind_official(words, settings, story)}".strip()))
+    return said
 
 
 def opinion(words: Words, kind: str, series: str, told: Mapping[str, Any], amount: str) -> str:
@@ -58,12 +59,15 @@ def came_about(words: Words, settings: Settings, name: str, story: Story, year: 
         shares = (words.percent(100 * weight, 0) for weight in members.values())
         how = "; ".join(f"{text} ({share})" for text, share in zip(said, shares, strict=True))
         return words("origin.blend", year=year, how=how)
-    if not said:
+    return words("origin.single", year=year, how=said[0]) if said else ""
+
+
+def behind_official(words: Words, settings: Settings, story: Story) -> str:
+    """What `auto`'s model did, where an official figure has taken its place."""
+    members = [own["member"] for own in story["members"] if own["weight"]]
+    if members != [OFFICIAL] or not story.get(AUTO):
         return ""
-    sentence = words("origin.single", year=year, how=said[0])
-    if OFFICIAL in members and story.get(AUTO):
-        sentence += " " + words("origin.auto", how=how_auto(words, settings, story))
-    return sentence
+    return words("origin.auto", how=how_auto(words, settings, story))
 
 
 def _described(

@@ -12,8 +12,9 @@ from tasks.present.views import evidence, methods
 from tasks.present.views.assumption_tables import assumption_tables
 from tasks.present.views.briefing import Briefing
 from tasks.present.views.comparisons import scenario_table
+from tasks.present.views.origin import origin
 from tasks.present.views.outline import Item, Outline
-from tasks.present.views.points import points
+from tasks.present.views.points import Point, points
 from tasks.present.views.table import Row, Table
 from tasks.release.contents import Contents
 
@@ -48,6 +49,7 @@ def report_page(contents: Contents) -> str:
             outline.selection(items)
         ),
         sections=[section(outline, item) for item in items],
+        others=_others(outline, listed, {item.name for item in items}),
         notices=notices[:MOST_ROWS],
         more_notices=words("text.more_rows", n=rest, where="forecast.xlsx") * (rest > 0),
         methods=[
@@ -80,6 +82,15 @@ def _years(outline: Outline, items: Sequence[Item]) -> Table:
     return Table(head, rows, note=note, stress=1 + BUDGET).noting(outline.selection(items))
 
 
+def _others(outline: Outline, listed: Sequence[Item], in_detail: set[str]) -> list[Point]:
+    """How the number came about, for the series that have no page of their own."""
+    return [
+        Point(outline.words.named(item.label, said))
+        for item in listed
+        if item.name not in in_detail and (said := " ".join(origin(outline, item)))
+    ]
+
+
 def _named_once(table: Table, columns: int) -> Table:
     """Its first columns are blank where they repeat the row above."""
     rows = list(table.rows[:1])
@@ -93,6 +104,7 @@ def _scenario(outline: Outline, name: str) -> tuple[Table, str]:
     """The series that respond to it, and a remark on the others."""
     words, items = outline.words, outline.items.values()
     moved = [item for item in items if item.responds_to(name)]
+    shown = outline.foremost(moved, MOST_RESPONDING)
     still = [item.label for item in items if not item.responds_to(name)]
     said = []
     if (rest := len(moved) - MOST_RESPONDING) > 0:
@@ -100,4 +112,4 @@ def _scenario(outline: Outline, name: str) -> tuple[Table, str]:
     if still:
         key = "scenario.unmoved" if moved else "scenario.no_effect"
         said.append(words(key, names=words.listed(still, MOST_NAMED)))
-    return _named_once(scenario_table(outline, name, moved[:MOST_RESPONDING]), 2), " ".join(said)
+    return _named_once(scenario_table(outline, name, shown), 2), " ".join(said)

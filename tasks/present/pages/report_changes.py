@@ -32,7 +32,9 @@ def account(outline: Outline, change: Change, foremost: Sequence[Item]) -> Accou
     items = [outline.items[n] for n in dict.fromkeys([*names, *outline.items]) if n in moved]
 
     charts = []
-    for item in items[:MOST_CHARTS]:
+    # A single cause needs no chart: the table says as much.
+    several = causes["series"].value_counts() > 1
+    for item in [*items[:1], *(i for i in items[1:] if several[i.name])][:MOST_CHARTS]:
         own = causes[causes["series"] == item.name]
         ends = totals[item.name], item.paths["value"][outline.periods.index(period)]
         before, after = (words.number(value, item.decimals) for value in ends)

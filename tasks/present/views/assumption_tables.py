@@ -3,7 +3,7 @@
 import math
 
 from tasks.kinds import DECISION
-from tasks.present.views.assumptions import Assumptions
+from tasks.present.views.assumptions import Assumptions, Origin
 from tasks.present.views.outline import Outline
 from tasks.present.views.table import Number, Row, Table, capped, percent
 
@@ -17,9 +17,10 @@ def assumption_tables(
         _economy(outline, assumptions),
         _measures(outline),
         _opinions(outline, assumptions),
+        _official(outline),
     ):
         rows, more = capped(outline.words, table.rows, len(table.rows), most, where)
-        tables.append(Table(table.head, rows, table.title, more))
+        tables.append(Table(table.head, rows, table.title, table.note).noting(more))
     return [table for table in tables if table.rows]
 
 
@@ -85,3 +86,31 @@ def _opinions(outline: Outline, assumptions: Assumptions) -> Table:
     ]
     head = words.heads("revenue", "kind", "year", "value", "unit", "reason", "published")
     return Table(head, rows, words("title.opinions"))
+
+
+def _official(outline: Outline) -> Table:
+    """Those that entered a forecast, each with its second opinion. The budget year's are first."""
+    words, year = outline.words, str(outline.year)
+    entered = [
+        (period, item, told)
+        for item in outline.by_size
+        for period, told in item.story.get("official", {}).items()
+        if period in outline.periods
+    ]
+    rows = [
+        Row(
+            [
+                outline.first_cell(item),
+                words.term("kind", told["kind"]),
+                period,
+                Origin.of(told).text(words),
+                *item.numbers(
+                    [told["value"], told["used"], outline.by_year(item.paths["models"])[period]]
+                ),
+            ]
+        )
+        for period, item, told in sorted(entered, key=lambda own: own[0] != year)
+    ]
+    head = words.heads("revenue", "kind", "year", "source", "value", "counts_as", "line.models")
+    note = f"{words('text.amounts', unit=outline.unit)} {words('text.counts_as')}"
+    return Table(head, rows, words("title.official"), note)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from models.method import OFFICIAL, PROJECT
 from tasks.engine.rounds import BUDGET
 from tasks.present.views.outline import Item, Outline
-from tasks.words.reasons import came_about
+from tasks.words.reasons import behind_official, came_about
 
 MOST_PARTS = 8
 AMENDMENTS = ("measures", "judgement", "decision")
@@ -29,6 +29,8 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
                 yield words(f"origin.{key}", amount=amount)
     if item.has_second_opinion:
         yield words("origin.models", amount=outline.money(item, item.paths["models"][BUDGET]))
+    if models := behind_official(words, outline.settings, item.story):
+        yield models
     for year, factor in item.story.get("links", {}).items():
         yield words("origin.link", year=year, factor=words.exact(factor))
     if start := item.story.get("start"):

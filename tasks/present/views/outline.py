@@ -1,7 +1,7 @@
 """A release series by series, in the order of a budget's lines."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -188,6 +188,12 @@ class Outline:
     def first(self, most: int) -> list[Item]:
         sizes = {name: item.size for name, item in self.items.items()}
         return [self.items[name] for name in foremost(self.settings, sizes, most)]
+
+    def foremost(self, items: Sequence[Item], most: int) -> list[Item]:
+        """The sums and the largest among these, in their order."""
+        ranked = sorted(items, key=lambda item: (not item.parts, -item.size))
+        kept = {item.name for item in ranked[:most]}
+        return [item for item in items if item.name in kept]
 
     def selection(self, items: Sized) -> str:
         """Says so if these are not all the series."""

@@ -9,7 +9,7 @@ from tasks.words.notices import MOST_ALIKE, Notice, grouped, remedy, summary
 
 _TECHNICAL = {"method", "member", "model", "reason"}  # values that hold method codes
 # They tell an analyst how the figures were used, or page one says the same in another place.
-_FOR_ANALYSTS = {"usual_growth", "no_base", "older_rules", "official_parts", "gained", "rescaled"}
+_FOR_ANALYSTS = {"usual_growth", "older_rules", "official_parts", "gained", "rescaled"}
 _ENTERED = {"draft", JUDGEMENT, DECISION, MEASURE}  # whoever enters one expects it to count
 
 
@@ -42,5 +42,5 @@ def _for_committee(notice: Notice) -> bool:
 
 
 def plain(notice: Notice) -> bool:
-    """It names no method, or it makes the release provisional."""
-    return notice.provisional or not notice.values.keys() & _TECHNICAL
+    """It names no method and no key of the project file, or it makes the release provisional."""
+    return notice.provisional or not (notice.values.keys() & _TECHNICAL or notice.code == "no_base")
