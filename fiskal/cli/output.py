@@ -23,6 +23,7 @@ PER_CENT = {
     "width80",
     "constant_share_error",
 }
+P_VALUES = {"p_value", "p_robust"}
 PROSE = {"detail", "verdict", "failure", "message", "findings", "parameters", "note"}
 
 
@@ -103,5 +104,5 @@ def _cells(column: pd.Series) -> list[str]:
         return ["yes" if value else "no" for value in column]
     if not pd.api.types.is_float_dtype(column):
         return ["" if pd.isna(value) else printable(value) for value in column]
-    decimals = 2 if column.name in PER_CENT else 4 if column.name == "p_value" else None
+    decimals = 2 if column.name in PER_CENT else 4 if column.name in P_VALUES else None
     return ["" if pd.isna(value) else amount(value, decimals) for value in column]

@@ -18,6 +18,7 @@ from tasks.project.settings import Settings
 from tasks.release.candidate import Candidate
 from tasks.release.computed import Computed
 from tasks.release.diff import Change, Side, account_for
+from tasks.release.last_plan import last_plan
 from tasks.release.stored import list_releases, open_release
 from tasks.units import conversion
 from tasks.validate.standing import acknowledged
@@ -42,6 +43,7 @@ class Contents:
     vintages: pd.DataFrame  # the pinned ones from the catalogue, with the count of figures `used`
     changes: list[Change]  # since the last release, and since the adopted one if that is another
     adopted: pd.DataFrame  # earlier adopted budgets: release, series, period, value, actual, error
+    last_plan: pd.DataFrame  # for the budget year, in last year's release: series, period, value
 
     @property
     def settings(self) -> Settings:
@@ -122,6 +124,7 @@ def assemble(
         vintages=catalogue.assign(used=counts.to_numpy()).reset_index(drop=True),
         changes=changes,
         adopted=_outturns(budgets, computed),
+        last_plan=last_plan(folder, earlier, inputs),
     )
 
 

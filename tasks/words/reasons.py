@@ -73,15 +73,15 @@ def behind_official(words: Words, settings: Settings, story: Story) -> str:
 def _described(
     words: Words, settings: Settings, series: str, story: Story, year: str, member: str
 ) -> str:
-    name, official = member.removeprefix("log(").partition("(")[0], story.get("official", {})
+    name, official = member.removeprefix("log(").partition("(")[0].rstrip(")"), story["official"]
     if name == AUTO and year in (*official, *story["grown"]):
         name = OFFICIAL
     if name == OFFICIAL and year in story["grown"]:
         return words("origin.grown")
     if name == OFFICIAL and official.get(year, {}).get("corrected"):
         return words("origin.corrected")
-    if name in (AUTO, "anchor") and story.get(AUTO):
+    if name in (AUTO, "anchor") and story[AUTO]:
         return how_auto(words, settings, story)
     drivers = words.listed(label_of(words, settings, d) for d in settings.series[series].drivers)
-    base = label_of(words, settings, (story.get("base") or {}).get("name", ""))
+    base = label_of(words, settings, settings.series[series].base or "")
     return words(f"model.{name}", drivers=drivers, base=base)

@@ -48,7 +48,7 @@ def _clipped(item: Item) -> list[str]:
     """The years that a member with a share in the forecast has not taken as they are."""
     members = (m for m in item.story["members"] if m["weight"])
     years = {year for member in members for year in member["details"].get("clipped", ())}
-    if item.story.get(AUTO):
+    if item.story[AUTO]:
         years.update(item.story["set_aside"].get(AUTO, ()))
     return sorted(years)
 

@@ -86,7 +86,7 @@ def _official(outline: Outline, taxes: Sequence[Item]) -> Iterator[str]:
     """Each figure for the budget year with its second opinion, and the carried ones together."""
     words, carried = outline.words, []
     for item in taxes:
-        if not (told := item.story.get("official", {}).get(str(outline.year))):
+        if not (told := item.story["official"].get(str(outline.year))):
             carried.append(item.label)
             continue
         amount, origin = outline.money(item, told["value"]), Origin.of(told).text(words)

@@ -94,7 +94,7 @@ def _official(outline: Outline) -> Table:
     entered = [
         (period, item, told)
         for item in outline.by_size
-        for period, told in item.story.get("official", {}).items()
+        for period, told in item.story["official"].items()
         if period in outline.periods
     ]
     rows = [

@@ -104,13 +104,13 @@ class Assumptions:
         self.rate_of: dict[str, Rate] = {}  # by tax
         self.opinions: list[Opinion] = []  # those on large series first
         for item in outline.by_size:
-            if told := item.story.get("base"):
+            if told := item.story["base"]:
                 base = self.bases.setdefault(told["name"], Path(told["name"], {}, set(), {}))
                 base.join(told["growth"], told)
                 self.ties[item.name] = Tie(
                     base, told["elasticity"], told["lag"], int(told["first"])
                 )
-            if told := item.story.get("rate"):
+            if told := item.story["rate"]:
                 new = Rate(told["name"], {}, set(), {}, told["unit"] == "%")
                 self.rate_of[item.name] = self.rates.setdefault(new.name, new)
                 self.rates[new.name].join(told["values"], told)
@@ -130,7 +130,7 @@ def opinions_on(item: Item) -> list[Opinion]:
             date.fromisoformat(told["published"]),
         )
         for kind in (DECISION, JUDGEMENT)
-        for told in item.story.get(f"{kind}s", ())
+        for told in item.story[f"{kind}s"]
     ]
 
 

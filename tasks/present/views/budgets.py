@@ -36,7 +36,7 @@ def last_plan(contents: Contents) -> dict[str, float]:
     year, printed = str(contents.candidate.inputs.year), _printed(contents, "plan")
     plans = _with_sums(
         contents.settings,
-        getattr(contents, "last_plan", printed[:0]),
+        contents.last_plan,
         printed[printed["period"] == year],
     )
     return {name: own.get(year, math.nan) for name, own in plans.items()}

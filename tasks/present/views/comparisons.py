@@ -12,13 +12,11 @@ NEWEST = 3  # periods of each series and kind, where not all changed figures fit
 
 def scenario_text(outline: Outline, scenario: Scenario) -> str:
     words, said = outline.words, []
-    rates = {
-        item.story["rate"]["name"] for item in outline.items.values() if item.story.get("rate")
-    }
+    rates = {item.story["rate"]["name"] for item in outline.items.values() if item.story["rate"]}
     changes: list[tuple[str, Mapping[str, float | dict[str, float]]]] = [
         ("shift", scenario.shift),
-        ("set", {**scenario.replace, **getattr(scenario, "set", {})}),
-        ("scale", getattr(scenario, "scale", {})),
+        ("set", {**scenario.replace, **scenario.set}),
+        ("scale", scenario.scale),
     ]
     for key, own in changes:
         for name, given in own.items():

@@ -25,7 +25,7 @@ def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[st
 
 
 def _own(outline: Outline, item: Item, levers: set[str]) -> Iterator[tuple[str, str]]:
-    indicators = levers.intersection(item.reads) - {(item.story.get("base") or {}).get("name")}
+    indicators = levers.intersection(item.reads) - {(item.story["base"] or {}).get("name")}
     for year, value in outline.by_year(item.paths["value"]).items():
         if math.isfinite(value) and value == item.history.actuals.get(year):
             yield year, "actual"

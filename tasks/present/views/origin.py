@@ -17,9 +17,9 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
         yield words("text.parts", parts=_terms(outline, item))
     elif item.members:
         yield came_about(words, outline.settings, item.name, item.story, str(outline.year))
-    if rate := item.story.get("rate"):
+    if rate := item.story["rate"]:
         yield words("origin.rate", name=outline.label(rate["name"]))
-    decided_by = item.story.get("decided_by", {}).get(str(outline.year))
+    decided_by = item.story["decided_by"].get(str(outline.year))
     for key in AMENDMENTS:
         if abs(item.paths[key][BUDGET]) > 0:
             amount = outline.money(item, item.paths[key][BUDGET], signed=True)
@@ -31,9 +31,9 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
         yield words("origin.models", amount=outline.money(item, item.paths["models"][BUDGET]))
     if models := behind_official(words, outline.settings, item.story):
         yield models
-    for year, factor in item.story.get("links", {}).items():
+    for year, factor in item.story["links"].items():
         yield words("origin.link", year=year, factor=words.exact(factor))
-    if start := item.story.get("start"):
+    if start := item.story["start"]:
         yield words("origin.start", year=start)
 
 

@@ -67,7 +67,7 @@ class Item:
     @property
     def reads(self) -> list[str]:
         """The base and the drivers that its models have used."""
-        return list(self.story.get("reads", ()))
+        return list(self.story["reads"])
 
     @property
     def full_method(self) -> str:
@@ -119,16 +119,7 @@ class Outline:
         def by_series(column: pd.Series) -> Floats:
             return column.to_numpy(dtype=float).reshape(-1, steps)
 
-        absent = {
-            "judgement": 0.0,
-            "decision": 0.0,
-            "models": math.nan,
-            "budget_in_force": math.nan,
-        }
-        table = computed.forecast.assign(
-            **{k: v for k, v in absent.items() if k not in computed.forecast}
-        )
-        paths = {key: by_series(table[key]) for key in _NUMBERS}
+        paths = {key: by_series(computed.forecast[key]) for key in _NUMBERS}
         paths[AUTO] = by_series(computed.auto["value"])
         scenarios = {
             str(name): by_series(table["value"])
@@ -176,7 +167,7 @@ class Outline:
     def breaks(self, item: Item) -> dict[str, float]:
         """Its first actual under each new definition, of its own or of a part."""
         parts = (self.items[name] for name in leaves(self.settings, item.name))
-        years = {year for part in parts for year in part.story.get("links", ())}
+        years = {year for part in parts for year in part.story["links"]}
         return {year: value for year, value in item.history.actuals.items() if year in years}
 
     def apart(self, item: Item, figure: Callable[[Item], float]) -> bool:

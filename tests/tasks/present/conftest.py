@@ -32,3 +32,13 @@ def filled(tmp_path_factory):
 @pytest.fixture(scope="session")
 def many(tmp_path_factory):
     return projects.contents(showcase.many(tmp_path_factory.mktemp("many") / "project", 2200))
+
+
+@pytest.fixture(scope="session")
+def canton_project(tmp_path_factory):
+    return showcase.canton(tmp_path_factory.mktemp("canton") / "project")
+
+
+@pytest.fixture(scope="session")
+def canton(canton_project):
+    return projects.contents(canton_project)

@@ -1,0 +1,90 @@
+"""Page one's sentences, against a project with a base, a rate, a judgement and a decision."""
+
+import pytest
+
+from models.registry import MODELS
+from tasks.present.views.briefing import Briefing
+from tasks.present.views.comparisons import scenario_text
+from tasks.present.views.origin import origin
+from tasks.present.views.outline import Outline
+from tasks.present.views.table import Marked
+from tasks.project.scenario import Scenario
+from tasks.project.settings import Settings
+from tasks.words.language import ENGLISH
+from tasks.words.reasons import came_about
+from tests import projects
+from tests.projects import TODAY
+from tests.tasks.present.browser import swiss
+from tests.tasks.present.showcase import actuals
+
+
+@pytest.fixture(scope="module")
+def briefing(canton):
+    return Briefing(Outline(canton))
+
+
+def said(briefing, key):
+    [topic] = (topic for topic in briefing.topics if topic.key == key)
+    return " ".join(point.text for point in topic.points)
+
+
+def test_it_says_what_is_assumed_and_why(briefing):
+    expected = [
+        "480.0 million CHF is decided for 2027, with the reason “Regierungsratsbeschluss”",
+        "GDP: growth of +1.9% in 2026 and +2.4% in 2027 (KOF, 2026-09-25)",
+        "Tax multiplier: 108% in 2027, after 112% in 2026",
+        "a judgement of -30.0 million CHF for 2027, with the reason “Wegzug”",
+        "the measure “Kinderabzug” brings -45.0 million CHF",
+        "own figure of 1'040.0 million CHF (Steueramt, 2026-10-01). The models alone give",
+    ]
+    assert [text for text in expected if text not in said(briefing, "assumed")] == []
+
+
+def test_a_point_of_growth_is_worth_what_the_scenario_gives(briefing, canton_project):
+    shifted = projects.budgets(canton_project.forecast(as_of=TODAY, shift={"gdp": -1}))
+    worth = swiss(shifted["total"] - briefing.outline.total.budget)
+    assert f"from 2026 means for 2027: Steuerertrag {worth} million" in said(briefing, "risks")
+
+
+def test_a_scenario_is_put_into_words(briefing):
+    scenario = Scenario(shift={"gdp": {"2027": -3}}, set={"steuerfuss": 110}, scale={"profit": -10})
+    assert scenario_text(briefing.outline, scenario) == (
+        "GDP: growth shifted by -3 (2027) percentage points. Tax multiplier: set to 110. "
+        "Gewinnsteuer: level changed by -10 per cent."
+    )
+
+
+def test_a_tax_says_what_auto_did(briefing):
+    text = " ".join(origin(briefing.outline, briefing.outline.items["profit"]))
+    assert text.startswith("The number for 2027 comes from the office’s own figure.")
+    assert "The models start from the actual of 2025, grown with GDP" in text
+
+
+@pytest.mark.parametrize("member", [*MODELS, "log(arima)", "rhw(k=inf)", "log(rhw(k=inf))"])
+def test_every_model_has_plain_words(member):
+    story = {
+        "members": [{"member": member, "weight": 1}],
+        "official": {},
+        "grown": [],
+        "auto": None,
+    }
+    settings = Settings.model_validate({"series": {"a": {}}})
+    assert "(" not in came_about(ENGLISH, settings, "a", story, "2027")
+
+
+def test_a_totals_own_budget_is_marked_and_last_years_release_gives_the_plan(tmp_path):
+    toml = '[project]\nrules = 2\n[series.all]\nsum = ["a", "b"]\n[series.a]\n[series.b]\n'
+    project = projects.empty(tmp_path / "project", toml)
+    rows = [actuals(name, 2012, 2024, 100, "2025-03-01") for name in "ab"]
+    rows += [f"{name},budget,2026,150,mCHF,2026-01-05,Office" for name in "ab"]
+    projects.store(project, "\n".join([*rows, "all,budget,2026,320,mCHF,2026-01-05,Office"]))
+    projects.publish(project, "2025-06-01")
+    planned = project.forecast(as_of="2025-06-01").query("period == '2027'")["value"]
+
+    briefing = Briefing(Outline(projects.contents(project)))
+    table = briefing.headline.table(list(briefing.outline.items.values()))
+    marked = [cell for row in table.rows for cell in row.cells if isinstance(cell, Marked)]
+    assert [(cell.number.value, cell.mark) for cell in marked] == [(320, "†")]
+    assert "† The total’s own figure. The lines below it do not add up to it." in table.note
+    column = table.head.index("Last year’s plan for 2027")
+    assert [row.cells[column].value for row in table.rows] == pytest.approx(list(planned))

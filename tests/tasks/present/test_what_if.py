@@ -1,0 +1,101 @@
+"""The workbook's formulas against the engine's scenarios, and its way back into the inbox."""
+
+import openpyxl
+import pytest
+
+from tasks.ingest.inbox import ingest_inbox
+from tasks.present.workbook import write_workbook
+from tasks.project.folder import Folder
+from tasks.project.load import load_settings
+from tests import projects
+from tests.projects import TODAY
+from tests.tasks.present.office import recalculated
+
+YEARS = [str(year) for year in range(2026, 2031)]
+LEVERS, RESULT, JUDGEMENTS = "Growth and rates to change", "Result", "Judgements to change"
+# Each as the sheet's cells change, and as the arguments of `forecast`.
+CASES = {
+    "unchanged": ({}, {}),
+    "shift": ({"gdp": lambda old: old - 1}, {"shift": {"gdp": -1}}),
+    "set": (
+        {"gdp": lambda old: 4, "steuerfuss": lambda old: 117},
+        {"set": {"gdp": 4, "steuerfuss": 117}},
+    ),
+}
+
+
+def cells(book):
+    """By block, series and column."""
+    found = {}
+    for row in book["Assumptions"].iter_rows(min_row=4):
+        if row[1].value == "Series":
+            head, block = [cell.value for cell in row], found.setdefault(row[0].value, {})
+        elif row[1].value:
+            block[row[1].value] = dict(zip(head, row, strict=True))
+    return found
+
+
+def is_open(cell):
+    return cell.fill.fgColor.rgb == "FFFFF9DB"
+
+
+@pytest.fixture(scope="module")
+def published(canton, tmp_path_factory):
+    write_workbook(canton, path := tmp_path_factory.mktemp("published") / "forecast.xlsx")
+    return path
+
+
+@pytest.fixture(scope="module")
+def results(published, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("edited")
+    edits = {name: (LEVERS, changes) for name, (changes, _) in CASES.items()}
+    edits["judged"] = JUDGEMENTS, {"share": lambda old: old + 100}
+    for name, (block, changes) in edits.items():
+        book = openpyxl.load_workbook(published)
+        for series, change in changes.items():
+            for cell in filter(is_open, cells(book)[block][series].values()):
+                cell.value = change(cell.value)
+        book.save(folder / f"{name}.xlsx")
+    paths = recalculated([folder / f"{name}.xlsx" for name in edits], folder)
+    return {p.stem: cells(openpyxl.load_workbook(p, data_only=True))[RESULT] for p in paths}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_formulas_equal_the_forecast_under_that_scenario(canton_project, results, case):
+    table = canton_project.forecast(as_of=TODAY, **CASES[case][1])
+    assert set(results[case]) == set(table["series"])
+    for name, values in table.groupby("series")["value"]:
+        assert [results[case][name][y].value for y in YEARS] == pytest.approx(list(values)), name
+    change = results[case]["total"]["2027, less as published"].value
+    assert (change == 0) == (case == "unchanged")
+
+
+def test_a_judgement_moves_its_tax_and_its_share_of_the_sum(results):
+    moved = {name: row["2027, less as published"].value for name, row in results["judged"].items()}
+    assert moved == pytest.approx(dict.fromkeys(moved, 0) | {"share": 100, "total": 21.2})
+
+
+def test_a_decided_year_is_a_fixed_value_and_says_so(published):
+    found = cells(openpyxl.load_workbook(published))
+    wealth = found[RESULT]["wealth"]
+    assert (wealth["2027"].value, wealth["2028"].data_type) == (480, "f")
+    assert "Fixed value in 2027: it is decided." in wealth["Notice"].value
+    assert not is_open(found[JUDGEMENTS]["wealth"]["2027"])
+    assert "In 2027 it contains fixed values" in found[RESULT]["total"]["Notice"].value
+
+
+def test_what_is_entered_is_all_that_the_inbox_reads(canton_project, published, tmp_path):
+    project, book = projects.copy(canton_project, tmp_path / "p"), openpyxl.load_workbook(published)
+    rows = {tuple(c.value for c in row[:3]): row for row in book["Entry"].iter_rows(min_row=5)}
+    rows["share", "draft", "2028"][3].value = 1800
+    rows["profit", "judgement", "2027"][3].value = -25
+    rows["profit", "judgement", "2027"][5].value = "A large firm leaves"
+    book["Entry"].append(["share", "measure", 2029, 12, "mCHF", "Reform", True])
+    book.save(project.path / "inbox" / "forecast.xlsx")
+    folder = Folder.open(project.path)
+    ingest_inbox(folder, load_settings(folder.project_file))
+    assert list(project.vintages().query("file_name == 'forecast.xlsx'")["figures"]) == [3]
+    table = project.forecast(year=2027).set_index(["series", "period"])
+    assert table.loc[("profit", "2027"), "judgement"] == -25
+    assert table.loc[("share", "2030"), "measures"] == 12
+    assert table.loc[("share", "2028"), "official"] == 1800
