@@ -73,7 +73,8 @@ class Review:
             if name in series and series[name].sum and series[name].parts.keys() <= series.keys():
                 weights = leaves(self.settings, name)
                 own = annual[annual["series"].isin(weights)]
-                own = own.assign(value=own["value"] * own["series"].map(weights), series=name)
+                weight = own["series"].map(weights).astype(float)  # text, if there are no rows
+                own = own.assign(value=own["value"] * weight, series=name)
                 found.append(_added(own, ["year"], len(weights)))
         return _yearly(pd.concat(found), "parts").assign(new=False)
 
