@@ -99,3 +99,5 @@ if __name__ == "__main__":  # the table in docs/tests.md
     for world in WORLDS:
         sizes = (rejected(world, n, steps, 2000) for steps in (1, 2) for n in (16, 30))
         print("|", world, "|", " | ".join(", ".join(f"{x:.1f}" for x in s) for s in sizes), "|")
+    for steps in (3, 5):
+        print(steps, "steps:", *(rejected(WORLDS[0], n, steps, 2000) for n in (16, 30)))
