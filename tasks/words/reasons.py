@@ -26,7 +26,7 @@ def reasons(settings: Settings, table: pd.DataFrame, stories: Mapping[str, Story
             kind,
             name,
             own,
-            f"{words.number(own['value'], None, kind != DECISION)} {words.unit(unit)}",
+            f"{words.exact(own['value'], kind != DECISION)} {words.unit(unit)}",
         )
         + f" {words('assumed.lasting')}" * own["lasting"]
         for kind in (DECISION, JUDGEMENT)
