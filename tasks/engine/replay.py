@@ -1,10 +1,11 @@
 """The engine: every series in every round, through the stages. The last round is today's."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
+from models import kept
 from models.method import PROJECT, WITH_JUDGEMENT
 from tasks.engine.adjust import adjust
 from tasks.engine.amend import amend
@@ -91,6 +92,7 @@ def replay(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Re
         for own in taxes
     ]
     pieces = list(mapper(work))  # select, adjust, fit, restore and combine
+    kept.note(own for piece in pieces for own in piece.kept)
     pieces, amended = amend(pieces, opinions, settings, frame)
     pieces = add_up(pieces, settings, batches, partial(_sums, inputs, calendar, plan))
     pieces = [with_steps(piece, plan.methods, frame.today) for piece in pieces]
@@ -104,11 +106,12 @@ def replay(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Re
 def forecast_batch(batch: Batch) -> Piece:
     rules = rules_of(batch.inputs)
     known = filled(select(batch.inputs, batch.rounds, batch.names, rules.select), batch.fills)
-    combined = from_known(known, batch.plan.fitted, rules.combine)
-    choices = under_scenario(
-        combined.choices, combined.members.restored.fitted.rows, batch.inputs.scenario
-    )
-    return _piece(batch, combined, choices)
+    with kept.noting() as fits:
+        combined = from_known(known, batch.plan.fitted, rules.combine)
+        choices = under_scenario(
+            combined.choices, combined.members.restored.fitted.rows, batch.inputs.scenario
+        )
+    return replace(_piece(batch, combined, choices), kept=fits)
 
 
 def from_known(

@@ -1,6 +1,6 @@
 """Arrays by series and round: what was known, and what a method made of it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.interface import Flags, Floats, Ints, Texts, texts
+from models.kept import Kept
 from tasks.engine.rounds import NEVER, Rounds
 
 
@@ -184,6 +185,7 @@ class Piece:
     lag: Floats  # series x rounds: the years by which the history falls short of last year's end
     lead: Floats  # x columns: the years still unknown up to the end of each; 0 if it has its actual
     stories: dict[str, dict[str, Any]]
+    kept: Collection[Kept] = ()  # handed back, as it may have been fitted in another process
 
     def changed(self, change: Callable[[Choice], Choice]) -> "Piece":
         return replace(self, choices=each(self.choices, change))

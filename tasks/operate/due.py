@@ -36,7 +36,10 @@ def unreleased(folder: Folder, settings: Settings, today: date) -> str:
 def _with_inputs_of(release: Release, folder: Folder, candidate: Candidate) -> Candidate:
     now, versions = candidate.inputs, release.versions(folder)
     versions = versions[versions["published"] <= pd.Timestamp(now.as_of)]
-    return candidate.on(Inputs.of(release.settings, versions, now.as_of, now.year, now.adopted))
+    settings = release.settings_beside(now.settings)
+    return candidate.on(
+        Inputs.of(settings, versions, now.as_of, now.year, now.adopted, now.released)
+    )
 
 
 def worth_a_run(folder: Folder, settings: Settings, today: date) -> str:

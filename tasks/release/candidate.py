@@ -103,9 +103,12 @@ def _only_code_moved(folder: Folder, release: Release, candidate: Candidate) -> 
     """Fingerprints of different code cannot be compared, so both sides are worked out by this."""
     if _open_points(release.notices) != _open_points(candidate.notices) or release.changed_files():
         return False
-    if candidate.on(release.inputs(release.versions(folder))).basis != candidate.basis:
+    now = candidate.inputs
+    then = release.inputs(release.versions(folder))
+    then = replace(then, settings=release.settings_beside(now.settings))
+    if candidate.on(then).basis != candidate.basis:
         return False
-    with kept.reusing(release.kept):
-        again = files_of(compute(candidate.inputs))
+    with kept.reusing(release.kept):  # an adoption since then fills a column, and is no news
+        again = files_of(compute(replace(now, released=then.released)))
     names = [name for name in KEYS if name in release.manifest["files"]]
     return agree({name: (release.path / name).read_bytes() for name in names}, again)

@@ -1,11 +1,12 @@
 """Every number of a release. `verify` calls the same function."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from models import kept
 from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.realtime import replay_in_real_time
@@ -26,6 +27,7 @@ class Computed:
     scenarios: pd.DataFrame  # the forecast's columns after `scenario`
     scenario_notices: list[Notice]
     missing: set[str]
+    parameters: tuple[kept.Kept, ...] = ()
 
     @cached_property
     def backtest(self) -> Backtest:
@@ -67,6 +69,11 @@ class Computed:
 
 
 def compute(inputs: Inputs, mapper: Mapper = one_after_another) -> Computed:
+    with kept.noting() as fits:
+        return replace(_compute(inputs, mapper), parameters=tuple(sorted(fits)))
+
+
+def _compute(inputs: Inputs, mapper: Mapper) -> Computed:
     variants = {name: under_scenario(inputs, name) for name in inputs.settings.scenario}
     require_sound(inputs)
     result = replay_in_real_time(

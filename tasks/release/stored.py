@@ -11,8 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from models.guard import MIN_ACTUALS
 from models.kept import Kept
-from tasks.engine.inputs import Inputs
+from tasks.engine.inputs import RELEASED, Inputs
 from tasks.errors import DataError, UsageError, listed
 from tasks.files import hash_fault
 from tasks.project.folder import Folder
@@ -51,6 +52,19 @@ class Release:
     def settings(self) -> Settings:
         return Settings.model_validate(self.manifest["settings"])
 
+    def settings_beside(self, now: Settings) -> Settings:
+        """Its own, to compare with those. Format 1 wrote out a default that is now left open."""
+        if self.manifest["format"] > 1:
+            return self.settings
+        left_open = {name for name, table in now.series.items() if table.min_actuals is None}
+        series = {
+            name: table.model_copy(update={"min_actuals": None})
+            if name in left_open and table.min_actuals == MIN_ACTUALS
+            else table
+            for name, table in self.settings.series.items()
+        }
+        return self.settings.model_copy(update={"series": series})
+
     @property
     def forecast(self) -> pd.DataFrame:
         return table_of(self.manifest["forecast"])
@@ -87,8 +101,9 @@ class Release:
     def inputs(self, versions: pd.DataFrame) -> Inputs:
         manifest = self.manifest
         as_of = date.fromisoformat(manifest["as_of"])
+        released = pd.DataFrame(manifest.get("released", []), columns=RELEASED)
         return Inputs.of(
-            self.settings, versions, as_of, manifest["year"], manifest["adopted_years"]
+            self.settings, versions, as_of, manifest["year"], manifest["adopted_years"], released
         )
 
 
@@ -96,7 +111,7 @@ def _between(pinned: set[str], corrects: dict[str, list[str]]) -> set[str]:
     """The vintages through which one of the pinned corrects another."""
 
     def older(vintage: str) -> set[str]:
-        found, waiting = set(), [vintage]
+        found, waiting = set[str](), [vintage]
         while waiting:
             new = set(corrects.get(waiting.pop(), ())) - found
             found |= new
