@@ -1,25 +1,23 @@
 """The tree that `fiskal explain` prints."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 from rich.console import Console
 from rich.text import Text
 from rich.tree import Tree
 
+from fiskal.cli.tree_lines import Node, lines_of, shown
 from tasks.errors import listed
 from tasks.numbers import amount, count, exact
 from tasks.tables import printable
 
 MOST_PARTS = 20
-Node = dict[str, Any]
 
 
 def print_tree(node: Node, figures: pd.DataFrame, full: bool) -> None:
-    tree = Tree(
-        _text(f"{node['release']}, as of {node['as_of']}, by fiskal {node['code']['fiskal']}")
-    )
+    made = f"by fiskal {node['code']['fiskal']} under rules {node['rules']}"
+    tree = Tree(_text(f"{node['release']}, as of {node['as_of']}, {made}"))
     for line in _adoptions(node["adoptions"]):
         tree.add(_text(line))
     _series(tree, node, full)
@@ -53,27 +51,16 @@ def _number(value: float | None) -> str:
     return "missing" if value is None else amount(value)
 
 
+def _sign(weight: float) -> str:
+    return ("+ " if weight > 0 else "− ") + f"{exact(abs(weight))} × " * (abs(weight) != 1)
+
+
 def _series(parent: Tree, node: Node, full: bool) -> None:
-    sign = {1: "+ ", -1: "− "}.get(node.get("sign", 0), "")
+    sign = _sign(node["sign"]) if "sign" in node else ""
     method = f"{node['method']}: {node['chosen']}" if node["chosen"] else node["method"]
     head = f"{sign}{node['series']} {node['period']} ({node['role']}) = {_number(node['value'])}"
     tree = parent.add(_text(f"{head} {node['unit']}, {method}", "bold"))
-    lines = [node["note"]] if node["note"] else []
-    lines += [f"passed over {p['method']}: {p['reason']}" for p in node["passed_over"]]
-    lines += [
-        f"measure {name}: {amount(effects[node['period']])}, included in each member"
-        for name, effects in node["measures"].items()
-    ]
-    for key in ("retropolated", "provisional_split", "received"):
-        if node[key]:
-            lines.append(
-                f"{key.replace('_', ' ')}: {_pairs(node[key]) if full else listed(node[key], 12)}"
-            )
-    if full and node.get("retropolation"):
-        lines += [
-            f"retropolation {key}: {_value(v)}" for key, v in node["retropolation"].items() if v
-        ]
-    for line in lines:
+    for line in lines_of(node, full):
         tree.add(_text(line))
     for member in node["members"]:
         _member(tree, member, full)
@@ -93,22 +80,7 @@ def _member(parent: Tree, member: Node, full: bool) -> None:
     details = {"warning": member["warning"], "errors in %": errors, **member["details"]}
     for key, value in details.items():
         if value not in ("", {}, []) and (full or key in ("warning", "clipped")):
-            tree.add(_text(f"{key.replace('_', ' ')}: {_value(value)}"))
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return _pairs(value)
-    if isinstance(value, list):
-        return ", ".join(map(_value, value))
-    return f"{value:.7g}" if isinstance(value, float) else str(value)
-
-
-def _pairs(values: Node) -> str:
-    return "; ".join(
-        f"{key} ({_pairs(value)})" if isinstance(value, dict) else f"{key} {_value(value)}"
-        for key, value in values.items()
-    )
+            tree.add(_text(f"{key.replace('_', ' ')}: {shown(value)}"))
 
 
 def _figures(tree: Tree, figures: pd.DataFrame, full: bool) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,15 @@ import pandas as pd
 
 from tasks.audit.bundle import unpacked
 from tasks.audit.record import Record, Rows, adoptions_in
+from tasks.audit.retold import retold
+from tasks.engine.story import Story
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.ingest.withdraw import find_vintage
 from tasks.project.folder import Folder
+from tasks.project.wording import Wording
 from tasks.release.stored import Release
+from tasks.words.auto import how_auto
+from tasks.words.language import Words
 from warehouse import releases, vintages
 from warehouse.connection import reading
 from warehouse.vintages import FIGURE, KEY
@@ -23,9 +29,13 @@ _FILE = ["file_name", "archive_path", "sha256", "validation", "received"]
 
 def explain(folder: Folder, release: Release, series: str, period: str | None) -> Explained:
     """The tree of one number, by default the budget, with every figure behind it."""
+    period = _checked(release, series, period)
+    if release.manifest["format"] == 1:
+        return _from(release, release.versions(folder), Record.of(folder, release), series, period)
     with reading(folder.warehouse) as connection:
         figures = releases.lineage(connection, release.name, series)
-    return _tree(release, series, period, figures, adoptions_in(folder)), figures
+    stories = release.manifest["series"]
+    return _tree(release, stories, series, period, figures, adoptions_in(folder)), figures
 
 
 def explain_bundle(path: Path, series: str | None, period: str | None) -> Explained:
@@ -35,10 +45,32 @@ def explain_bundle(path: Path, series: str | None, period: str | None) -> Explai
         release = bundle.release()
     if bundle.record_fault or release.changed_vintages(bundle.versions):
         raise DataError(f"{path} was changed after it was written. `fiskal verify` says where.")
-    record = bundle.record or Record.worked_out(release, bundle.versions)
-    figures = _lineage(release, bundle.versions, record, series)
-    adoptions = bundle.record.adoptions if bundle.record else None
-    return _tree(release, series, period, figures, adoptions), figures
+    period = _checked(release, series, period)
+    return _from(release, bundle.versions, bundle.record, series, period)
+
+
+def _checked(release: Release, series: str, period: str | None) -> str:
+    manifest = release.manifest
+    if series not in manifest["series"]:
+        raise UsageError(
+            f"{release.name} has no series {series}. {did_you_mean(series, manifest['series'])}"
+        )
+    period = period or str(manifest["year"])
+    if period not in (periods := {row["period"] for row in manifest["forecast"]}):
+        raise UsageError(f"{release.name} covers {min(periods)} to {max(periods)}, not {period}.")
+    return period
+
+
+def _from(
+    release: Release, versions: pd.DataFrame, record: Record | None, series: str, period: str
+) -> Explained:
+    stories, known = release.manifest["series"], record or Record([], [], [], [])
+    if release.manifest["format"] == 1:
+        again = retold(release, versions, series)
+        stories, known = again.stories, replace(known, figures=again.figures, inputs=again.inputs)
+    figures = _lineage(release, versions, known, series)
+    adoptions = record.adoptions if record else None
+    return _tree(release, stories, series, period, figures, adoptions), figures
 
 
 def _lineage(release: Release, versions: pd.DataFrame, record: Record, series: str) -> pd.DataFrame:
@@ -58,33 +90,36 @@ def _lineage(release: Release, versions: pd.DataFrame, record: Record, series: s
 
 
 def _tree(
-    release: Release, series: str, period: str | None, figures: pd.DataFrame, adoptions: Rows | None
+    release: Release,
+    stories: dict[str, Story],
+    series: str,
+    period: str,
+    figures: pd.DataFrame,
+    adoptions: Rows | None,
 ) -> dict[str, Any]:
-    manifest = release.manifest
-    if series not in manifest["series"]:
-        raise UsageError(
-            f"{release.name} has no series {series}. {did_you_mean(series, manifest['series'])}"
-        )
-    period = period or str(manifest["year"])
+    manifest, settings = release.manifest, release.settings
     rows = {row["series"]: row for row in manifest["forecast"] if row["period"] == period}
-    if not rows:
-        periods = [row["period"] for row in manifest["forecast"]]
-        raise UsageError(f"{release.name} covers {min(periods)} to {max(periods)}, not {period}.")
-    settings = release.settings
 
     def node(name: str) -> dict[str, Any]:
-        story = dict(manifest["series"][name])
+        story, table = dict(stories[name]), settings.series[name]
+        story["official_figures"] = story.pop("official")  # `official` is the forecast's column
         story["members"] = [
-            member | {"value": member["values"].get(period), "weight": member["weights"][period]}
-            for member in story["members"]
+            own | {"value": own["values"].get(period), "weight": own["weights"].get(period, 0)}
+            for own in story["members"]
         ]
-        parts = [{"sign": sign, **node(part)} for part, sign in settings.series[name].parts.items()]
+        if story["auto"]:
+            story["auto"] = story["auto"] | {"text": how_auto(Words.of(Wording()), settings, story)}
+        story["filled_from"] = {
+            total: settings.series[total].outside_series for total in story["filled_from"]
+        }
+        parts = [{"sign": weight, **node(part)} for part, weight in table.parts.items()]
         return {**rows[name], "label": settings.label(name), **story, "parts": parts}
 
     files = set(figures["sha256"])
     return {
         "release": release.name,
         "as_of": manifest["as_of"],
+        "rules": settings.project.rules,
         "code": {key: manifest["code"][key] for key in ("fiskal", "hash", "python")},
         "adoptions": adoptions and [row for row in adoptions if row["year"] == manifest["year"]],
         **node(series),

@@ -3,16 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
-from tasks.engine.family import series_behind
-from tasks.engine.lineage import used_figures
 from tasks.project.folder import Folder
 from tasks.release.stored import Release
 from tasks.tables import records
 from warehouse import releases, vintages
 from warehouse.connection import reading
-from warehouse.vintages import KEY
 
 Rows = list[dict[str, Any]]
 
@@ -32,14 +27,6 @@ class Record:
         gone = catalogue.loc[catalogue["withdrawn"] != "", "vintage"]
         withdrawn = [vintage for vintage in gone if vintage in release.vintages]
         return cls(adoptions_in(folder), withdrawn, records(figures), records(inputs))
-
-    @classmethod
-    def worked_out(cls, release: Release, versions: pd.DataFrame) -> "Record":
-        """The lineage alone, for a bundle that has no record."""
-        used = used_figures(release.inputs(versions)).figures[["vintage", *KEY, "current_round"]]
-        behind = series_behind(release.settings, release.manifest["series"])
-        pairs = [{"series": name, "input_series": one} for name in behind for one in behind[name]]
-        return cls([], [], records(used), pairs)
 
 
 def adoptions_in(folder: Folder) -> Rows:
