@@ -20,17 +20,19 @@ def diff(
 ) -> None:
     """Split the change between two releases into causes.
 
-    In this order: revised actuals, new actuals, driver forecasts, official figures, measures,
-    settings, code.
+    In this order: revised actuals, new actuals, base, driver forecasts, official figures, method,
+    measures, rate, judgement, decision, rules, settings, code.
 
     \b
     Example:
       fiskal diff 2027-v1 2027-v2
     """
-    from fiskal.cli.output import draw, emit, say
+    from fiskal.cli.output import draw, emit, say, say_list
     from tasks.forecast.progress import with_progress
     from tasks.project.folder import Folder
+    from tasks.project.settings import Settings
     from tasks.release import diff as steps
+    from tasks.words.notices import lines
 
     if table or form != "table":
         emit(fiskal.Project(project).diff(before, after, table=table or "causes"), form)
@@ -43,3 +45,4 @@ def diff(
     if len(change.figures):
         say("\nFigures that changed")
         draw(change.figures)
+    say_list(lines(change.notices, Settings()), form, "Notes")

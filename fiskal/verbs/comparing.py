@@ -4,9 +4,11 @@ from typing import Literal
 
 import pandas as pd
 
-from fiskal.verbs.base import Opened, verb
+from fiskal.verbs.base import Opened, verb, with_notes
 from tasks.errors import UsageError
 from tasks.forecast.progress import with_progress
+from tasks.project.settings import Settings
+from tasks.words.notices import lines
 
 
 class Comparing(Opened):
@@ -19,4 +21,5 @@ class Comparing(Opened):
 
         if table not in ("causes", "figures", "totals"):
             raise UsageError(f"--table: {table} is none of causes, figures, totals.")
-        return pd.DataFrame(getattr(diff(self._folder, before, after, with_progress), table))
+        change = diff(self._folder, before, after, with_progress)
+        return with_notes(pd.DataFrame(getattr(change, table)), lines(change.notices, Settings()))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from models.interface import Floats
+from models.interface import Floats, Ints
 from models.method import PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.rounds import Rounds
@@ -24,6 +24,7 @@ class Replay:
     facts: Facts
     tracks: dict[str, Track]
     lead: Floats  # the years still unknown up to the end of each column; 0 if it has its actual
+    taken: Ints  # by series: the entry of its list of methods that gives the current round
     stories: dict[str, dict[str, Any]]
 
     @cached_property
@@ -67,5 +68,8 @@ class Replay:
                 for m in pieces[0].choices
             },
             np.concatenate([piece.lead for piece in pieces]),
+            np.array(
+                [i for p in pieces if PROJECT in p.choices for i in p.choices[PROJECT].taken[:, -1]]
+            ),
             stories,
         )

@@ -1,35 +1,45 @@
 """Why the numbers changed: one release's inputs are swapped for the other's, a cause at a time."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from models.interface import Floats
+from models.interface import Flags, Floats
 from tasks.engine.inputs import Inputs, series_read
 from tasks.engine.lineage import used_figures
-from tasks.engine.replay import Mapper, Plan, one_after_another, replay
+from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
 from tasks.figures import counting
-from tasks.kinds import ACTUAL, FORECAST, MEASURE, OFFICIAL_KINDS
+from tasks.kinds import ACTUAL, DECISION, FORECAST, JUDGEMENT, MEASURE, OFFICIAL_KINDS
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
+from tasks.release.halfway import Grid, Outcome, State
 from tasks.release.stored import Release, open_release
+from tasks.release.takeover import by_takeover
 from tasks.tables import records
 from tasks.units import conversion
+from tasks.words.notices import Notice
 from warehouse import vintages
 from warehouse.vintages import KEY
 
-REVISED, NEW, DRIVERS, OFFICIAL = (
-    "revised actuals",
-    "new actuals",
-    "driver forecasts",
-    "official figures",
+REVISED, NEW, BASE, DRIVERS = "revised actuals", "new actuals", "base", "driver forecasts"
+OFFICIAL, METHOD, MEASURES, RATE = "official figures", "method", "measures", "rate"
+RULES, SETTINGS, CODE = "rules", "settings", "code"
+# In the order of attribution. `method` is a share of whichever step lets another entry take over.
+CAUSES = (
+    *(REVISED, NEW, BASE, DRIVERS, OFFICIAL, METHOD, MEASURES, RATE),
+    *(JUDGEMENT, DECISION, RULES, SETTINGS, CODE),
 )
-MEASURES, SETTINGS, CODE = "measures", "settings", "code"
-CAUSES = (REVISED, NEW, DRIVERS, OFFICIAL, MEASURES, SETTINGS, CODE)  # in the order of attribution
-_BY_KIND = {FORECAST: DRIVERS, MEASURE: MEASURES, **dict.fromkeys(OFFICIAL_KINDS, OFFICIAL)}
+_BY_KIND = {
+    FORECAST: DRIVERS,
+    MEASURE: MEASURES,
+    JUDGEMENT: JUDGEMENT,
+    DECISION: DECISION,
+    **dict.fromkeys(OFFICIAL_KINDS, OFFICIAL),
+}
 NOISE = 1e-12  # relative
 
 
@@ -57,6 +67,7 @@ class Change:
     totals: pd.DataFrame  # series, period, before, after, unit: the numbers that both releases have
     causes: pd.DataFrame  # series, period, cause, amount, unit: those that are not zero
     figures: pd.DataFrame  # series, kind, period, name, before, after, unit, vintage, cause
+    notices: list[Notice]  # which method took over, and what could not be compared
 
     def side_by_side(self) -> pd.DataFrame:
         """The numbers that moved, each with a column for every cause."""
@@ -87,48 +98,112 @@ def account_for(
     totals = _common(old, new)
     if totals.empty:
         raise UsageError(f"{old.name} and {new.name} have no series and period in common.")
-    project = old.inputs.settings.project.model_copy(
-        update={"unit": new.inputs.settings.project.unit}
-    )
-    settings = old.inputs.settings.model_copy(update={"project": project})
-    as_of, year, adopted = (
-        max(old.inputs.as_of, new.inputs.as_of),
-        old.inputs.year,
-        old.inputs.adopted,
-    )
-
-    def values(settings: Settings, versions: pd.DataFrame) -> Floats:
-        result = replay(
-            Inputs.of(settings, versions, as_of, year, adopted), Plan(horizons=()), mapper
-        )
-        rows = [result.index[name] for name in totals["series"]]
-        return result.published[rows, totals["period"].astype(int) - year + 1]
-
+    # Halfway, the older settings must show every year that is compared, in the newer unit.
+    projects = old.inputs.settings.project, new.inputs.settings.project
+    then = State.of(old.inputs, old.versions).with_project(unit=projects[1].unit)
     # A series that only one side reads comes and goes with the settings.
-    shared = series_read(settings) & series_read(new.inputs.settings)
-    leaving, coming = _with_causes(old, new, shared), _with_causes(new, old, shared)
-    before, after = totals["before"].to_numpy(), totals["after"].to_numpy()
-    versions, steps = leaving, [_settled(values(settings, leaving), before)]
-    for cause in CAUSES[:5]:
-        out, into = leaving[leaving["cause"] == cause], coming[coming["cause"] == cause]
-        state = year, adopted
-        year = new.inputs.year if cause == NEW else year
-        adopted = new.inputs.adopted if cause == OFFICIAL else adopted
-        same = state == (year, adopted) and _identities(out) == _identities(into)
-        versions = pd.concat([versions[versions["cause"] != cause], into])
-        steps.append(steps[-1] if same else _settled(values(settings, versions), steps[-1]))
-    steps.append(after if fresh else _settled(values(new.inputs.settings, new.versions), after))
+    shared = series_read(then.settings) & series_read(new.inputs.settings)
+    leaving, coming = (
+        _with_causes(own.versions, other.versions, then.settings, shared)
+        for own, other in ((old, new), (new, old))
+    )
+    start = replace(then, versions=leaving, as_of=max(old.inputs.as_of, new.inputs.as_of))
+    start = start.with_project(plan_years=max(project.plan_years for project in projects))
 
-    code = (steps[0] - before) + (after - steps[-1])
-    amounts = np.vstack([np.diff(steps, axis=0), code])
-    amounts[np.abs(amounts) <= NOISE * np.abs(after)] = 0
-    row, cause_index = np.nonzero(amounts.T)
+    grid = Grid(then.settings, sorted(set(totals["period"])))
+    before = grid.of(_in_unit(old.forecast, projects[1].unit), "value")
+    walk = _Walk(grid, start, before, mapper)
+    for role, cause, state, changed in _swaps(start, coming, new.inputs):
+        walk.swap(state, role, cause, changed)
+    notices = [*walk.takeovers(), *_not_compared(old, new)]
+    if projects[0].rules != projects[1].rules:
+        walk.move(walk.state.with_project(rules=projects[1].rules), RULES)
+
+    at, after = grid.cells(totals), totals["after"].to_numpy()
+    amounts = {cause: grid.added_up(own)[at] for cause, own in walk.amounts.items()}
+    again = after if fresh else walk.outcome(State.of(new.inputs, new.versions)).published[at]
+    again = _settled(again, after)
+    amounts[SETTINGS] = again - totals["before"].to_numpy() - sum(amounts.values())
+    amounts[CODE] += after - again
+
+    table = np.array([amounts[cause] for cause in CAUSES])
+    table[np.abs(table) <= NOISE * np.fmax(grid.added_up(before, sizes=True)[at], abs(after))] = 0
+    row, cause_index = np.nonzero(table.T)
     causes = totals.iloc[row].assign(
-        cause=np.array(CAUSES)[cause_index], amount=amounts[cause_index, row]
+        cause=np.array(CAUSES)[cause_index], amount=table[cause_index, row]
     )
     causes = causes[["series", "period", "cause", "amount", "unit"]].reset_index(drop=True)
-    then = Inputs.of(settings, old.versions, old.inputs.as_of, old.inputs.year, old.inputs.adopted)
-    return Change(old.name, new.name, totals, causes, _changed_figures(then, new.inputs, shared))
+    figures = _changed_figures(then.inputs, new.inputs, shared)
+    return Change(old.name, new.name, totals, causes, figures, notices)
+
+
+class _Walk:
+    """From one release's numbers to the other's. It keeps each tax's amounts; sums follow later."""
+
+    def __init__(self, grid: Grid, start: State, published: Floats, mapper: Mapper) -> None:
+        self._grid, self._mapper, self._values = grid, mapper, published
+        self.amounts = {cause: np.zeros(published.shape) for cause in CAUSES}
+        self.move(start, CODE)
+        self._first = self._last
+
+    def outcome(self, state: State) -> Outcome:
+        try:
+            return self._grid.outcome(state, self._mapper)
+        except DataError:  # such as two decisions that agree only on the newer figures
+            return self._grid.nothing
+
+    def _step(self, state: State) -> Floats:
+        self.state, self._last, old = state, self.outcome(state), self._values
+        self._values = _settled(self._last.published, old)
+        return np.nan_to_num(self._values - old)
+
+    def move(self, state: State, cause: str) -> None:
+        self.amounts[cause] += self._step(state)
+
+    def swap(self, state: State, role: str, cause: str, changed: set[str]) -> None:
+        """A series that is one tax's base or rate may be another's driver, or a tax itself."""
+        old, step = (self.state, self._last), self._step(state)
+        new, tables = (state, self._last), self._grid.settings.series.values()
+        method = by_takeover(self._grid, self.outcome, old, new, official=cause == OFFICIAL)
+        follows = np.array([bool(role) and getattr(own, role) in changed for own in tables])
+        self.amounts[METHOD] += method
+        self.amounts[role or cause] += (step - method) * follows[:, None]
+        self.amounts[cause] += (step - method) * ~follows[:, None]
+
+    def takeovers(self) -> Iterator[Notice]:
+        entries = zip(self._first.entry, self._last.entry, strict=True)
+        for (name, table), (was, now) in zip(
+            self._grid.settings.series.items(), entries, strict=True
+        ):
+            if was != now and min(was, now) >= 0:
+                yield Notice(
+                    "took_over", name, {"old": table.method[was], "new": table.method[now]}
+                )
+
+
+def _swaps(
+    state: State, coming: pd.DataFrame, new: Inputs
+) -> Iterator[tuple[str, str, State, set[str]]]:
+    """Each step that changes anything: its role and cause, the state after it, and its series."""
+    steps = {("", NEW), ("", OFFICIAL)}
+    for side in (state.versions, coming):
+        steps |= set(side[["role", "cause"]].drop_duplicates().itertuples(index=False, name=None))
+    for role, cause in sorted(
+        steps, key=lambda s: (CAUSES.index(s[0] or s[1]), CAUSES.index(s[1]))
+    ):
+        if cause == SETTINGS:
+            continue
+        out, into = ((v["role"] == role) & (v["cause"] == cause) for v in (state.versions, coming))
+        changed = _identities(state.versions[out]) ^ _identities(coming[into])
+        after = replace(state, versions=pd.concat([state.versions[~out], coming[into]]))
+        if (role, cause) == ("", NEW):
+            after = replace(after, year=new.year)
+        if (role, cause) == ("", OFFICIAL):  # these say which printed budgets are our own
+            after = replace(after, adopted=new.adopted, released=new.released)
+        same = (state.year, state.adopted) == (after.year, after.adopted)
+        if changed or not (same and state.released.equals(after.released)):
+            yield role, cause, after, {series for _, series, *_ in changed}
+        state = after
 
 
 def _settled(values: Floats, fallback: Floats) -> Floats:
@@ -146,15 +221,39 @@ def _common(old: Side, new: Side) -> pd.DataFrame:
     return both[["series", "period", "before", "after", "unit"]].dropna().reset_index(drop=True)
 
 
-def _with_causes(side: Side, other: Side, shared: set[str]) -> pd.DataFrame:
-    versions = side.versions[side.versions["series"].isin(series_read(side.inputs.settings))]
-    in_both = pd.MultiIndex.from_frame(versions[KEY]).isin(
-        pd.MultiIndex.from_frame(other.versions[KEY])
+def _in_unit(forecast: pd.DataFrame, unit: str) -> pd.DataFrame:
+    factor = forecast["unit"].map({own: conversion(own, unit) for own in set(forecast["unit"])})
+    return forecast.assign(value=forecast["value"] * factor.astype(float).fillna(1))
+
+
+def _not_compared(old: Side, new: Side) -> Iterator[Notice]:
+    was, now = (set(side.forecast.dropna(subset="value")["series"]) for side in (old, new))
+    for name in sorted(was ^ now):
+        yield Notice("only_in", name, {"release": old.name if name in was else new.name})
+
+
+def _causes(figures: pd.DataFrame, revised: Flags, settings: Settings) -> pd.DataFrame:
+    """With `role`: base or rate. That is also the `cause`, unless the series has another use."""
+    tables, series = settings.series.values(), figures["series"]
+    roles = {getattr(table, role): role for role in (RATE, BASE) for table in tables}
+    other_use = set(settings.series).union(
+        *(t.drivers + (t.retropolate.indicators if t.retropolate else ()) for t in tables)
     )
+    role = series.map(roles).fillna("").to_numpy(str)
     cause = np.where(
-        versions["kind"] == ACTUAL, np.where(in_both, REVISED, NEW), versions["kind"].map(_BY_KIND)
+        figures["kind"] == ACTUAL, np.where(revised, REVISED, NEW), figures["kind"].map(_BY_KIND)
     )
-    return versions.assign(cause=np.where(versions["series"].isin(shared), cause, SETTINGS))
+    return figures.assign(
+        role=role, cause=np.where((role != "") & ~series.isin(other_use), role, cause)
+    )
+
+
+def _with_causes(
+    versions: pd.DataFrame, others: pd.DataFrame, settings: Settings, shared: set[str]
+) -> pd.DataFrame:
+    in_both = pd.MultiIndex.from_frame(versions[KEY]).isin(pd.MultiIndex.from_frame(others[KEY]))
+    found = _causes(versions, in_both, settings)
+    return found.assign(cause=found["cause"].where(found["series"].isin(shared), SETTINGS))
 
 
 def _identities(versions: pd.DataFrame) -> set[tuple[str, ...]]:
@@ -169,11 +268,10 @@ def _changed_figures(old: Inputs, new: Inputs, shared: set[str]) -> pd.DataFrame
     both = both[
         both["series"].isin(shared) & ~np.isclose(both["value"], both["value_"], rtol=NOISE, atol=0)
     ]
-    actual = np.where(both[["value", "value_"]].notna().all(axis=1), REVISED, NEW)
+    both = _causes(both, both[["value", "value_"]].notna().all(axis=1).to_numpy(), old.settings)
     return both.assign(
         before=both["value_"],
         after=both["value"],
         unit=both["unit"].fillna(both["unit_"]),
         vintage=both["vintage"].fillna(both["vintage_"]),
-        cause=np.where(both["kind"] == ACTUAL, actual, both["kind"].map(_BY_KIND)),
     )[[*KEY, "before", "after", "unit", "vintage", "cause"]].reset_index(drop=True)

@@ -33,13 +33,13 @@ def causes_add_up(project, before, after):
         ("dbst_jp,measure,2027,-300,mCHF,2026-11-01,ESTV,Reform", "measures"),
     ],
 )
-def test_one_figure_is_attributed_to_its_cause_alone(released, row, cause):
+def test_one_figure_is_attributed_to_its_cause(released, row, cause):
     store(released, row, header=NAMED)
     name = publish(released)
     assert (
         causes_add_up(released, "2027-v1", name)
         == causes_add_up(released, name, "2027-v1")
-        == {cause}
+        == {cause} | ({"method"} if ",draft," in row else set())  # the list's first takes over
     )
     assert list(released.diff("2027-v1", name, table="figures")["cause"]) == [cause]
     (carried,) = json.loads((released.path / "releases" / name / "manifest.json").read_bytes())[
