@@ -1,12 +1,13 @@
 """Runs the benchmarks: all of them, or those that are named."""
 
 import argparse
+import compileall
 import shutil
 import tempfile
 from pathlib import Path
 
 from benchmarks import accuracy, backtests, cluster, speed, within_year
-from benchmarks.bench import SHARED, Bench, hardware
+from benchmarks.bench import ROOT, SHARED, Bench, hardware
 
 PARTS = {
     "accuracy": [accuracy.run],
@@ -35,6 +36,8 @@ def main():
         shutil.which("python", path=given.peer / "bin") or given.peer / "Scripts" / "python.exe"
     )
     print(hardware())
+    for package in ("fiskal", "deployments", "flows", "tasks", "warehouse", "models"):
+        compileall.compile_dir(ROOT / package, quiet=1)  # as an installation does
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch), Path(python).absolute(), given.keep or Path(scratch))
         bench.kept.mkdir(parents=True, exist_ok=True)
