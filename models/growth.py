@@ -58,9 +58,9 @@ def course(growth: Floats, base: Floats, ahead: Floats, based: Flags) -> Course:
     excess = np.where(n > 0, mean - prior, 0)
     trust = np.where(based, TRUST_BESIDE_BASE, TRUST + np.abs(excess) / 2)
     # Two or three years can agree on a steep trend by chance.
-    doubt = ratio(spread + ratio(np.abs(excess), n**2), evidence)
+    doubt = ratio(spread + ratio(np.abs(excess), n**2) * (n < FEW_YEARS), evidence)
     kept = trust / (trust + doubt) * (n > 1)
-    trend = prior + excess * kept ** ((h + 1) / 2)
+    trend = prior + excess * kept ** np.minimum((h + 1) / 2, 2)
     expected = ahead + extra * (ahead - usual_base) + trend
 
     echo = _autocorrelation(own) * n / (n + 2 * FEW_YEARS)

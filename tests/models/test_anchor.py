@@ -45,6 +45,15 @@ def test_steady_growth_goes_on():
     assert (details["rule"], details["growth"]) == ("trend", approx(0.03, abs=1e-4))
 
 
+def test_a_flat_tax_stays_flat():
+    assert made([300.0] * 8, steps=5)[0] == approx([300] * 5)
+
+
+def test_a_long_decline_does_not_turn_into_growth_in_the_plan():
+    history = 100 * np.cumprod([0.97, 0.9, 0.975] * 4)
+    assert (np.diff(made(history, steps=12)[0]) < 0).all()
+
+
 def test_a_tax_that_kept_its_share_follows_the_base_into_a_recession():
     base = np.r_[np.random.default_rng(1).normal(0.04, 0.02, 12), -0.05, 0.01]
     levels = 100 * np.exp(base.cumsum())
