@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from models.method import MODELS_ALONE, PROJECT, STEPS
+from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT, STEPS, parse
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
@@ -57,7 +57,11 @@ def backtest_table(
 
 def _steps(inputs: Inputs) -> list[str]:
     """The office's steps for which figures are stored. Rules 1 show them only on request."""
-    kinds = set(inputs.figures["kind"].unique()) if inputs.settings.project.rules > 1 else set()
-    return [MODELS_ALONE] * (not kinds.isdisjoint(OFFICIAL_KINDS)) + [
-        step for step in STEPS if step in kinds
-    ]
+    if inputs.settings.project.rules == 1:
+        return []
+    figures, tables = inputs.figures, inputs.settings.series
+    official = figures.loc[figures["kind"].isin(OFFICIAL_KINDS), "series"].unique()
+    methods = {m for n in tables.keys() & official if not tables[n].sum for m in tables[n].method}
+    members = {member.name for method in methods for member in parse(method).members}
+    kinds = set(figures["kind"].unique())
+    return [MODELS_ALONE] * bool(members & {OFFICIAL, AUTO}) + [s for s in STEPS if s in kinds]

@@ -15,7 +15,7 @@ from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.engine.rounds import HORIZONS
 from tasks.errors import DataError, UsageError
 from tasks.forecast.notices import notices_of
-from tasks.forecast.scenarios import ASKED, under_scenario, unknown_measures, unmoved
+from tasks.forecast.scenarios import as_flags, under_scenario, unknown_measures, unmoved
 from tasks.forecast.soundness import require_sound
 from tasks.forecast.table import TABLE_METHODS, forecast_table
 from tasks.project.folder import PROJECT_FILE
@@ -64,9 +64,8 @@ def forecast(
         inputs, review(inputs, used)
     )
     if chosen:
-        notices += unmoved(
-            scenario or ASKED, variant, table, forecast_table(inputs, current_round(inputs, mapper))
-        )
+        baseline = forecast_table(inputs, current_round(inputs, mapper))
+        notices += unmoved(scenario or as_flags(supposing or chosen), variant, table, baseline)
     elsewhere = inputs.settings.series.keys() - with_parts(inputs.settings, names)
     notices = [notice for notice in notices + general if notice.series not in elsewhere]
     return Forecast(table[table["series"].isin(names)].reset_index(drop=True), by_urgency(notices))

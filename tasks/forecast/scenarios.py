@@ -16,7 +16,6 @@ from tasks.project.scenario import ByPeriod, Scenario
 from tasks.words.notices import Notice
 
 KEYS = ("shift", "set", "replace", "scale")
-ASKED = "--shift, --set, --scale"  # the name of a scenario that stands in no file
 
 
 def named_scenario(inputs: Inputs, name: str) -> Scenario:
@@ -26,6 +25,11 @@ def named_scenario(inputs: Inputs, name: str) -> Scenario:
             f"{PROJECT_FILE} has no [scenario.{name}]. {did_you_mean(name, scenarios)}"
         )
     return scenarios[name]
+
+
+def as_flags(scenario: Scenario) -> str:
+    """The name of a scenario that stands in no file."""
+    return " ".join(f"--{key} {name}" for key in KEYS for name in getattr(scenario, key))
 
 
 def under_scenario(inputs: Inputs, name: str = "", more: Scenario | None = None) -> Inputs:
