@@ -12,6 +12,7 @@ from models.years import Years
 WINDOW = 10  # years of periods that are looked at
 SOLID = 0.2  # a year whose periods net to less of their absolute sum has no shares
 FADE = 12  # the path's weight is the unknown part of the year to this power
+RISE = 1.5  # months lift a later year to at most so many times the running year's outlook
 LASTING = 0.5  # without usual shares: the part of a whole year's surprise that later years keep
 
 
@@ -92,7 +93,11 @@ def _by_shares(path: Floats, past: Floats, running: Floats, growth: Floats) -> F
     reached = np.take_along_axis(followed, later, axis=1) * np.exp(-growth[:, -1:])
     moved = ratio(reached, np.take_along_axis(path, later - 1, axis=1), 1).clip(0)
     factor = trust + (1 - trust) * moved
-    return np.where(np.arange(path.shape[1]) < later, _by_step(begun, path), path * factor)
+    # After a year near zero, the path's recovery and the months' would multiply.
+    ahead = np.arange(path.shape[1]) - (later - 1)
+    outlook = np.take_along_axis(begun, later - 1, axis=1) * np.exp(ahead * growth[:, -1:])
+    most = np.maximum(path, RISE * outlook)
+    return np.where(ahead <= 0, _by_step(begun, path), np.minimum(path * factor, most))
 
 
 def _by_amounts(path: Floats, past: Floats, running: Floats) -> Floats:

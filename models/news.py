@@ -7,7 +7,7 @@ import numpy as np
 
 from models.annual import annual
 from models.interface import Flags, Floats, Ints
-from models.months import shares
+from models.months import SOLID, shares
 from models.rows import age_of_last, ratio
 from models.years import Years
 
@@ -117,7 +117,9 @@ def _outlook(value: Floats, year: _Open, models: Floats, least_weight: Floats) -
 def _by_profile(value: Floats, amounts: Floats, profile: Floats) -> Floats:
     """The office's own periods know of due dates that have moved, which no past year shows."""
     known = np.isfinite(amounts)
-    planned = value * ratio(profile, profile.sum(axis=1, keepdims=True), np.nan)
+    whole = profile.sum(axis=1, keepdims=True)
+    solid = np.abs(whole) > SOLID * np.abs(profile).sum(axis=1, keepdims=True)
+    planned = value * np.where(solid, ratio(profile, whole), np.nan)
     received, due, rest = (
         np.where(where, part, 0).sum(axis=1, keepdims=True)
         for where, part in ((known, amounts), (known, planned), (~known, planned))

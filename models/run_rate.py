@@ -18,6 +18,7 @@ DAMPING = 0.9  # of the slope, each month
 DISCOUNT = 0.7  # a year's weight against the next, in shares and errors
 SHARPNESS = 15  # gains whose errors are 5% larger get half the weight
 LIMIT = 1.5  # a period moves the rate as if it had missed by at most so many usual misses
+LEAP = 3  # a year that is so many times the last one tells nothing of a slope
 NOISE = 0.1  # of a period, that is assumed until some years have shown it
 
 
@@ -45,8 +46,9 @@ def follow(past: Floats, running: Floats, start: Floats, growth: Floats) -> Floa
     first = int(np.isfinite(totals).any(axis=1).argmax())
     for year in range(first, len(periods)):
         drift = growth[:, min(year, time)] / season
-        if year <= time:  # after a year without periods, the rate starts afresh
-            fresh = np.isfinite(totals[year]) & (year == 0 or np.isnan(totals[year - 1]))
+        if year <= time:  # after a year without periods, or of another size, it starts afresh
+            change = totals[year] / (totals[year - 1] if year else np.nan)
+            fresh = np.isfinite(totals[year]) & ~((change > 1 / LEAP) & (change < LEAP))
             rate = np.where(fresh, totals[year] * np.exp(-drift * (season + 1) / 2), rate)
             slope = np.where(fresh, 0, slope)
         for period, amount in enumerate(periods[year]):

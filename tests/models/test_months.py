@@ -42,6 +42,21 @@ def test_weak_months_lower_the_rest_of_the_year_and_the_next(with_periods):
     assert 100 < later < 117
 
 
+def test_months_that_recover_from_a_year_near_zero_do_not_run_away():
+    periods = np.tile(PATTERN, (1, 5, 1))
+    periods[0, 3] /= 100
+    periods[0, 4, 8:] = NAN
+    path = forecast(Years(periods[:, :4].sum(axis=2), 3, None, periods)).path[0]
+    assert ((path > 60) & (path < 200)).all()
+
+
+def test_a_first_year_near_zero_is_no_slope():
+    periods = np.tile(PATTERN, (1, 3, 1))
+    periods[0, 0] /= 100
+    periods[0, 2, 1:] = NAN
+    assert forecast(Years(periods[:, :2].sum(axis=2), 2, None, periods)).path[0] == approx(120)
+
+
 def test_a_missing_month_is_forecast_and_not_taken_for_zero():
     assert flat([10, 5, NAN, 10, 10]).path[0] == approx([120, 120])
 
@@ -122,3 +137,8 @@ def test_the_offices_own_months_tell_of_a_due_date_that_has_moved():
     years = years_with(moved[:4], pattern=TWICE)
     assert met(years, [50, NAN], 4 / 12, [NAN, NAN])[0] == approx(20)
     assert met(years, [50, NAN], 4 / 12, [NAN, NAN], profile=moved)[0] == approx(50)
+
+
+def test_months_of_a_budget_that_net_to_almost_nothing_are_no_profile():
+    years, netted = years_with(PATTERN[:4]), np.r_[[10.0] * 6, [-9.9] * 6]
+    assert met(years, [120, NAN], 4 / 12, [NAN, NAN], profile=netted)[0] == approx(120)
