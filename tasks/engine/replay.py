@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
+import numpy as np
+
 from models import kept
 from models.method import PROJECT, WITH_JUDGEMENT
 from tasks.engine.adjust import adjust
@@ -18,12 +20,13 @@ from tasks.engine.fit.rows import Rows
 from tasks.engine.inputs import Inputs
 from tasks.engine.restore import restore
 from tasks.engine.result import Replay
-from tasks.engine.rounds import Calendar, Rounds
+from tasks.engine.rounds import BUDGET, Calendar, Rounds
 from tasks.engine.rules import rules_of
 from tasks.engine.scenario import under_scenario
 from tasks.engine.select import select
 from tasks.engine.select.known import Known
 from tasks.engine.select.opinions import select_opinions
+from tasks.engine.spread.to_come import uneven
 from tasks.engine.steps import FROM_FACTS, with_steps
 from tasks.engine.story import plain, stories_of
 from tasks.engine.sums import Added, add_up, as_added, with_parts
@@ -154,6 +157,8 @@ def _piece(batch: Batch, combined: Combined, choices: dict[str, Choice]) -> Piec
         each(choices, lambda choice: choice.framed(rounds, frame)),
         known.lag,
         rounds.framed(known.lead, frame),
+        uneven(known.history),
+        np.isfinite(known.facts.official[..., rounds.back + BUDGET]),
         stories_of(batch.inputs, combined, batch.fills, batch.plan.stories == "full")
         if told
         else {},

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tasks.engine.combine import CombineRules, auto, news, official_years, weights
 from tasks.engine.inputs import Inputs
 from tasks.engine.select import SelectRules, actuals, calendar, drivers, measures, official
-from tasks.engine.spread import Spread, past_errors
+from tasks.engine.spread import Spread, joint, past_errors
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ RULES = {
             running_year=news.with_receipts,
             shows_actuals=True,
         ),
-        spread=past_errors.by_past_errors,
+        spread=joint.by_distribution,
     ),
 }
 

@@ -109,6 +109,7 @@ class Track(BySeries):
     relinked: Floats  # what brings it into the definition of its actual, after a break
     office: Floats  # the weight of the official figure in it
     bounds: Floats  # x (lower80, upper80, lower95, upper95)
+    lean: Floats  # how far the median lies above the value
     errors: Ints  # how many past errors are behind the bounds
     # x rounds
     label: Texts  # what produced the number
@@ -116,7 +117,7 @@ class Track(BySeries):
     failure: Texts
     latest: Ints  # the publication day of the newest figure that it read
 
-    BY_COLUMN = ("value", "late", "relinked", "office", "bounds", "errors")
+    BY_COLUMN = ("value", "late", "relinked", "office", "bounds", "lean", "errors")
 
     @classmethod
     def of(cls, label: str, value: Floats, late: Floats, failure: Texts, latest: Ints) -> Self:
@@ -126,6 +127,7 @@ class Track(BySeries):
             relinked=constant(0.0, value.shape),
             office=constant(0.0, value.shape),
             bounds=constant(np.nan, (*value.shape, 4)),
+            lean=constant(0.0, value.shape),
             errors=constant(0, value.shape),
             label=texts(failure.shape, label),
             chosen=texts(failure.shape),
@@ -184,6 +186,8 @@ class Piece:
     choices: dict[str, Choice]  # by method
     lag: Floats  # series x rounds: the years by which the history falls short of last year's end
     lead: Floats  # x columns: the years still unknown up to the end of each; 0 if it has its actual
+    uneven: Floats  # series x rounds: what the running year's due dates add to the lead
+    drafted: Flags  # series x rounds: whether the office has a figure for the round's budget year
     stories: dict[str, dict[str, Any]]
     kept: Collection[Kept] = ()  # handed back, as it may have been fitted in another process
 
