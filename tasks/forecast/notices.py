@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from models.intervals import FEWEST_ERRORS
 from models.method import MODELS_ALONE, PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Replay
@@ -149,8 +150,12 @@ def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:
                 "until": int(result.periods[-1]),
             },
         )
-    if np.isnan(track.bounds[s, -1, column, 0]) and budget == budget:
-        yield "few_errors", {"n": int(track.errors[s, -1, column])}
+    if (errors := int(track.errors[s, -1, column])) < FEWEST_ERRORS and budget == budget:
+        if np.isnan(track.bounds[s, -1, column, 0]):
+            yield "few_errors", {"n": errors}
+        elif result.lead[s, -1, column]:
+            drafted = result.periods[BUDGET] in story["official"] and track.office[s, -1, column]
+            yield "cautious_draft" if drafted else "cautious_range", {"n": errors}
     if inputs.settings.series[name].sum:
         yield from _official_total(inputs, result, name)
     elif story["official"]:

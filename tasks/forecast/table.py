@@ -13,6 +13,8 @@ from tasks.engine.story import Story
 BOUNDS = ("lower80", "upper80", "lower95", "upper95")
 TABLE_METHODS = (PROJECT, MODELS_ALONE)
 EMPTY = "empty: the method gives no sound forecast so far ahead"
+NO_RANGE = "too few past errors for a range"
+CAUTIOUS = "cautious range: too few past errors"
 NOWCAST_NOTES = {
     "official": "the office's own draft or estimate",
     "other members": "from the members other than official",
@@ -38,17 +40,20 @@ def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
         column(facts.judgement),
         (column(result.lead) == 0) & (result.frame.live is not None),
     )
-    cells = zip(
-        np.isnan(value).tolist(), closed.tolist(), column(track.errors).tolist(), strict=True
+    few = np.select(
+        [column(track.errors) >= FEWEST_ERRORS, np.isnan(column(track.bounds)[:, 0])],
+        ["", NO_RANGE],
+        CAUTIOUS,
     )
+    cells = zip(np.isnan(value).tolist(), closed.tolist(), few.tolist(), strict=True)
     notes = [
         f"missing: {reason}"
         if reason
         else EMPTY
         if empty
-        else _note(result.stories.get(name), period, known, n)
+        else _note(result.stories.get(name), period, known, caveat)
         for name, reason in zip(names, failure, strict=True)
-        for period, (empty, known, n) in zip(periods, cells, strict=False)
+        for period, (empty, known, caveat) in zip(periods, cells, strict=False)
     ]
     return pd.DataFrame(
         {
@@ -72,7 +77,7 @@ def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
     ).astype({"method": "str", "chosen": "str"})
 
 
-def _note(story: Story | None, period: str, closed: bool, errors: int) -> str:
+def _note(story: Story | None, period: str, closed: bool, caveat: str) -> str:
     if not story:
         return ""
     if closed:
@@ -99,6 +104,6 @@ def _note(story: Story | None, period: str, closed: bool, errors: int) -> str:
         ]
     if total := story["decided_by"].get(period):
         notes.append(f"its share of the decision on {total}")
-    if errors < FEWEST_ERRORS:
-        notes.append("too few past errors for a range")
+    if caveat:
+        notes.append(caveat)
     return "; ".join(notes)
