@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fiskal import __version__
-from fiskal.cli import audit, compare, entering, evaluate, figures, forecast, service
+from fiskal.cli import audit, compare, entering, evaluate, figures, forecast, risk, service
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -43,6 +43,7 @@ for command in (
     entering.init,
     forecast.run,
     forecast.forecast,
+    risk.risk,
     figures.ingest,
     figures.fetch,
     figures.show,

@@ -19,6 +19,7 @@ PER_CENT = {
     "mpe",
     "mape_common",
     "error",
+    "p_short",
     "coverage80",
     "width80",
     "constant_share_error",

@@ -13,6 +13,7 @@ from tasks.engine.realtime import replay_in_real_time
 from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window
 from tasks.forecast.forecast import current_round, require_forecasts
+from tasks.forecast.risk import FIRST_RULES, risk_table
 from tasks.forecast.scenarios import under_scenario, unmoved
 from tasks.forecast.soundness import require_sound
 from tasks.forecast.table import forecast_table
@@ -41,6 +42,13 @@ class Computed:
         named = [name for name, own in self.inputs.settings.series.items() if own.method != (AUTO,)]
         rival = (table["method"] == AUTO) & table["series"].isin(named)
         return table[rival | table["method"].isin([PROJECT, OFFICIAL])].reset_index(drop=True)
+
+    @cached_property
+    def risk(self) -> pd.DataFrame:
+        """As `fiskal risk` gives it. Empty under rules that have no distribution."""
+        settings = self.inputs.settings
+        names = list(settings.series) if settings.project.rules >= FIRST_RULES else []
+        return risk_table(self.inputs, self.result, names)
 
     @property
     def auto(self) -> pd.DataFrame:
