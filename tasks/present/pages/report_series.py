@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from models.interface import Floats
 from models.method import AUTO, OFFICIAL, PROJECT
 from tasks.engine.rounds import BUDGET
+from tasks.forecast.unused import spans
 from tasks.present.pages import marks
 from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart
@@ -61,10 +62,10 @@ def _facts(outline: Outline, item: Item) -> Iterator[str]:
         periods = " – ".join(sorted({min(received), max(received)}))
         amount = outline.money(item, sum(received.values()))
         yield words("text.received", periods=periods, amount=amount)
-    if story["nowcast_from"]:
+    if story["nowcast_from"] and story["round"] == outline.year - 1:
         yield words(f"text.nowcast_{story['nowcast_from']}".replace(" ", "_"))
     if story["grown"] and str(outline.year) not in story["grown"]:  # else it has been said
-        yield words("text.grown", years=", ".join(story["grown"]))
+        yield words("text.grown", years=spans(story["grown"]))
     if clipped := _clipped(item):
         yield words("text.clipped", years=words.listed(clipped))
 

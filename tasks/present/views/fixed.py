@@ -26,8 +26,8 @@ def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[st
 
 def _own(outline: Outline, item: Item, levers: set[str]) -> Iterator[tuple[str, str]]:
     indicators = levers.intersection(item.reads) - {(item.story["base"] or {}).get("name")}
-    for year, value in outline.by_year(item.paths["value"]).items():
-        if math.isfinite(value) and value == item.history.actuals.get(year):
+    for h, year in enumerate(outline.periods):
+        if outline.closed(item, h):
             yield year, "actual"
-        elif math.isfinite(value) and indicators:
+        elif indicators and math.isfinite(item.paths["value"][h]):
             yield year, "driver"

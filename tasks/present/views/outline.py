@@ -109,9 +109,12 @@ class Outline:
         self.year = contents.candidate.inputs.year
         years = contents.computed.forecast.drop_duplicates("period")
         self.periods: list[str] = years["period"].tolist()
-        self.roles: list[str] = years["role"].tolist()
         self.unit = self.words.unit(self.settings.project.unit)
         self.items = {item.name: item for item in self._items()}
+        self.roles: list[str] = [
+            "actual" if all(self.closed(item, h) for item in self.items.values()) else role
+            for h, role in enumerate(years["role"])
+        ]
 
     def _items(self) -> Iterable[Item]:
         computed, words, steps = self.contents.computed, self.words, len(self.periods)
@@ -163,6 +166,10 @@ class Outline:
     def notices(self) -> list[Notice]:
         """That a scenario leaves a series unmoved is told with the scenario, and is no alarm."""
         return [notice for notice in self.contents.notices if notice.code != "scenario_ignored"]
+
+    def closed(self, item: Item, horizon: int) -> bool:
+        """Whether the number of that year is its actual."""
+        return bool(item.paths["value"][horizon] == item.history.actuals.get(self.periods[horizon]))
 
     def breaks(self, item: Item) -> dict[str, float]:
         """Its first actual under each new definition, of its own or of a part."""
@@ -260,7 +267,7 @@ class Outline:
 
     def range_cell(self, item: Item, level: int, horizon: int) -> Cell:
         low, high = item.numbers(item.paths[f"{end}{level}"][horizon] for end in ("lower", "upper"))
-        if math.isnan(item.paths["value"][horizon]) or self.roles[horizon] == "actual":
+        if math.isnan(item.paths["value"][horizon]) or self.closed(item, horizon):
             return Number(math.nan)
         return Lacking(self.words("word.too_few")) if math.isnan(low.value) else Span(low, high)
 

@@ -54,6 +54,12 @@ def test_a_scenario_is_put_into_words(briefing):
     )
 
 
+def test_a_year_with_its_accounts_is_not_called_an_estimate(canton_project):
+    briefing = Briefing(Outline(projects.contents(canton_project, year=2026)))
+    head = briefing.headline.table([briefing.outline.total]).head
+    assert "Actual 2025" in head and "Estimate 2025" not in head
+
+
 def test_a_tax_says_what_auto_did(briefing):
     text = " ".join(origin(briefing.outline, briefing.outline.items["profit"]))
     assert text.startswith("The number for 2027 comes from the office’s own figure.")
