@@ -15,6 +15,7 @@ from tasks.present.views.comparisons import scenario_table
 from tasks.present.views.origin import origin
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.points import Point, points
+from tasks.present.views.risks import risk_table
 from tasks.present.views.table import Row, Table
 from tasks.release.contents import Contents
 
@@ -42,6 +43,7 @@ def report_page(contents: Contents) -> str:
         chart=total_chart(outline, outline.total),
         all_series=every if len(listed) > len(page.table.rows) else None,
         years=_years(outline, listed),
+        risk=_named_once(risk_table(outline, outline.tops or [outline.total]), 2),
         assumptions=assumption_tables(outline, briefing.assumptions, MOST_ROWS, "forecast.xlsx"),
         scenarios=[_scenario(outline, name) for name in contents.settings.scenario],
         accounts=[account(outline, change, items) for change in contents.changes],

@@ -16,6 +16,7 @@ from tasks.present.views import comparisons, evidence, methods
 from tasks.present.views.assumption_tables import assumption_tables
 from tasks.present.views.briefing import Briefing
 from tasks.present.views.outline import Outline
+from tasks.present.views.risks import risk_table
 from tasks.release.contents import Contents
 
 MOST_ROWS = 5000
@@ -51,6 +52,7 @@ def _fill(book: Book) -> None:
     book.tables("notes", [listings.notices_table(outline, MOST_ROWS)])
     details = {
         "ranges": [listings.ranges_table(outline, items)],
+        "risk": [risk_table(outline, items)],
         "scenarios": [
             comparisons.scenario_table(outline, name, items) for name in outline.settings.scenario
         ],

@@ -1,12 +1,15 @@
-"""What could go wrong, in sentences."""
+"""What could go wrong, in sentences and as a table."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from tasks.engine.rounds import BUDGET
+from tasks.forecast.risk import CONFIDENCE, IN_FORCE
 from tasks.present.views.assumptions import Assumptions
 from tasks.present.views.outline import Item, Outline
+from tasks.present.views.table import Row, Table, percent
 from tasks.project.resolve import leaves
+from tasks.words.language import Words
 
 
 def risks(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
@@ -18,6 +21,61 @@ def risks(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
 
 
 def _chance(outline: Outline, item: Item) -> Iterator[str]:
+    words, risk = outline.words, outline.contents.computed.risk
+    years = risk[risk["series"] == item.name].dropna(subset=["p_short", "reserve"])
+    if years.empty:  # rules 1 have no distribution
+        yield from _range(outline, item)
+        return
+    budget, last = years.iloc[0], years.iloc[-1]
+    amount = outline.money(item, budget["amount"])
+    said = words(
+        "risks.chance",
+        amount=words("risks.in_force", amount=amount) if budget["basis"] == IN_FORCE else amount,
+        chance=_probability(words, budget["p_short"]),
+        confidence=words.percent(CONFIDENCE, 0),
+        prudent=outline.money(item, budget["prudent"]),
+        reserve=outline.money(item, last["reserve"]),
+        until=last["period"],
+    )
+    yield words.named(item.label, said + f" {words('risks.cautious')}" * bool(budget["cautious"]))
+
+
+def _probability(words: Words, p: float) -> str:
+    """Never 0% or 100%: a few dozen past errors cannot vouch for that."""
+    if p < 1:
+        return words("risks.under", p=words.percent(1, 0))
+    return words("risks.over", p=words.percent(99, 0)) if p > 99 else words.percent(p, 0)
+
+
+def risk_table(outline: Outline, items: Sequence[Item]) -> Table:
+    """As `fiskal risk` gives it. It has no row under rules 1."""
+    words, risk = outline.words, outline.contents.computed.risk
+    own = risk[risk["series"].isin([item.name for item in items])]
+    found = {name: rows.to_dict("records") for name, rows in own.groupby("series")}
+    rows = [
+        Row(
+            [
+                item.label,
+                item.unit,
+                row["period"],
+                words("line.budget_in_force" if row["basis"] == IN_FORCE else "word.forecast"),
+                *item.numbers([row["amount"]]),
+                percent(row["p_short"], decimals=0),
+                *item.numbers([row["prudent"], row["reserve"]]),
+            ]
+        )
+        for item in items
+        for row in found.get(item.name, ())
+        if math.isfinite(row["p_short"])
+    ]
+    head = words.heads(
+        "series", "unit", "year", "against", "amount", "p_short", "prudent", "reserve"
+    )
+    note = words("risks.reading", confidence=words.percent(CONFIDENCE, 0))
+    return Table(head, rows, words("title.risk"), note)
+
+
+def _range(outline: Outline, item: Item) -> Iterator[str]:
     words, (low, high) = outline.words, (item.paths[key][BUDGET] for key in ("lower80", "upper80"))
     if math.isfinite(low):
         ends = {"low": words.number(low, item.decimals), "high": outline.money(item, high)}

@@ -46,6 +46,16 @@ def test_a_point_of_growth_is_worth_what_the_scenario_gives(briefing, canton_pro
     assert f"from 2026 means for 2027: Steuerertrag {worth} million" in said(briefing, "risks")
 
 
+def test_the_chance_of_falling_short_is_that_of_fiskal_risk(briefing, canton_project):
+    budget, *_, last = canton_project.risk("total", as_of=TODAY).itertuples()
+    assert said(briefing, "risks").startswith(
+        f"Steuerertrag: the chance of falling short of {swiss(budget.amount)} million CHF is "
+        f"{budget.p_short:.0f}%; with 90% confidence, revenue reaches {swiss(budget.prudent)} "
+        f"million CHF, and a reserve of {swiss(last.reserve)} million CHF covers the shortfalls "
+        "up to 2030."
+    )
+
+
 def test_a_scenario_is_put_into_words(briefing):
     scenario = Scenario(shift={"gdp": {"2027": -3}}, set={"steuerfuss": 110}, scale={"profit": -10})
     assert scenario_text(briefing.outline, scenario) == (
