@@ -38,17 +38,18 @@ def steps_among(growth: Floats) -> Flags:
     return np.asarray(far & (count(np.isfinite(growth)) >= FEW_YEARS))
 
 
-def course(growth: Floats, base: Floats, ahead: Floats, based: Flags) -> Course:
+def course(growth: Floats, base: Floats, ahead: Floats, based: Flags, estimate: bool) -> Course:
     """From the tax's past growth, and its base's past and future growth, which are 0 without one.
 
-    The last column of the past is the year of the starting actual.
+    The last column of the past is the year of the starting actual. Without `estimate`, the tax
+    follows the base one for one.
     """
     h = np.arange(1, ahead.shape[1] + 1)
     n = count(np.isfinite(growth))
     evidence = n / (n + FEW_YEARS)
 
     usual_base = recent_mean(np.where(np.isnan(growth), np.nan, base), DISCOUNT)
-    extra = evidence * _extra_elasticity(growth - base, base - usual_base)
+    extra = estimate * evidence * _extra_elasticity(growth - base, base - usual_base)
     own = growth - base - extra * (base - usual_base)
     mean = recent_mean(own, DISCOUNT)
     spread = recent_mean(np.abs(own - mean), DISCOUNT)

@@ -95,7 +95,7 @@ def _by_shares(path: Floats, past: Floats, running: Floats, growth: Floats) -> F
     factor = trust + (1 - trust) * moved
     # After a year near zero, the path's recovery and the months' would multiply.
     ahead = np.arange(path.shape[1]) - (later - 1)
-    outlook = np.take_along_axis(begun, later - 1, axis=1) * np.exp(ahead * growth[:, -1:])
+    outlook = np.take_along_axis(begun, later - 1, axis=1) * np.exp(ahead * growth[:, -1:].clip(0))
     most = np.maximum(path, RISE * outlook)
     return np.where(ahead <= 0, _by_step(begun, path), np.minimum(path * factor, most))
 

@@ -43,11 +43,11 @@ def test_weak_months_lower_the_rest_of_the_year_and_the_next(with_periods):
 
 
 def test_months_that_recover_from_a_year_near_zero_do_not_run_away():
-    periods = np.tile(PATTERN, (1, 5, 1))
-    periods[0, 3] /= 100
+    periods = np.full((1, 5, 12), 10.0) * np.array([0.6, 0.7, 1, 0.005, 1])[:, None]
     periods[0, 4, 8:] = NAN
-    path = forecast(Years(periods[:, :4].sum(axis=2), 3, None, periods)).path[0]
-    assert ((path > 60) & (path < 200)).all()
+    running, *later = forecast(Years(periods[:, :4].sum(axis=2), 3, None, periods)).path[0]
+    assert 80 <= running < 160
+    assert max(later) < 2 * running
 
 
 def test_a_first_year_near_zero_is_no_slope():

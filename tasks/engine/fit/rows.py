@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from models.elasticity import ElasticityOptions
 from models.interface import LONGEST_LAG, Floats, Ints, Sample
 from models.years import Years
 from tasks.engine.adjust import Adjusted
@@ -122,7 +123,10 @@ class Rows:
         begin = np.where(known.any(axis=-1), known.argmax(axis=-1), annual.last + 1)
         totals = annual.since(begin.ravel().clip(0))
         time, periods = totals.shape[1], None
-        if (base := self._base(time)) is not None:
+        response = self.adjusted.known.table.options["elasticity"]
+        assert isinstance(response, ElasticityOptions)
+        given = None if response.estimate or response.value == 1 else response.value
+        if (base := self._base(time, response.lag)) is not None:
             base = np.where(np.isnan(base[:, time:]).any(axis=1, keepdims=True), np.nan, base)
         if net.periods is not None:
             opened = max(int(((net.end - 1) // net.season - annual.last).max()), 1)
@@ -133,7 +137,7 @@ class Rows:
             inside = (at >= 0) & (at < by_year.shape[1])
             periods = by_year[np.arange(len(at))[:, None], np.where(inside, at, 0)]
             periods[~inside] = np.nan
-        return Years(totals, annual.steps, base, periods)
+        return Years(totals, annual.steps, base, periods, given)
 
     def _sample(self, own: Aligned, origin: int) -> Sample:
         return replace(
@@ -143,8 +147,8 @@ class Rows:
             guarded=own.steps_through(len(HORIZONS)),
         )
 
-    def _base(self, time: int) -> Floats | None:
+    def _base(self, time: int, lag: int = 0) -> Floats | None:
         if (base := self.adjusted.known.base) is None:
             return None
-        b, at = base.as_base(), self.annual.positions(time, self.annual.steps) + EARLIER
+        b, at = base.as_base(), self.annual.positions(time, self.annual.steps) + EARLIER - lag
         return np.where(at >= 0, b[self.annual.round_of_row, at.clip(0, b.shape[1] - 1)], np.nan)
