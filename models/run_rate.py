@@ -18,6 +18,7 @@ DAMPING = 0.9  # of the slope, each month
 DISCOUNT = 0.7  # a year's weight against the next, in shares and errors
 SHARPNESS = 15  # gains whose errors are 5% larger get half the weight
 LIMIT = 1.5  # a period moves the rate as if it had missed by at most so many usual misses
+RUN = 4  # after so many larger misses in a row on one side, the level has shifted: no limit
 LEAP = 3  # a year that is so many times the last one tells nothing of a slope
 NOISE = 0.1  # of a period, that is assumed until some years have shown it
 
@@ -42,6 +43,7 @@ def follow(past: Floats, running: Floats, start: Floats, growth: Floats) -> Floa
     alpha = 1 - (1 - alpha) ** months
     share = np.repeat(recent_mean(past / sums, 1 / DISCOUNT).T, len(alpha), axis=1)
     rate, slope, loss = np.ones_like(share[0]), np.zeros_like(share[0]), np.zeros_like(share[0])
+    run = np.zeros_like(rate)  # how many periods in a row lay beyond the limit, with their sign
     unknown = np.zeros((len(periods) - time, *rate.shape))
     first = int(np.isfinite(totals).any(axis=1).argmax())
     for year in range(first, len(periods)):
@@ -61,9 +63,12 @@ def follow(past: Floats, running: Floats, start: Floats, growth: Floats) -> Floa
             loss = loss * DISCOUNT ** (known / season) + np.abs(miss) * weight[period]
             heard = alpha * season * weight[period]
             gain = heard / (1 - alpha + heard * np.abs(share[period]))
-            move = (gain * miss.clip(-limit[period], limit[period])).clip(-0.5, 0.5)
+            most = limit[period] * np.where(run * np.sign(miss) >= RUN, np.inf, 1)
+            far = np.sign(miss) * (np.abs(miss) > limit[period])
+            run = np.where(known, far + run * (run * far > 0), run)
+            move = (gain * miss.clip(-most, most)).clip(-0.5, 0.5)
             rate *= 1 + move
-            slope += SLOPE_GAIN * months * move
+            slope += SLOPE_GAIN * months * move * np.isfinite(most)
             share[period] += gamma * np.where(known, amount / rate - share[period], 0)
         whole = share.sum(axis=0).clip(0.5, 2)
         share /= whole

@@ -57,6 +57,13 @@ def test_a_first_year_near_zero_is_no_slope():
     assert forecast(Years(periods[:, :2].sum(axis=2), 2, None, periods)).path[0] == approx(120)
 
 
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_large_shift_that_has_lasted_nine_months_is_followed(factor):
+    running, later = flat(factor * PATTERN[:9]).path[0]
+    assert running == approx(120 * factor, rel=0.07)
+    assert later == approx(120 * factor, rel=0.15)
+
+
 def test_a_missing_month_is_forecast_and_not_taken_for_zero():
     assert flat([10, 5, NAN, 10, 10]).path[0] == approx([120, 120])
 
