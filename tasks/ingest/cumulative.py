@@ -6,17 +6,21 @@ from itertools import groupby
 from math import isfinite
 
 from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.parse.words import is_cumulative
 from tasks.ingest.reading import Caution, Figure, Reading
 from tasks.periods import months_ahead, period_text, split_period
 from tasks.units import split_amount
 
 
 def take_differences(reading: Reading, first_month: int) -> None:
-    """Years, and what is not money, stay as they are."""
+    """Years, and what is not money, stay as they are. So do series beside some named "YTD"."""
     kept, runs = [], defaultdict(list)
+    names = {figure.series for figure in reading.figures}
+    names = set(filter(is_cumulative, names)) or names
     for figure in reading.figures:
         season = split_period(figure.period)[0]
-        if season > 1 and split_amount(figure.unit) and isfinite(figure.value):
+        is_total = season > 1 and figure.series in names and split_amount(figure.unit)
+        if is_total and isfinite(figure.value):
             runs[figure.series, figure.kind, figure.name, figure.source, season].append(figure)
         else:
             kept.append(figure)

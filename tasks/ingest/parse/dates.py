@@ -35,6 +35,10 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.])(\d\d?)\2(\d\d?){_TIME}", re.A)
 _DOTTED = re.compile(rf"(\d\d?)\. ?(\d\d?)\. ?(\d{{4}}|\d\d){_TIME}", re.A)
 _EITHER = re.compile(rf"(\d\d?)([-/])(\d\d?)\2(\d{{4}}){_TIME}", re.A)
 _SPELT = re.compile(r"(?:(\d\d?)(?:er)? ([a-z]+)|([a-z]+) (\d\d?)) (\d{4})", re.A)
+_YEAR_END = re.compile(
+    r"\b(?:years?|fy|12 months|twelve months|exercices?) (?:ended|ending|end|to|clos le|termine le)"
+    r" (?:on |in )?(?:\d\d?(?:st|th)? )?([a-z]+)"
+)
 _IN_NAME = re.compile(
     r"(?<!\d)(?:(\d{4})([-_.]?)(\d\d)\2(\d\d)|(\d\d?)\.(\d\d?)\.(\d{4}))(?!\d)", re.A
 )
@@ -84,6 +88,12 @@ def settled_days(cells: Iterable[Cell]) -> dict[Cell, date]:
         for cell, days in possible.items()
         if len(days) == 1 or order is not None
     }
+
+
+def last_month(text: str) -> int | None:
+    """The month in a text such as "Years ended 30 June"."""
+    found = _YEAR_END.search(folded(text))
+    return MONTHS.get(found[1]) if found else None
 
 
 def hour_in_utc(cell: Cell) -> int:

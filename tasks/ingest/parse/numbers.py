@@ -34,9 +34,11 @@ _FORMS = {
 }
 _MONEY = r"CHF|S?Fr\.?|EUR|USD|GBP|€|£|(?:US)?\$"
 _SYMBOL = re.compile(rf"([-−(]?)({_MONEY})\s*(.+)|(.+?)\s?(%|{_MONEY})")
+_SCALED = re.compile(rf"([-−]?)({_MONEY})\s*(.*[0-9]) ?((?i:k|m|bn?|mio\.?|mrd\.?|[mb]illion))")
 _FOOTNOTE = re.compile(r"(?<=[0-9%)])(?: ?[*¹²³⁴⁵⁶⁷⁸⁹⁰]+[)⁾]?| [1-9]\)| ?[(\[][pr][)\]]| [pr])$")
 _FAILED = re.compile(
-    r"#|=|(?:[(+\-−~≈<>]|ca\.?|rund|env\.?|about|approx\.?)? ?[0-9]"
+    r"#|=|[-(]?[$£€] ?[0-9][0-9.,' ]*\w{0,3}\)?$"
+    r"|(?:[(+\-−~≈<>]|ca\.?|rund|env\.?|about|approx\.?)? ?[0-9]"
     r"|(?:[+-]?inf(?:inity)?|nan|n[/.]?a\.?|null|none)$",
     re.I,
 )
@@ -55,7 +57,9 @@ def split_symbol(text: str) -> tuple[str, str, bool]:
     if len(text) > 60 or (text[0:1].isdecimal() and text[-1:].isdecimal()):
         return text, "", False
     text, marks = _FOOTNOTE.subn("", text)
-    if found := _SYMBOL.fullmatch(text):
+    if found := _SCALED.fullmatch(text):
+        return found[1] + found[3], f"{found[4]} {found[2]}", bool(marks)
+    if (found := _SYMBOL.fullmatch(text)) and (found[3] or found[4]).strip("'’)") != "000":
         return found[4] or found[1] + found[3], found[2] or found[5], bool(marks)
     return text, "", bool(marks)
 

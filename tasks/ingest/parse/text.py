@@ -163,6 +163,7 @@ def _meaningful(lines: Iterable[str], delimiter: str) -> int:
             continue
         # A header word may not hide another delimiter: "Jahr;" is not the cell "Jahr".
         cells = [cell.strip() for cell in row[:20] if ";" not in cell and "\t" not in cell]
-        if len(row) > 1:
+        # Between such cells stand the thousands of numbers like 1,234,567.
+        if len(row) > 1 and len(row[:20]) - len(cells) < 2:
             count += sum(bool(is_number(c) or header_word(c) or parse_period(c)) for c in cells)
     return count

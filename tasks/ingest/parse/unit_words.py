@@ -3,17 +3,18 @@
 import re
 from functools import lru_cache
 
-from tasks.ingest.parse.words import folded
+from tasks.ingest.parse.words import folded, spaced
 from tasks.units import CURRENCIES, INDEX, PERCENT, is_unit
 
 _SCALES = {
     word: scale
     for scale, words in {
         "k": """k t 1000 000 000s 1000s tsd ths tausend tausenden thousand thousands mille millier
-            milliers mila migliaia""",
-        "m": "m mm mn mln mio mios mil mill million millions millionen milione milioni 1000000",
+            milliers mila migliaia miles milhares duizend tusen tusind""",
+        "m": """m mm mn mln mio mios mil mill million millions millionen milione milioni 1000000
+            millones milhoes miljoen miljoner""",
         "bn": """b bn bln mrd mrds mia md mds mld milliarde milliarden milliard milliards miliardo
-            miliardi billion billions""",
+            miliardi billion billions miljard miljarder""",
     }.items()
     for word in words.split()
 }
@@ -34,6 +35,9 @@ _PHRASES = {
         "(?:a|au|australian) dollars?": "aud",
         "(?:nz|new zealand) dollars?": "nzd",
         "pounds? sterling": "gbp",
+        "swiss francs?": "chf",
+        "000s? omitted": "thousands",
+        "miles de millones": "bn",
         "(?:national|local) currency(?: units)?|landeswahrung": "lcu",
     }.items()
 }
@@ -56,10 +60,19 @@ _SHARE = re.compile(
     r"|\b(?:share of|ratio to|anteil am|part du) (?:gdp|bip|pib)\b|\bto gdp ratio"
     r"|\b(?:annual|in|en) (?:percent(?:ages?|uale)?|pourcentage)$|^percentages?$"
 )
+_PER_CENT_CODE = re.compile(r"P[CT](?:H?_[A-Z0-9_]+)?")
+_IN_NAMES = ("thousands", "millions", "billions", "mn", "bn")
+_GOODS = re.compile(
+    r"\b(?:kg|kilo(?:gram)?s?|tonne[ns]?|tons|h?l(?:it(?:re|er)s?)|hectolit(?:re|er)s?|hektoliter"
+    r"|gallons|barrels|[kmgt]wh|sticks|packs|stuck|persons|personen|personnes|people|number"
+    r"|anzahl|nombre)$"
+)
+_SCALE_LAST = re.compile(r"([$£€]|\b\w+\.?)(?: amounts| figures)?,? (?:in|en) (\w+)", re.I)
 _SCALE_HINT = re.compile(
     r"\b(?:in|en) (?:1 ?)?000\b|(?<![0-9] )\b(?:mio|mrd|mln|mld|bn|tsd|tausend|millions?|millionen"
     r"|milliers|milliarden|milliards|milioni|miliardi|migliaia|thousands?|billions?|billionen"
     r"|trillions?|lakhs?|crores?|000s?|[tkm](?:chf|eur|usd|gbp)|tfr|mkr|tkr)\b"
+    r"|\b(?:mnkr|mdkr|miles de|millones|milhares|milhoes|duizend|miljoen|miljoner|miljard(?:er)?)\b"
     r"|\bx 1 ?000\b"
 )
 
@@ -92,6 +105,7 @@ def parse_unit(text: str, currency: str) -> str:
         word = words[0]
         if word in _SCALES:
             clear = len(word) > 2 and (not word.isdigit() or plain != word or "'0" in text)
+            clear &= word != "miles"  # only beside a currency
             return _SCALES[word] + currency if clear else ""
         cuts = [[word[:cut], word[cut:]] for cut in range(1, len(word))]
         words = next((cut for cut in cuts if cut[0] in _SCALES and cut[1] in _MONEY), words)
@@ -132,8 +146,22 @@ def unit_within(label: str, currency: str) -> str:
         return ""
     if is_share(label) or re.search(r"(?<![0-9])(?<![0-9] )%", label):
         return PERCENT
-    parts = (_PRICES.sub("", part).strip() for part in re.findall(r"[(\[]([^()\[\]]+)", label))
+    parts = [_PRICES.sub("", part).strip() for part in re.findall(r"[(\[]([^()\[\]]+)", label)]
+    if any(_GOODS.search(folded(part)) for part in parts):
+        return INDEX
+    if " " not in label:  # RevenueMillions, vat_bn
+        last = folded(spaced(label)).split()[1:][-1:]
+        parts += [f"{word} {currency}" for word in last if word in _IN_NAMES]
     return next(filter(None, (parse_unit(part, currency) for part in parts)), "")
+
+
+def unit_of_code(text: str, currency: str) -> str:
+    """Of a cell in a column of units, which may hold SDMX's codes: PC_GDP, "CP_MEUR: label"."""
+    code, _, label = text.partition(":")
+    if _PER_CENT_CODE.fullmatch(code) or is_share(text) or text.startswith("%"):
+        return PERCENT
+    forms = (text, code.removeprefix("CP_"), label.strip())
+    return next(filter(None, (parse_unit(form, currency) for form in forms)), "")
 
 
 def is_share(text: str) -> bool:
@@ -143,8 +171,13 @@ def is_share(text: str) -> bool:
 
 def units_in(text: str, currency: str) -> set[str]:
     """The units that a title or a footnote states. An amount such as "3 Mio. Fr." is none."""
+
+    def turned(found: re.Match[str]) -> str:  # "Dollars in thousands"
+        unit = parse_unit(f"{found[2]} {found[1]}", currency)
+        return f"({unit})" if unit and folded(found[2]) in _SCALES else found[0]
+
     units = set()
-    for phrase in _BREAKS.split(_PRICES.sub("", text[:1000])):
+    for phrase in _BREAKS.split(_SCALE_LAST.sub(turned, _PRICES.sub("", text[:1000]))):
         words = phrase.split()
         unit = split_unit(phrase.strip(), currency)[1]
         if not unit and len(words) > 1:
@@ -169,4 +202,11 @@ def power_of_ten(text: str) -> int | None:
 
 def hints_at_scale(text: str) -> bool:
     """Whether the text speaks of thousands or millions, other than in an amount."""
-    return bool(_SCALE_HINT.search(re.sub(r"\b[0-9]{4}\b(?<!1000)", "year", folded(text))))
+    plain = folded(re.sub(r"(?:^|, )000(?=, |$)", ",", text))  # such a part of a name is a code
+    return bool(_SCALE_HINT.search(re.sub(r"\b[0-9]{4}\b(?<!1000)", "year", plain)))
+
+
+def likely_unit(text: str, currency: str) -> str:
+    """To suggest where a text only hints at its scale."""
+    scales = (_SCALES.get(word) for word in folded(text).split() if len(word) > 1)
+    return next(filter(None, scales), "m") + currency

@@ -41,9 +41,9 @@ MAYBE_KIND = frozenset(("art", "typ", "type", "genre", "nature", "status", "stat
 KINDS = _by_word(
     actual="""actual, actuals, accounts, outturn, rechnung, rechnungen, staatsrechnung, ist,
         jahresrechnung, compte, comptes, effectif, realise, consuntivo, consuntivi,
-        rechnungsabschluss, actual outcome, audited outcome""",
+        rechnungsabschluss, execution, actual outcome, audited outcome""",
     draft="draft, entwurf, budgetentwurf, projet, projet de budget, progetto, bozza,"
-    "proposed budget, draft budget",
+    "proposed budget, draft budget, regierungsentwurf, haushaltsentwurf",
     estimate="estimate, schatzung, schaetzung, hochrechnung, estimation, extrapolation, stima",
     budget="budget, budgets, voranschlag, voranschlage, preventivo, preventivi,"
     "adopted budget, approved budget, enacted budget, budget estimate, budget estimates",
@@ -58,8 +58,8 @@ KINDS = _by_word(
 # Only beside a year, as in "VA 2027".
 SHORT_KINDS = _by_word(
     actual="r, re, rg, c, rech, act, ergebnis, outcome",
-    budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted",
-    draft="proposed",
+    budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted, ansatz, lfi,haushaltsansatz",
+    draft="proposed, plf",
     plan="fp, pf, pfq, planung, planwert, planification, piano, planned",
     estimate="hr, e, est, estimated, estimates, geschatzt, geschaetzt, estime, stimato",
     forecast="f, forecasts, projected, projection, projections, prognostiziert",
@@ -69,6 +69,20 @@ _STATUS = frozenset(
     """p prov provisional provisionally provisorisch provisoire provvisorio preliminary prelim
     vorlaufig rev revised revidiert revise riveduto restated def definitiv definitif definitivo
     final audited unaudited""".split()  # noqa: SIM905
+)
+# Here a kind's word is part of another term.
+NO_KIND = re.compile(
+    r"\b(?:(?:on|off|extra|hors) budget|units? of measure|unite de mesure|unita di misura"
+    r"|budget (?:deficit|surplus|balance|authority|stabili[sz]ation|reserve|support)"
+    r"|pension plans?)\b"
+)
+_PER_HEAD = re.compile(
+    r"\b(?:pro|je|per|par) (?:[0-9]+ )*(?:kopf|einwohner\w*|einw|ew|capita|capite|head|person"
+    r"|resident|inhabitant|habitant|abitant[ei])s?\b"
+)
+_SO_FAR = re.compile(
+    r"\b(?:f?ytd|year to date|cumulative|cumulated|accumulated|kumuliert\w*|kumulativ\w*"
+    r"|aufgelaufen\w*|cumul(?:ee?s?|at[oi])?|seit jahresbeginn)\b"
 )
 _TOTAL = re.compile(
     r"(?:sub|grand |jahres|zwischen|annual )?(?:totals?e?|summe|sum|somme)\b|(?:ins)?gesamt\b"
@@ -83,10 +97,12 @@ _FISCAL = re.compile(
     r"\b(?:s?fy(?:[0-9]+)?|(?:fiscal|financial) (?:years?|quarters?|months?)|fiskaljahr|finanzjahr"
     r"|geschaftsjahr|haushaltsjahr|rechnungsjahr|exercice|esercizio|annee fiscale|anno fiscale)\b"
 )
-_CALENDAR = re.compile(r"\b(?:cy|calendar|kalenderjahr|annee civile|anno civile|anno solare)\b")
+_CALENDAR = re.compile(
+    r"\b(?:cy ?[0-9]+|cy year|calendar|kalenderjahr|annee civile|anno civile|anno solare)\b"
+)
 _TOPICS = frozenset(
     """indicator indikator indicateur indicatore taxhead taxes item abgabe abgabenart ertragsart
-    einnahmeart imposte tributo""".split()  # noqa: SIM905
+    einnahmeart imposte tributo description descriptor""".split()  # noqa: SIM905
 )
 _CODES = frozenset(("nr", "no", "id", "code", "nummer", "kennziffer", "codice"))
 TOTALS = frozenset(
@@ -115,7 +131,7 @@ def kind_word(cell: Cell) -> str:
 
 def kinds_in(text: str) -> set[str]:
     """The kinds that a title or a footnote mentions."""
-    words = set(folded(text).split()) - {"ist"}
+    words = set(NO_KIND.sub("", folded(text)).split()) - {"ist"}
     kinds = {KINDS[word] for word in words & KINDS.keys()}
     kinds |= {SHORT_KINDS[word] for word in words & SHORT_KINDS.keys() if len(word) > 7}
     return kinds - {JUDGEMENT, DECISION}  # everyday words, and kinds only beside a name
@@ -133,7 +149,7 @@ def names_a_topic(cell: Cell) -> bool:
     """Whether a head such as "Tax type" or INDIKATOR_NAME may stand over the names of series."""
     words = folded(cell).split() if isinstance(cell, str) else []
     topic = any(HEADERS.get(word) == "series" or word in _TOPICS for word in words)
-    return topic and not is_code(cell)
+    return topic and not is_code(cell) and HEADERS.get(words[-1]) != "remark"
 
 
 def is_code(cell: Cell) -> bool:
@@ -153,6 +169,19 @@ def is_total(cell: Cell) -> bool:
 def is_comparison(text: str) -> bool:
     """Whether this heads what is computed from other columns, such as "Abweichung 2024"."""
     return bool(re.search(r"%|∆|\+/-|±", text) or _COMPARISON.search(folded(text)))
+
+
+def is_per_head(text: str) -> bool:
+    return bool(_PER_HEAD.search(folded(text)))
+
+
+def is_cumulative(text: str) -> bool:
+    return bool(_SO_FAR.search(folded(text)))
+
+
+def spaced(text: str) -> str:
+    """The words of a name such as TaxPctGDP."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
 
 
 def year_sort(text: str) -> str:

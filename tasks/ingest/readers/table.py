@@ -5,7 +5,7 @@ from tasks.ingest.parse import limits
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.grid import written
 from tasks.ingest.parse.numbers import Numbers
-from tasks.ingest.parse.refusal import Refusal, quoted, rerun
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.blocks import blocks
 from tasks.ingest.parse.table.defaults import Defaults
 from tasks.ingest.parse.table.entries import Entry
@@ -13,7 +13,10 @@ from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.naming import tell_apart
 from tasks.ingest.parse.table.pure_numbers import mark_pure_numbers
 from tasks.ingest.parse.table.sheet import read_sheet
-from tasks.ingest.reading import Context, Figure, Reading
+from tasks.ingest.reading import Caution, Context, Figure, Reading
+from tasks.units import split_amount
+
+_BEYOND_ANY_TAX = 1e13
 
 
 def recognises(document: Document) -> bool:
@@ -33,6 +36,8 @@ def read(document: Document, context: Context) -> Reading:
     figures = [_figure(entry, numbers) for entry in entries]
     notes = reading.notes + numbers.notes + tell_apart(figures, entries, labels)
     notes += mark_pure_numbers(figures, entries, context) + defaults.notes()
+    if defaults.assumed_unit:
+        reading.cautions += _too_large(figures, context.project_unit)
     for label, met in labels.skipped.items():
         notes.append(f"Left out {quoted(label)}." if met else f"--skip found no {quoted(label)}.")
     reading.figures, reading.notes = figures, list(dict.fromkeys(notes))
@@ -46,7 +51,14 @@ def _entries(
     entries: list[Entry] = []
     without_table, unaccounted, missing, tables = [], [], 0, 0
     for block in blocks(document, labels):
-        sheet = read_sheet(block, labels, defaults, reading)
+        try:
+            sheet = read_sheet(block, labels, defaults, reading)
+        except Refusal as refusal:
+            if entries and block.grid.sheet != entries[-1].facts.layout.grid.sheet:
+                refusal.text += (
+                    f" To leave this sheet out, give `{flags('skip', block.grid.sheet)}`."
+                )
+            raise
         entries += sheet.entries
         unaccounted += sheet.unaccounted
         missing += sheet.missing
@@ -72,6 +84,18 @@ def _entries(
     if missing:
         reading.notes.append(f"Skipped {missing} missing value{'s' * (missing > 1)}.")
     return entries
+
+
+def _too_large(figures: list[Figure], unit: str) -> list[Caution]:
+    scale, currency = split_amount(unit) or (1, "")
+    large = (f for f in figures if f.unit == unit and abs(f.value) * scale > _BEYOND_ANY_TAX)
+    if currency not in ("CHF", "EUR", "GBP", "USD") or not (figure := next(large, None)):
+        return []
+    text = (
+        f"{figure.text} {unit} is more than any state collects. If the file is in {currency}, "
+        f"give --unit {currency}."
+    )
+    return [Caution("unit", figure.series, figure.period, figure.place, text)]
 
 
 def _no_table(has_content: bool, context: Context) -> Refusal:

@@ -9,6 +9,7 @@ from tasks.ingest.parse.grid import Area, Cell, Grid, Row
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.table.captions import Text, row_text
+from tasks.ingest.parse.table.dialects import in_plain_form
 from tasks.ingest.parse.table.header import first_header
 from tasks.ingest.parse.table.labels import Labels, key
 from tasks.ingest.parse.table.leftovers import amounts_in
@@ -34,16 +35,18 @@ def blocks(document: Document, labels: Labels) -> Iterator[Block]:
         if sheet.sheet is not None and labels.skips(sheet.sheet):
             continue
         words = (c for row in sheet.rows[:_SPOKEN] for c in row if isinstance(c, str) and c)
-        block = Block(_reworded(sheet, labels), years=year_sort(" ; ".join(dict.fromkeys(words))))
+        block = Block(
+            _reworded(in_plain_form(sheet, labels.currency), labels),
+            years=year_sort(" ; ".join(dict.fromkeys(words))),
+        )
         if given.range:
             area = Area.of(given.range)
-            block = block._replace(grid=block.grid.cut(area), around=_titles(sheet, area.top))
-        while (column := _second_table(block.grid, given.period_from)) is not None:
-            grid, last = block.grid, len(block.grid.rows) - 1
-            left = grid.cut(grid.area(0, 0, last, column - 1))
-            yield block._replace(grid=left)
-            right = grid.cut(grid.area(0, column, last, len(grid.rows[0]) - 1))
-            block = block._replace(grid=right, around=block.around or _titles(left, 0))
+            block = block._replace(grid=block.grid.cut(area), around=_around(sheet, area.top))
+        while split := _second_table(block.grid, given.period_from):
+            grid, (top, column), last = block.grid, split, len(block.grid.rows) - 1
+            block = block._replace(around=block.around or _around(grid, grid.numbers[top]))
+            yield block._replace(grid=grid.cut(grid.area(0, 0, last, column - 1)))
+            block = block._replace(grid=grid.cut(grid.area(0, column, last, len(grid.rows[0]) - 1)))
         yield block
 
 
@@ -63,11 +66,12 @@ def _reworded(grid: Grid, labels: Labels) -> Grid:
     return replace(grid, rows=rows)
 
 
-def _titles(sheet: Grid, top: int) -> tuple[Text, ...]:
-    """The texts right above that row, the nearest first, and then those that open the sheet."""
-    above = [index for index, number in enumerate(sheet.numbers) if number < top]
+def _around(sheet: Grid, top: int) -> tuple[Text, ...]:
+    """The texts right above that row, and those that open or close the sheet."""
+    every = range(len(sheet.rows))
+    above = [index for index in every if sheet.numbers[index] < top]
     rows = []
-    for run in (reversed(above), range(len(sheet.rows))):
+    for run in (reversed(above), above, reversed(every[len(above) :])):
         for index in run:
             if amounts_in(sheet.rows[index]) or any(map(parse_period, sheet.rows[index])):
                 break
@@ -75,8 +79,8 @@ def _titles(sheet: Grid, top: int) -> tuple[Text, ...]:
     return tuple((row_text(sheet, index), sheet.place(index)) for index in dict.fromkeys(rows))
 
 
-def _second_table(grid: Grid, period_from: str | None) -> int | None:
-    """The column where a table with its own periods or labels begins, right of the first."""
+def _second_table(grid: Grid, period_from: str | None) -> tuple[int, int] | None:
+    """The header's row, and the column where a table with its own periods or labels begins."""
     if not (header := first_header(grid, period_from)):
         return None
     head, below = grid.rows[header.row], grid.rows[header.row + 1 : header.row + 30]
@@ -89,11 +93,12 @@ def _second_table(grid: Grid, period_from: str | None) -> int | None:
         if first is None:
             again = head[column] != "" and head[column] in head[: column - 1]
             if (apart or again) and _are_labels(cells, head, column):
-                return column
+                return header.row, column
         elif column > first + 1 and cells and all(map(parse_period, cells[:3])):
             again = head[column] == head[first] != ""
             if again or (apart and header_word(head[column])):
-                return column - first if head[column - first : column] == head[:first] else column
+                has_stub = head[column - first : column] == head[:first]
+                return header.row, column - first * has_stub
     return None
 
 

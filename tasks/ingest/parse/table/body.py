@@ -52,7 +52,8 @@ def sort_rows(layout: Layout, labels: Labels) -> Body:
             body.data.append(index)
             body.when[index] = cell, part
         elif not is_data and (layout.across or is_footnote(row) or not has_lost_its_cells(row)):
-            body.texts.append(index)
+            if not _is_empty_series(layout, row):
+                body.texts.append(index)
         elif _is_total(layout, row):
             body.totals.append(index)
         else:
@@ -76,6 +77,12 @@ def _has_values(layout: Layout, row: Row, values: list[int], labels: Labels) -> 
     if any(cell in labels.missing or meant_as_value(cell) for cell in cells):
         return True
     return bool(cells) and any(labels.knows(written(row[i])) for i in layout.names if i >= 0)
+
+
+def _is_empty_series(layout: Layout, row: Row) -> bool:
+    """A row with all the labels of a series is no subheading, though it has no figure."""
+    stub = row[: layout.columns[0].index] if layout.across and layout.columns else []
+    return len(stub) > 2 and "" not in stub
 
 
 def _is_total(layout: Layout, row: Row) -> bool:

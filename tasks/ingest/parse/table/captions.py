@@ -5,18 +5,31 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from tasks.errors import listed
-from tasks.ingest.parse.dates import possible_days
+from tasks.ingest.parse.dates import last_month, possible_days
 from tasks.ingest.parse.grid import Grid, Percent, written
-from tasks.ingest.parse.refusal import Refusal, quoted, rerun
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.unit_words import hints_at_scale, is_share, units_in
-from tasks.ingest.parse.words import header_word, kind_word, kinds_in, year_sort
+from tasks.ingest.parse.unit_words import hints_at_scale, is_share, likely_unit, units_in
+from tasks.ingest.parse.words import (
+    folded,
+    header_word,
+    is_cumulative,
+    is_per_head,
+    kind_word,
+    kinds_in,
+    year_sort,
+)
 from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
 
 Text = tuple[str, str]  # and its place
+_LONGEST_TITLE = 120  # characters; a longer text is a note
+_PURE = re.compile(
+    r"\b(?:veranderung(?:en|sraten?)?|wachstum(?:sraten?)?|zuwachs(?:raten?)?|anteile|steuerquoten?"
+    r"|growth|change (?:on|from|over)|shares? (?:of|in)|ratios?|variation|croissance|variazione)\b"
+)
 
 
 @dataclass
@@ -25,6 +38,9 @@ class Captions:
     published: date | None = None
     title: str = ""  # the nearest, which tells this table from others on the sheet
     years: str = ""  # "fiscal" or "calendar"
+    year_end: Text | None = None  # one that names the last month: "Year ended 31 March"
+    pure: Text | None = None  # a title that speaks of changes, shares or amounts per head
+    cumulative: Text | None = None
     sections: dict[int, dict[str, str]] = field(default_factory=dict)  # what subheadings state
     # Refusals that hold only if some figure needs the unit or kind that is in doubt.
     doubts: dict[str, Refusal] = field(default_factory=dict)
@@ -46,7 +62,7 @@ def read_captions(
         opening, between = opening[:-1], []
     above = [(row_text(grid, index), grid.place(index)) for index in (*titles, *opening)]
     corner = _corner(layout)
-    nearest = [*above[: len(titles)][-1:], *corner[:1]]
+    nearest = [t for t in (*above[: len(titles)][-1:], *corner[:1]) if len(t[0]) < _LONGEST_TITLE]
     captions.title = nearest[0][0] if nearest else ""
     above += corner
     if grid.sheet is not None:
@@ -55,6 +71,12 @@ def read_captions(
     read_unit(captions, above, below, labels, _marks_its_shares(layout, body, labels))
     _read_kind(captions, above, labels)
     captions.years = next(filter(None, (year_sort(text) for text, _ in reversed(above))), "")
+    heads = [(written(cell), grid.place(layout.header.row)) for cell in layout.head]
+    captions.year_end = next((t for t in (*heads, *above[::-1]) if last_month(t[0])), None)
+    captions.pure = next(
+        (t for t in above if _PURE.search(folded(t[0])) or is_per_head(t[0])), None
+    )
+    captions.cumulative = next((text for text in above if is_cumulative(text[0])), None)
     for text, place in above + below:
         word, rest = [*re.split(r"[:,]| (?=[0-9])", text, maxsplit=1), ""][:2]
         if header_word(word) == "published" and len(days := possible_days(rest.strip(" ,"))) == 1:
@@ -125,7 +147,8 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
     for column in set(layout.ignored) - layout.aside if open_keys else ():
         rows = {layout.grid.rows[row][column]: row for row in reversed(body.data)}
         for cell, row in rows.items():
-            said = {"kind": kind_word(cell), "unit": isinstance(cell, str) and labels.unit(cell)}
+            unit = isinstance(cell, str) and labels.unit(cell)
+            said = {"kind": kind_word(cell), "unit": unit}
             for key in open_keys:
                 if said[key] and said[key] != captions.stated.get(key, ACTUAL):
                     captions.doubts[key] = doubt(key, quoted(cell), layout.grid.place(row, column))
@@ -140,7 +163,7 @@ def _marks_its_shares(layout: Layout, body: Body, labels: Labels) -> bool:
 
 
 def doubt(key: str, cause: str, place: str, unit: str = "mCHF") -> Refusal:
-    example = f"--unit {unit}" if key == "unit" else "--kind actual"
+    example = flags("unit", unit) if key == "unit" else "--kind actual"
     return Refusal(
         f"{cause} leaves the {key} of the figures in doubt. Add a column `{key}`, or name it: "
         f"{rerun(example)}, for example.",
@@ -158,7 +181,7 @@ def read_unit(
         found = _units(text, labels) if (text, place) in above else units_in(text, labels.currency)
         units |= dict.fromkeys(sorted(found), place)
         if hints_at_scale(text) and not any(unit[0].islower() for unit in found):
-            vague = doubt("unit", quoted(text), place, example)
+            vague = doubt("unit", quoted(text), place, likely_unit(text, labels.currency))
     if marked and len(units) > 1:
         units.pop(PERCENT, None)
     if len(units) > 1:

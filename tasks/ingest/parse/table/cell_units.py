@@ -3,18 +3,19 @@
 import re
 
 from tasks.ingest.parse.grid import Cell, Percent, Row, Scaled, Worded, written
-from tasks.ingest.parse.numbers import BLANK
-from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.numbers import BLANK, parse_number
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.captions import doubt
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.table.settle import Settler
-from tasks.ingest.parse.unit_words import hints_at_scale, is_share, parse_unit, power_of_ten
-from tasks.ingest.parse.words import folded, unguarded
-from tasks.units import CURRENCIES, PERCENT, SCALES, split_amount
+from tasks.ingest.parse.unit_words import hints_at_scale, power_of_ten, unit_of_code
+from tasks.ingest.parse.words import folded, is_per_head, unguarded
+from tasks.units import CURRENCIES, INDEX, PERCENT, SCALES, split_amount
 
 _CURRENCY_HEADS = ("currency", "wahrung", "monnaie", "devise", "valuta")
-_PER_CENT_CODE = re.compile(r"P[CT](?:H?_[A-Z0-9_]+)?")  # of SDMX, such as PC_GDP
+_TAX = re.compile(r"tax rev|steuer|impot|impost")
+_MANY = 100  # series
 _FEW = 1000  # a table of taxes that never reaches this many francs is hardly in francs
 
 
@@ -24,6 +25,7 @@ class Units:
     def __init__(self, layout: Layout, settler: Settler, labels: Labels) -> None:
         self._layout, self._settler, self._labels = layout, settler, labels
         self._shown: tuple[str, str, bool] | None = None  # a currency, its place, and if a format
+        self._labelled: tuple[str, str] | None = None  # another unit of money, and its place
         self._assumed = ""  # the place of a value that got the project's unit
 
     def of(
@@ -38,6 +40,9 @@ class Units:
         if shown in CURRENCIES:
             currency, shown = shown, ""
         stated = (own, *labelled, shown)
+        for unit in filter(split_amount, labelled):
+            if unit != settler.defaults.values["unit"]:
+                self._labelled = self._labelled or (unit, place)
         titled = settler.captions.stated.get("unit", "")
         if isinstance(cell, Scaled) and (any(stated) or titled or not given):
             raise Refusal(
@@ -59,6 +64,13 @@ class Units:
 
     def check(self, cells: list[Cell]) -> None:
         """Often only the first row shows the currency, and a format may be mere decoration."""
+        if self._assumed and self._labelled:
+            unit, place = self._labelled
+            raise self.doubt(f"the {unit} of {place}, which is not said here,", self._assumed, unit)
+        if self._assumed and (pure := self._settler.captions.pure):
+            per_head = is_per_head(pure[0])
+            if per_head or all(map(_is_small, cells)):
+                raise doubt("unit", quoted(pure[0]), pure[1], INDEX if per_head else PERCENT)
         if not self._shown or self._shown[0] == self._settler.defaults.values["unit"]:
             return
         currency, place, by_format = self._shown
@@ -70,6 +82,20 @@ class Units:
             raise doubt(
                 "unit", f"a format of {currency} on such small numbers", place, f"m{currency}"
             )
+
+    def doubt(self, cause: str, place: str, unit: str) -> Refusal:
+        """One unit will hardly do for a whole catalogue of indicators."""
+        layout = self._layout
+        names = layout.cells(layout.names[0]) if layout.names and layout.across else []
+        if len(names) < _MANY:
+            return doubt("unit", cause, place, unit)
+        name = next((name for name in names if _TAX.match(folded(written(name)))), names[0])
+        where = flags("where", f"{layout.name_of(layout.names[0])}={written(name)}")
+        return Refusal(
+            f"{cause} leaves the unit of the figures in doubt. To keep the rows that you need, "
+            f"{rerun(where)}, for example. If the rest share one unit, give --unit.",
+            place,
+        )
 
     def _in_cell(self, cell: Cell, symbol: str, place: str) -> str:
         if isinstance(cell, Percent):
@@ -110,13 +136,14 @@ class Units:
         return "".join(units), currency
 
 
+def _is_small(cell: Cell) -> bool:
+    numbers = (parse_number(written(cell), mark) for mark in ".,")
+    return any(number and abs(number.value) <= 100 for number in numbers)
+
+
 def _unit(text: str, currency: str) -> str:
     """The file's own word, if it is none that we know."""
-    code, _, label = text.partition(":")
-    if _PER_CENT_CODE.fullmatch(code) or is_share(text) or text.startswith("%"):
-        return PERCENT
-    forms = (text, code.removeprefix("CP_"), label.strip())
-    return next(filter(None, (parse_unit(form, currency) for form in forms)), text)
+    return unit_of_code(text, currency) or text
 
 
 def _multiplied(unit: str, power: str, place: str) -> str:

@@ -50,13 +50,17 @@ class Defaults:
     def dated_today(self) -> bool:
         return bool(self._used["published"]) and not self._dated
 
+    @property
+    def assumed_unit(self) -> bool:
+        return bool(self._used["unit"]) and "unit" not in self.options
+
     def notes(self) -> list[str]:
         notes = [
             f"Where the file has its own {key} ({listed(own, 3)}), that stands, "
             f"and not --{key} {self.options[key]}."
             for key, own in self._overruled.items()
         ]
-        if self._used["unit"] and "unit" not in self.options:
+        if self.assumed_unit:
             notes.append(
                 f"Values without a unit were taken as {self.values['unit']}, the project's."
             )

@@ -8,9 +8,9 @@ from tasks.ingest.parse import limits
 from tasks.ingest.parse.grid import Cell, Row, Worded, written
 from tasks.ingest.parse.numbers import BLANK, split_symbol
 from tasks.ingest.parse.period_cells import PeriodCell, parse_period
-from tasks.ingest.parse.refusal import Refusal, quoted, rerun
+from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
-from tasks.ingest.parse.table.captions import Captions, doubt
+from tasks.ingest.parse.table.captions import Captions
 from tasks.ingest.parse.table.cell_units import Units
 from tasks.ingest.parse.table.dating import days_of, periods_of_dates
 from tasks.ingest.parse.table.defaults import Defaults
@@ -19,9 +19,9 @@ from tasks.ingest.parse.table.layout import Column, Layout
 from tasks.ingest.parse.table.row_names import RowName, row_names
 from tasks.ingest.parse.table.settle import Settler
 from tasks.ingest.parse.table.years import When, Years
-from tasks.ingest.parse.unit_words import hints_at_scale
-from tasks.ingest.parse.words import NO, YES, folded, kind_word, unguarded
-from tasks.ingest.reading import Reading
+from tasks.ingest.parse.unit_words import hints_at_scale, likely_unit
+from tasks.ingest.parse.words import NO, YES, folded, is_cumulative, kind_word, unguarded
+from tasks.ingest.reading import Caution, Reading
 from tasks.kinds import NAMED_KINDS
 from tasks.periods import split_period
 
@@ -64,7 +64,7 @@ class Entries:
         self.layout, self.body, self.captions = layout, body, captions
         self.labels, self.defaults = labels, defaults
         self.missing = 0
-        self.years = Years(layout, self._whens(), captions.years, labels.first_month)
+        self.years = Years(layout, self._whens(), captions, labels.first_month)
         self._settler = Settler(layout, captions, defaults)
         self._units = Units(layout, self._settler, labels)
         self._days = self._read_days()
@@ -110,7 +110,18 @@ class Entries:
         self._units.check([entry.cell for entry in entries])
         self._date_periods(entries, dated, reading)
         reading.notes += self._settler.notes + self.years.notes
+        reading.cautions += self.years.cautions + self._so_far(entries)
         return entries
+
+    def _so_far(self, entries: list[Entry]) -> list[Caution]:
+        if self.labels.given.cumulative:
+            return []
+        places = {e.facts.series: e.place for e in reversed(entries) if len(e.period) > 4}
+        said = [(name, place) for name, place in places.items() if is_cumulative(name)]
+        if places and self.captions.cumulative and not said:
+            said = [self.captions.cumulative]
+        remedy = "speaks of totals of the year so far. If the figures are such, give --cumulative."
+        return [Caution("cumulative", "", "", at, f"{quoted(text)} {remedy}") for text, at in said]
 
     def _whens(self) -> list[When]:
         """Each period as the table has it, in the order in which it is read."""
@@ -154,9 +165,11 @@ class Entries:
         if name.series and column.series:
             series = labels.series(f"{name.series}, {column.series}")
         if not (series := defaults.settle("series", series)):
+            sheet = self.layout.grid.sheet or ""
+            option = flags("series", sheet if sheet and not sheet[-1].isdigit() else "NAME")
             raise Refusal(
                 "nothing names the series of this value. Name it in each row of a column "
-                f"`series`, or {rerun('--series NAME')}.",
+                f"`series`, or {rerun(option)}.",
                 place,
             )
         kinds = (kind_word(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
@@ -166,7 +179,7 @@ class Entries:
         )
         for text in (name.label, written(self.layout.head[column.index]), *column.above):
             if common and self._vague(text) and not labels.given.unit:
-                raise doubt("unit", quoted(text), place, f"m{labels.currency}")
+                raise self._units.doubt(quoted(text), place, likely_unit(text, labels.currency))
         day = self._days.get(cells.get("published", ""))
         settler.check_gap("published", day.isoformat() if day else "", "", place)
         if kind in NAMED_KINDS and not own["name"]:

@@ -1,5 +1,7 @@
 """The columns that describe a row: its quarter or month, kind, unit, date and source."""
 
+import re
+
 from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.numbers import MISSING, is_number
 from tasks.ingest.parse.period_cells import parse_part, parse_period
@@ -7,9 +9,11 @@ from tasks.ingest.parse.refusal import flags, quoted, rerun
 from tasks.ingest.parse.table.labels import Labels, key
 from tasks.ingest.parse.table.layout import SHEET, Layout
 from tasks.ingest.parse.table.signs import PERIOD_WORDS, is_long
+from tasks.ingest.parse.unit_words import unit_of_code
 from tasks.ingest.parse.words import MAYBE_KIND, folded, header_word, is_total, kind_word, words_in
 
 SEASON_OF_HEADER = {"year": 1, "quarter": 4, "month": 12}
+_CODE = re.compile("[A-Z]+_[A-Z0-9_]+")
 _MULTIPLIERS = ("unit mult", "unit multiplier", "scalar factor", "scale", "magnitude", "powercode")
 
 
@@ -141,4 +145,6 @@ def _field_by_content(layout: Layout, index: int, labels: Labels) -> str:
     some = any if head in MAYBE_KIND else all
     if "kind" not in map(header_word, layout.head) and some(kind_word(cell) for cell in cells):
         return "kind"
-    return "unit" if all(labels.unit(written(cell)) for cell in cells) else ""
+    texts = [written(cell) for cell in cells]
+    is_unit = (labels.unit(t) or (_CODE.fullmatch(t) and unit_of_code(t, "CHF")) for t in texts)
+    return "unit" if all(is_unit) else ""

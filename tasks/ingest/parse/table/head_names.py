@@ -146,12 +146,18 @@ def _paths(layout: Layout, rows: list[int], stacked: bool, labels: Labels) -> li
         for row in sorted({*rows, *layout.tiers, layout.header.row})
     }
     paths: list[list[str]] = [[] for _ in layout.columns]
-    joins, last = False, [""] * len(paths)
+    last = lone = [""] * len(paths)
     for row in sorted(rows):
         others = [tiers[other] for other in tiers if other > row]
         more = [any(t[i] not in ("", text) for t in others) for i, text in enumerate(tiers[row])]
         if layout.across:
             more = [True] * len(paths)
+        elif stacked:  # "Total" under an empty cell has no more words
+            totals = [any(is_total(t[i]) for t in others) for i in range(len(paths))]
+            more = [
+                m and (text != "" or not t)
+                for m, text, t in zip(more, tiers[row], totals, strict=True)
+            ]
         spread = (
             _spread(tiers[row], more)
             if row < layout.header.row or not layout.across
@@ -159,11 +165,11 @@ def _paths(layout: Layout, rows: list[int], stacked: bool, labels: Labels) -> li
         )
         for path, text, before in zip(paths, spread, last, strict=True):
             if text and text != before:  # a merged cell repeats
-                if joins and before:
+                if stacked and before and last.count(before) == lone.count(before):
                     path[-1] = f"{path[-1]} {text}"
                 else:
                     path.append(text)
-        joins, last = stacked and spread == tiers[row], spread
+        last, lone = spread, tiers[row]
     return paths
 
 

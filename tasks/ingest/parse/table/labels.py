@@ -5,14 +5,19 @@ import re
 from tasks.ingest.parse.grid import Cell, shown, tidy, written
 from tasks.ingest.parse.numbers import MISSING
 from tasks.ingest.parse.unit_words import parse_unit, split_unit, unit_within
-from tasks.ingest.parse.words import kind_word, unguarded
+from tasks.ingest.parse.words import NO_KIND, folded, kind_word, unguarded
 from tasks.ingest.reading import Context
 from tasks.units import split_amount
 
-_KIND_BESIDE = (
-    re.compile(r"(?P<name>.+?)[\s,:_(\[–-]+(?P<kind>[^\W\d_]+)[)\]]?", re.S),
-    re.compile(r"(?P<kind>[^\W\d_]+)[\s,:–-]+(?P<name>.+)", re.S),
-)
+_WORD = r"[^\W\d_]+"
+_KIND_BESIDE = [
+    re.compile(form, re.S)
+    for words in (rf"{_WORD} {_WORD} {_WORD}", rf"{_WORD} {_WORD}", _WORD)
+    for form in (
+        rf"(?P<name>.+?)[\s,:_(\[–-]+(?P<kind>{words})[)\]]?",
+        rf"(?P<kind>{words})[\s,:–-]+(?P<name>.+)",
+    )
+]
 _NOTE_MARK = re.compile(r"(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹]+|\(?[1-9]\)|\[note[0-9]+\])$")
 
 
@@ -77,7 +82,7 @@ class Labels:
     def heading(self, text: str) -> tuple[str, str, str]:
         """The series, kind and unit in a label such as "Gewinnsteuer Budget (Mio. CHF)"."""
         name, unit = self.split(text)
-        if not self.knows(name) and len(name) < 300:
+        if not self.knows(name) and len(name) < 300 and not NO_KIND.search(folded(name)):
             if kind := kind_word(name):
                 return "", kind, unit
             for form in _KIND_BESIDE:

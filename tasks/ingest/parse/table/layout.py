@@ -100,7 +100,9 @@ class Layout:
         return letters(column + self.grid.left)
 
     def area(self, last_row: int) -> Area:
-        right = max((*self.fields.values(), *self.units, *(c.index for c in self.columns), 0))
+        # Far to the right of the years, "Source" heads a remark.
+        fields = (i for key, i in self.fields.items() if not (self.across and key == "source"))
+        right = max((*fields, *self.units, *(column.index for column in self.columns), 0))
         return self.grid.area(self.top, 0, last_row, max([right, *self.names]))
 
     def option_for(self, last_row: int) -> str:

@@ -23,6 +23,7 @@ def check_lengths(layout: Layout, data: list[int]) -> None:
         *layout.fields.values(),
         *layout.names,
         *layout.units,
+        *layout.aside,
         *(column.index for column in layout.columns),
     ]
     headed = max([*used, *(i for i, cell in enumerate(layout.head) if cell != "")]) + 1

@@ -1,12 +1,17 @@
 """Which columns name the series, and which hold the values."""
 
+import re
+
 from tasks.errors import listed
-from tasks.ingest.parse.grid import written
+from tasks.ingest.parse.dates import possible_days
+from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.numbers import MISSING, is_number, meant_as_value
-from tasks.ingest.parse.period_cells import parse_part
+from tasks.ingest.parse.period_cells import parse_part, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.table.fields import SEASON_OF_HEADER
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
+from tasks.ingest.parse.table.signs import PERIOD_WORDS
 from tasks.ingest.parse.words import (
     header_word,
     is_code,
@@ -28,6 +33,12 @@ def take_labels(layout: Layout, rest: list[int], labels: Labels) -> None:
             used = {*layout.fields.values(), *layout.units, *layout.aside}
             found = [i for i in range(layout.columns[0].index) if layout.cells(i)]
             found = [i for i in found if i not in used]  # account numbers
+        unnamed = not (found or "name" in layout.fields or labels.given.series)
+        if (
+            unnamed
+            and layout.fields.get("source", layout.columns[0].index) < layout.columns[0].index
+        ):
+            found = [layout.fields.pop("source")]  # of the revenue
         layout.names = _likeliest(layout, found)
         _name_by_name(layout, labels)
     if len(layout.names) == 1:
@@ -73,7 +84,14 @@ def _holds_values(layout: Layout, index: int, labels: Labels) -> bool:
 
 def _is_key(layout: Layout, index: int) -> bool:
     """Such as BFS_NR. Its numbers recur, unlike those of a series named tax_no or tax_id."""
-    return is_code(layout.head[index]) and len(layout.cells(index)) * 2 <= len(layout.body)
+    head, cells = layout.head[index], layout.cells(index)
+    if all(map(possible_days, cells)):
+        return True
+    if words := words_in(head) & {*PERIOD_WORDS}:  # Calendar Year, Month Number
+        season = max(SEASON_OF_HEADER.get(word, 1) for word in words)
+        if all(parse_part(cell, season) if season > 1 else parse_period(cell) for cell in cells):
+            return True
+    return is_code(head) and len(cells) * 2 <= len(layout.body)
 
 
 def _is_nameless(head: str, labels: Labels) -> bool:
@@ -112,12 +130,17 @@ def _likeliest(layout: Layout, found: list[int]) -> list[int]:
         [i for i in found if not is_code(layout.head[i])],
         [i for i in found if names_a_topic(layout.head[i])],
         [i for i in found if len(layout.cells(i)) > 1],
+        [i for i in found if not all(map(_looks_coded, layout.cells(i)))],
         [i for i in found if i == found[-1] or not _is_outline(layout, i)],
     ):
         found = [i for i in found if i in better] or found
     if len(found) > 1:
         raise _several_labels(layout, found)
     return found
+
+
+def _looks_coded(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"\S*[0-9]\S*", written(cell)))
 
 
 def _is_outline(layout: Layout, index: int) -> bool:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 
 from tasks.errors import listed
+from tasks.ingest.parse.dates import possible_days
 from tasks.ingest.parse.grid import shown
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
@@ -98,6 +99,9 @@ def _explain(figures: list[Figure], entries: list[Entry], pair: Pair) -> None:
         return
     if columns := _telling_columns(figures, entries, one):
         heads = [layout.name_of(column) for column in columns]
+        if dated := [i for i in columns if all(map(possible_days, layout.cells(i)))]:
+            option = flags("period-from", layout.name_of(dated[0]))
+            raise Refusal(f"{clash} If the dates are the periods, {rerun(option)}.", other.place)
         condition = f"{heads[0]}={shown(layout.grid.rows[one.row][columns[0]])}"
         raise Refusal(
             f"{clash} The column{'s' * (len(heads) > 1)} {listed(f'`{head}`' for head in heads)} "

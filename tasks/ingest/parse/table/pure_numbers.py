@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from tasks.ingest.parse.refusal import quoted
 from tasks.ingest.parse.table.entries import Entry
-from tasks.ingest.parse.words import folded
+from tasks.ingest.parse.words import folded, is_per_head, spaced
 from tasks.ingest.reading import Context, Figure
 from tasks.kinds import NAMED_KINDS
 from tasks.units import INDEX, PERCENT, split_amount
@@ -15,13 +15,24 @@ _RATE = re.compile(
     r"|tax multiplier|moltiplicatore|aliquota|coefficient (?:d impot|fiscal)|taux d impo\w+)\b"
     r"(?!.*(?:ertrag|effekt|wirkung|erhohung|senkung|effect|yield|revenue|change))"
 )
-_COUNT = re.compile(r"(?:anzahl|number of|nombre|numero)\b|.*\b(?:anzahl|falle|cases)$")
+_COUNT = re.compile(
+    r"(?:anzahl|number of|nombre|numero)\b|.*\b(?:anzahl|falle|cases)$"
+    r"|(?:einwohner(?:zahl)?|(?:wohn)?bevolkerung|population|popolazione|habitants|abitanti"
+    r"|steuerpflichtige|taxpayers|contribuables)(?: total)?$"
+)
+_INDEX = re.compile(r".*= ?100\b")
+_PER_CENT = re.compile(
+    r".*\b(?:pct|percent|prozent|growth rate|wachstumsrate|steuerquote|fiskalquote)\b"
+    r"|(?:inflation|teuerung)(?:srate| rate)?$"
+)
 _SHARE = re.compile(r"(?:anteil|share|part|quota|quote|veranderung|change|growth|variation)\b")
 _LEAST_PER_CENT = 20  # a multiple of the simple tax stays far below
 
 
 def may_be_pure(series: str) -> bool:
-    return any(form.match(folded(series)) for form in (_RATE, _COUNT, _SHARE))
+    plain = folded(spaced(series))
+    is_named = any(form.match(plain) for form in (_RATE, _COUNT, _SHARE, _PER_CENT))
+    return is_named or is_per_head(plain) or bool(_INDEX.match(series))
 
 
 def mark_pure_numbers(figures: list[Figure], entries: list[Entry], context: Context) -> list[str]:
@@ -49,9 +60,13 @@ def mark_pure_numbers(figures: list[Figure], entries: list[Entry], context: Cont
 
 
 def _unit(name: str, values: list[float], largest: float, context: Context) -> str:
-    most, plain = max(map(abs, values)), folded(name)
+    most, plain = max(map(abs, values)), folded(spaced(name))
     if name in context.rates or _RATE.match(plain):
         return PERCENT if most >= _LEAST_PER_CENT else INDEX
+    if is_per_head(plain) or _INDEX.match(name):
+        return INDEX
+    if _PER_CENT.match(plain):
+        return PERCENT if most <= 100 else ""
     if _COUNT.match(plain):
         return INDEX if all(value.is_integer() for value in values) else ""
     # "Anteil Bundessteuer" is money. A share is no more than 100, beside far larger amounts.

@@ -1,12 +1,15 @@
 """Reads the tables of one sheet or text file, and accounts for all that it left out."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from tasks.errors import listed
+from tasks.ingest.parse.dates import last_month
 from tasks.ingest.parse.grid import Grid
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
-from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.refusal import CALL, Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.blocks import Block
 from tasks.ingest.parse.table.body import Body, sort_rows
 from tasks.ingest.parse.table.captions import Captions, read_captions, read_unit, row_text
@@ -17,6 +20,7 @@ from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.later_headers import find_headers
 from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.table.leftovers import left_over, stray_cells, strays_beside, unread_heads
+from tasks.ingest.parse.words import header_word
 from tasks.ingest.reading import Reading
 from tasks.units import split_amount
 
@@ -52,9 +56,12 @@ def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Readin
         captions = read_captions(layout, body, titles, footnotes, labels)
         _inherit(captions, first, block, layout, labels)
         first = first or captions
+        if len(layouts) > 1:
+            _name_by_title(layout, captions, labels)
         entries = Entries(layout, body, captions, labels, defaults)
-        found = entries.read(reading)
-        _refuse_calendar_years(layout, entries, found, labels)
+        with _may_be_skipped(layout, len(layouts) > 1):
+            found = entries.read(reading)
+            _refuse_calendar_years(layout, entries, found, labels)
         sheet.entries += found
         sheet.missing += entries.missing
         reading.notes += _ignored_columns(layout, body)
@@ -75,7 +82,20 @@ def _layouts(grid: Grid, labels: Labels) -> list[Layout]:
     layouts = []
     for position, header in reversed(list(enumerate(headers))):
         start = headers[position - 1].row + 1 if position else 0
-        layouts.append(lay_out(grid, header, range(start, end), labels))
+        try:
+            layouts.append(lay_out(grid, header, range(start, end), labels))
+        except Refusal as refusal:
+            if not position:
+                raise
+            first = lay_out(grid, headers[0], range(headers[1].row), labels)
+            filled = (
+                i
+                for i in first.body
+                if any(is_number(grid.rows[i][c.index]) for c in first.columns)
+            )
+            option = first.option_for(max(filled, default=first.top))
+            refusal.text += f" To read only the first table, {rerun(option)}."
+            raise
         end = layouts[-1].top
     return layouts[::-1]
 
@@ -118,6 +138,9 @@ def _inherit(
     if not captions.years and (block.years == "fiscal" or not labels.given.range):
         captions.years = block.years if block.years == "fiscal" else first.years
     captions.published = captions.published or first.published
+    captions.year_end = captions.year_end or next(
+        (t for t in block.around if last_month(t[0])), None
+    )
     if "unit" not in captions.stated and "unit" in first.doubts:
         captions.doubts.setdefault("unit", first.doubts["unit"])
     if "unit" in first.stated:
@@ -137,13 +160,21 @@ def _refuse_calendar_years(
     if said != "calendar" or labels.first_month == 1 or labels.given.period_from:
         return
     if any(len(entry.period) == 4 and split_amount(entry.facts.unit) for entry in found):
-        period = layout.header.period_column
-        corner = "" if period is None else layout.head[period]
-        other = f", or to leave the table out, {rerun(flags('skip', corner))}" if corner else ""
         raise layout.refusal(
             "this table has calendar years, and the project's begin in another month "
-            f"(fiscal_year_start = {labels.first_month}). Give months or quarters{other}."
+            f"(fiscal_year_start = {labels.first_month}). Give months or quarters."
         )
+
+
+@contextmanager
+def _may_be_skipped(layout: Layout, among_others: bool) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        corner = "" if layout.across else layout.head[layout.fields["period"]]
+        if among_others and corner and not header_word(corner) and CALL not in refusal.text:
+            refusal.text += f" To leave this table out, {rerun(flags('skip', corner))}."
+        raise
 
 
 def _name_single_column(layout: Layout, labels: Labels, notes: list[str]) -> None:
@@ -157,6 +188,18 @@ def _name_single_column(layout: Layout, labels: Labels, notes: list[str]) -> Non
             column.series = ""
         elif not column.series and not given and sheet and labels.knows(sheet):
             column.series = labels.series(sheet)
+
+
+def _name_by_title(layout: Layout, captions: Captions, labels: Labels) -> None:
+    """Among several tables of years and months, each has its series above it."""
+    unnamed = not (layout.names or labels.given.series or any(c.series for c in layout.columns))
+    if (
+        unnamed
+        and captions.title
+        and ("part" in layout.fields or any(c.part for c in layout.columns))
+    ):
+        for column in layout.columns:
+            column.series = labels.heading(captions.title)[0]
 
 
 def _ignored_columns(layout: Layout, body: Body) -> list[str]:

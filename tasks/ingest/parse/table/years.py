@@ -4,6 +4,7 @@ from calendar import month_name
 from collections.abc import Iterable
 from itertools import pairwise
 
+from tasks.ingest.parse.dates import last_month
 from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.period_cells import (
     Part,
@@ -13,27 +14,31 @@ from tasks.ingest.parse.period_cells import (
     period_of,
 )
 from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.table.captions import Captions
 from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.words import year_sort
+from tasks.ingest.reading import Caution
 from tasks.periods import months_ahead, period_text, split_period
 
 When = tuple[Cell, Part | None]
 
 
 class Years:
-    """Of one table. `titled` is "fiscal" or "calendar" if the text around it says so."""
+    """Of one table."""
 
     def __init__(
-        self, layout: Layout, whens: Iterable[When], titled: str, first_month: int
+        self, layout: Layout, whens: Iterable[When], captions: Captions, first_month: int
     ) -> None:
         self.notes: list[str] = []
+        self.cautions: list[Caution] = []
         self._layout, self._first = layout, first_month
         self._whens = list(dict.fromkeys(whens))
         self._known: dict[When, PeriodCell] = {}
         self.headed = self._says("period") or (self._says("part") if layout.across else "")
         self._splits = self._are_splits()
         self._begins = self._first_month_shown()
-        self._fiscal = self._are_fiscal(titled)
+        self._end = captions.year_end
+        self._fiscal = self._are_fiscal("fiscal" if self._end else captions.years)
 
     def of(self, when: When, place: str) -> PeriodCell:
         if when not in self._known:
@@ -76,7 +81,25 @@ class Years:
             return True
         steps = [(a, b) for a, b in pairwise(self._whens) if a[1] and b[1] and a[1].season == 12]
         new_year = any(a[0] != b[0] and (a[1], b[1]) == _NEW_YEAR for a, b in steps)
+        if not titled and self._first > 1 and self._is_grid_of_quarters():
+            text = (
+                "Nothing tells whether these quarters are the calendar's. They were taken as "
+                f"those of fiscal years from {month_name[self._first]}."
+            )
+            self._warn(text, self._layout.grid.place(self._layout.header.row))
+            return True
         return titled == "fiscal" and not new_year
+
+    def _is_grid_of_quarters(self) -> bool:
+        """Numbered quarters that add up to the years which head their columns or rows."""
+        is_grid = self._layout.across or "part" not in self._layout.fields
+        return is_grid and any(
+            part and part.season == 4 and not part.named for _, part in self._whens
+        )
+
+    def _warn(self, text: str, place: str) -> None:
+        if not self.cautions:
+            self.cautions.append(Caution("year_end", "", "", place, text))
 
     def _read(self, cell: Cell, part: Part | None, place: str) -> PeriodCell:
         found = parse_period(cell)
@@ -91,6 +114,8 @@ class Years:
             found = found._replace(period=str(year), fiscal=True, part=Part(4, quarter + 1))
         if found.split:
             found = found._replace(period=self._named(cell, int(found.period), place))
+        elif self._end and len(found.period) == 4:
+            found = found._replace(period=self._ending_in(int(found.period), *self._end))
         if not (part := found.part or part):
             return found
         if len(found.period) != 4:
@@ -109,6 +134,22 @@ class Years:
             f"from {month_name[self._first]}."
         )
         return str(first + (self._first > 6))
+
+    def _ending_in(self, year: int, text: str, place: str) -> str:
+        """A project whose year begins by June names it by its start, and this table by its end."""
+        first = (last_month(text) or 12) % 12 + 1
+        if first != self._first:
+            self._warn(
+                f"{quoted(text)} means years from {month_name[first]}, and the project's are from "
+                f"{month_name[self._first]}. Set fiscal_year_start = {first} under [project].",
+                place,
+            )
+        elif 1 < first <= 6:
+            self.notes.append(
+                f"The year that ends in {month_name[first - 1]} 2025 was read as 2024."
+            )
+            return str(year - 1)
+        return str(year)
 
     def _within(self, year: int, part: Part, fiscal: bool, place: str) -> str:
         if self._begins not in (None, self._first) and (fiscal or self._fiscal):
