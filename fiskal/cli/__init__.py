@@ -57,6 +57,7 @@ for command in (
     audit.explain,
     audit.verify,
     compare.diff,
+    compare.review,
     service.serve,
     service.status,
     service.runs,

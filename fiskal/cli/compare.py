@@ -1,11 +1,11 @@
-"""The commands that say why numbers changed."""
+"""The commands that say why numbers changed, and why they missed."""
 
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 import fiskal
-from fiskal.cli.options import HERE, Dir, Format
+from fiskal.cli.options import HERE, AsOf, Dir, Format, Report, Series
 
 
 def diff(
@@ -46,3 +46,32 @@ def diff(
         say("\nFigures that changed")
         draw(change.figures)
     say_list(lines(change.notices, Settings()), form, "Notes")
+
+
+def review(
+    release: Annotated[str, Argument(metavar="RELEASE")],
+    series: Series = None,
+    project: Dir = HERE,
+    as_of: AsOf = None,
+    report: Report = None,
+    form: Format = "table",
+) -> None:
+    """Say why a release missed the actuals that have come in since.
+
+    The causes are starting point, economy, policy, judgement, decision and rest. They add up to
+    the actual less the release.
+
+    \b
+    Example:
+      fiskal review 2027-v3 --report review.html
+    """
+    from fiskal.cli.output import emit, say
+    from fiskal.cli.review_view import show_review
+
+    opened = fiskal.Project(project)
+    if form == "table":
+        show_review(opened._review(release, series or (), as_of, report))
+    else:
+        emit(opened.review(release, series or (), as_of=as_of, report=report), form)
+    if report:
+        say(f"Wrote {report}.", form)

@@ -72,14 +72,14 @@ def used_figures(inputs: Inputs) -> Used:
             ever[rows], today[rows[:, -1]] = True, True
 
     note(read)
-    for known in _known(inputs, calendar):
+    for known in each_known(inputs, calendar):
         note(known.sources.read)
         barred += _barred(known)
     marked = inputs.figures.assign(current_round=today[:NONE])
     return Used(inputs, marked.iloc[np.flatnonzero(ever[:NONE])], barred)
 
 
-def _known(inputs: Inputs, calendar: Calendar) -> Iterator[Known]:
+def each_known(inputs: Inputs, calendar: Calendar) -> Iterator[Known]:
     for names in in_batches(inputs, calendar, inputs.settings.series):
         is_sum = inputs.settings.series[names[0]].sum
         rounds = calendar.frame_of(names[0]) if is_sum else calendar.rounds_of(names[0])
@@ -87,7 +87,7 @@ def _known(inputs: Inputs, calendar: Calendar) -> Iterator[Known]:
 
 
 def _selected(inputs: Inputs, calendar: Calendar) -> Iterator[Floats]:
-    for known in _known(inputs, calendar):
+    for known in each_known(inputs, calendar):
         facts, news = known.facts, known.news
         arrays = [
             known.history.annual,

@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper
+from tasks.engine.select.calendar import years_with_actuals
 from tasks.engine.story import Story
 from tasks.errors import FiskalError
 from tasks.evaluate.accuracy import accuracy_table
@@ -19,6 +21,7 @@ from tasks.release.candidate import Candidate
 from tasks.release.computed import Computed
 from tasks.release.diff import Change, Side, account_for
 from tasks.release.last_plan import last_plan
+from tasks.release.review import NothingToReview, Review, review
 from tasks.release.stored import list_releases, open_release
 from tasks.units import conversion
 from tasks.validate.standing import acknowledged
@@ -44,6 +47,7 @@ class Contents:
     changes: list[Change]  # since the last release, and since the adopted one if that is another
     adopted: pd.DataFrame  # earlier adopted budgets: release, series, period, value, actual, error
     last_plan: pd.DataFrame  # for the budget year, in last year's release: series, period, value
+    review: Review | None  # of an adopted release, once accounts have come in since
 
     @property
     def settings(self) -> Settings:
@@ -106,6 +110,7 @@ def assemble(
         except FiskalError as error:  # a damaged old release must not hold up the budget
             notices.append(Notice("no_account", "", {"release": other, "reason": str(error)}))
 
+    reviewed = _review(folder, inputs, notices, mapper)
     warnings = [
         (f.check, f.series, f.period, f.text, acknowledged(f, inputs.settings.acknowledge))
         for f in candidate.findings
@@ -125,7 +130,23 @@ def assemble(
         changes=changes,
         adopted=_outturns(budgets, computed),
         last_plan=last_plan(folder, earlier, inputs),
+        review=reviewed,
     )
+
+
+def _review(folder: Folder, inputs: Inputs, notices: list[Notice], mapper: Mapper) -> Review | None:
+    """Of the newest adopted release whose budget year has accounts, or else whose nowcast has."""
+    adopted = inputs.released.dropna(subset="adopted").drop_duplicates("release")
+    last = int(years_with_actuals(inputs, list(inputs.settings.series))[0].max())
+    due = adopted[adopted["year"] <= last]
+    for name in (due if len(due) else adopted[adopted["year"] == last + 1])["release"][-1:]:
+        try:
+            return review(folder, name, inputs.settings, inputs.as_of, mapper=mapper)
+        except NothingToReview:
+            return None
+        except FiskalError as error:
+            notices.append(Notice("no_review", "", {"release": name, "reason": str(error)}))
+    return None
 
 
 def _outturns(budgets: pd.DataFrame, computed: Computed) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from tasks.figures import counting
 from tasks.kinds import ACTUAL, DECISION, FORECAST, JUDGEMENT, MEASURE, OFFICIAL_KINDS
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
-from tasks.release.halfway import Grid, Outcome, State
+from tasks.release.halfway import NOISE, Grid, Outcome, State, in_unit, settled
 from tasks.release.stored import Release, open_release
 from tasks.release.takeover import by_takeover
 from tasks.tables import records
@@ -40,7 +40,6 @@ _BY_KIND = {
     DECISION: DECISION,
     **dict.fromkeys(OFFICIAL_KINDS, OFFICIAL),
 }
-NOISE = 1e-12  # relative
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,7 @@ def account_for(
     start = start.with_project(plan_years=max(project.plan_years for project in projects))
 
     grid = Grid(then.settings, sorted(set(totals["period"])))
-    before = grid.of(_in_unit(old.forecast, projects[1].unit), "value")
+    before = grid.of(in_unit(old.forecast, projects[1].unit, ["value"]), "value")
     walk = _Walk(grid, start, before, mapper)
     for role, cause, state, changed in _swaps(start, coming, new.inputs):
         walk.swap(state, role, cause, changed)
@@ -122,7 +121,7 @@ def account_for(
     at, after = grid.cells(totals), totals["after"].to_numpy()
     amounts = {cause: grid.added_up(own)[at] for cause, own in walk.amounts.items()}
     again = after if fresh else walk.outcome(State.of(new.inputs, new.versions)).published[at]
-    again = _settled(again, after)
+    again = settled(again, after)
     amounts[SETTINGS] = again - totals["before"].to_numpy() - sum(amounts.values())
     amounts[CODE] += after - again
 
@@ -147,14 +146,11 @@ class _Walk:
         self._first = self._last
 
     def outcome(self, state: State) -> Outcome:
-        try:
-            return self._grid.outcome(state, self._mapper)
-        except DataError:  # such as two decisions that agree only on the newer figures
-            return self._grid.nothing
+        return self._grid.outcome(state, self._mapper)
 
     def _step(self, state: State) -> Floats:
         self.state, self._last, old = state, self.outcome(state), self._values
-        self._values = _settled(self._last.published, old)
+        self._values = settled(self._last.published, old)
         return np.nan_to_num(self._values - old)
 
     def move(self, state: State, cause: str) -> None:
@@ -206,24 +202,12 @@ def _swaps(
         state = after
 
 
-def _settled(values: Floats, fallback: Floats) -> Floats:
-    """A halfway state may have no forecast. Its share then goes to the next cause."""
-    return np.where(
-        np.isnan(values) | np.isclose(values, fallback, rtol=NOISE, atol=0), fallback, values
-    )
-
-
 def _common(old: Side, new: Side) -> pd.DataFrame:
     columns = ["series", "period", "value", "unit"]
     both = new.forecast[columns].merge(old.forecast[columns], on=columns[:2], suffixes=("", "_"))
     factors = [conversion(a, b) for a, b in zip(both["unit_"], both["unit"], strict=True)]
     both = both.assign(before=both["value_"] * factors, after=both["value"])
     return both[["series", "period", "before", "after", "unit"]].dropna().reset_index(drop=True)
-
-
-def _in_unit(forecast: pd.DataFrame, unit: str) -> pd.DataFrame:
-    factor = forecast["unit"].map({own: conversion(own, unit) for own in set(forecast["unit"])})
-    return forecast.assign(value=forecast["value"] * factor.astype(float).fillna(1))
 
 
 def _not_compared(old: Side, new: Side) -> Iterator[Notice]:

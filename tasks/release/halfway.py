@@ -1,6 +1,6 @@
 """Forecasts from inputs that no release had: some of one day's figures, and some of another's."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -14,9 +14,13 @@ from models.method import PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.realtime import replay_in_real_time
 from tasks.engine.replay import Mapper, Plan
+from tasks.errors import DataError
 from tasks.project.resolve import sums_in_order
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings
+from tasks.units import conversion
+
+NOISE = 1e-12  # relative
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +55,14 @@ class State:
         series = series | {name: series[name].model_copy(update=own) for name, own in keys.items()}
         return replace(self, settings=self.settings.model_copy(update={"series": series}))
 
+    def preferring(self, entry: Ints) -> Self:
+        """With that entry of each series' list of methods moved to its head."""
+        names, lists = list(self.settings.series), {}
+        for s in np.flatnonzero(entry > 0):
+            listed = list(self.settings.series[names[s]].method)
+            lists[names[s]] = {"method": (listed.pop(entry[s]), *listed)}
+        return self.with_series(lists)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -58,6 +70,7 @@ class Outcome:
 
     published: Floats
     forecast: Floats  # before judgements and decisions
+    measures: Floats
     official: Floats  # the figure that its method may take
     closed: Flags  # the years that need no forecast
     entry: Ints  # by series: which of its list of methods gave the number; −1 if none
@@ -81,7 +94,7 @@ class Grid:
     @property
     def nothing(self) -> Outcome:
         blank = np.full((len(self.names), len(self.periods)), np.nan)
-        return Outcome(blank, blank, blank, np.isfinite(blank), np.full(len(blank), -1))
+        return Outcome(blank, blank, blank, blank, np.isfinite(blank), np.full(len(blank), -1))
 
     def of(self, table: pd.DataFrame, column: str) -> Floats:
         wide = table.pivot(index="series", columns="period", values=column)
@@ -96,14 +109,20 @@ class Grid:
         """With each sum as its parts give it. For `sizes`, no part cancels another."""
         values = np.abs(values) if sizes else values.copy()
         for name in sums_in_order(self.settings):
-            parts = self.settings.series[name].parts
-            weights = np.array(list(parts.values()), dtype=float)
-            rows = values[[self.index[part] for part in parts]]
-            values[self.index[name]] = (np.abs(weights) if sizes else weights) @ rows
+            values[self.index[name]] = self.sum_of(name, values, sizes)
         return values
 
+    def sum_of(self, name: str, values: Floats, sizes: bool = False) -> Floats:
+        parts = self.settings.series[name].parts
+        weights = np.array(list(parts.values()), dtype=float)
+        rows = values[[self.index[part] for part in parts]]
+        return np.asarray((np.abs(weights) if sizes else weights) @ rows)
+
     def outcome(self, state: State, mapper: Mapper) -> Outcome:
-        result = replay_in_real_time(state.inputs, Plan(horizons=()), mapper, past=False)
+        try:
+            result = replay_in_real_time(state.inputs, Plan(horizons=()), mapper, past=False)
+        except DataError:  # such as two decisions that agree only on the newer figures
+            return self.nothing
         rows = pd.Index(result.names).get_indexer(pd.Index(self.names))
         columns = pd.Index(result.periods).get_indexer(pd.Index(self.periods))
 
@@ -114,7 +133,21 @@ class Grid:
         return Outcome(
             placed(result.published),
             placed(result.today(track.value)),
+            placed(result.today(result.frame.by_column(result.facts.effect))),
             placed(result.today(result.facts.official)),
             placed(result.today(result.lead)) == 0,
             np.append(np.where(track.ok[:, -1], result.taken, -1), -1)[rows],
         )
+
+
+def settled(values: Floats, fallback: Floats) -> Floats:
+    """A halfway state may have no forecast. Its share then goes to the next cause."""
+    same = np.isclose(values, fallback, rtol=NOISE, atol=0)
+    return np.where(np.isnan(values) | same, fallback, values)
+
+
+def in_unit(forecast: pd.DataFrame, unit: str, columns: Sequence[str]) -> pd.DataFrame:
+    """With these columns, where they are money, in that unit. One that it lacks is empty."""
+    factor = forecast["unit"].map({own: conversion(own, unit) for own in set(forecast["unit"])})
+    amounts = forecast.reindex(columns=list(columns)).mul(factor.astype(float).fillna(1), axis=0)
+    return forecast.assign(**dict(amounts), unit=forecast["unit"].where(factor.isna(), unit))

@@ -27,20 +27,12 @@ def by_takeover(
     for sign, (state, own), other in ((1, new, was), (-1, old, now)):
         moved = (own.entry >= 0) & (own.entry < other)
         if moved.any():
-            without = outcome(_preferring(grid, state, moved, other))
+            without = outcome(state.preferring(other * moved))
             if official and (mixed := _mixing_official(grid, moved, own.entry)):
                 own = outcome(_agreeing(grid, state, mixed, own, without.forecast))
             share += sign * np.nan_to_num(own.published - without.published)
     # No method has a part in a year's actual.
     return np.where(old[1].closed | new[1].closed, 0, share)
-
-
-def _preferring(grid: Grid, state: State, which: Flags, entry: Ints) -> State:
-    lists = {}
-    for s in np.flatnonzero(which):
-        listed = list(grid.settings.series[grid.names[s]].method)
-        lists[grid.names[s]] = {"method": (listed.pop(entry[s]), *listed)}
-    return state.with_series(lists)
 
 
 def _mixing_official(grid: Grid, which: Flags, entry: Ints) -> dict[str, int]:

@@ -8,6 +8,7 @@ from tasks.present.pages.render import render
 from tasks.present.pages.report_changes import account
 from tasks.present.pages.report_front import front, total_chart
 from tasks.present.pages.report_series import section
+from tasks.present.pages.review import review_block
 from tasks.present.views import evidence, methods
 from tasks.present.views.assumption_tables import assumption_tables
 from tasks.present.views.briefing import Briefing
@@ -47,6 +48,7 @@ def report_page(contents: Contents) -> str:
         assumptions=assumption_tables(outline, briefing.assumptions, MOST_ROWS, "forecast.xlsx"),
         scenarios=[_scenario(outline, name) for name in contents.settings.scenario],
         accounts=[account(outline, change, items) for change in contents.changes],
+        review=contents.review and review_block(words, contents.review, contents.review.period),
         adopted=replace(methods.adopted_table(outline, items), title="").noting(
             outline.selection(items)
         ),

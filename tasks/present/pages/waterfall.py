@@ -13,10 +13,15 @@ _TOTAL = "#5b6570"
 
 
 def waterfall(
-    words: Words, title: str, unit: str, causes: Mapping[str, float], decimals: int
+    words: Words,
+    title: str,
+    unit: str,
+    causes: Mapping[str, float],
+    decimals: int,
+    total: str = "word.total_change",
 ) -> Chart:
     """It starts from zero change: beside the amount itself the steps would be too thin to see."""
-    labels = [*(words.term("cause", cause) for cause in causes), words("word.total_change")]
+    labels = [*(words.term("cause", cause) for cause in causes), words(total)]
     ends = np.cumsum(list(causes.values())).tolist()
     amounts, starts = [*causes.values(), ends[-1]], [0, *ends[:-1], 0]
     colours = [*(BLUE if amount > 0 else VERMILION for amount in amounts[:-1]), _TOTAL]
@@ -35,7 +40,7 @@ def waterfall(
             axes.text(1.03, row, text, va="center", transform=axes.get_yaxis_transform())
         left, right = (12 + LETTER * max(map(len, side)) for side in (labels, texts))
         svg = drawn(axes, 0.93 * left, right, bottom=6)
-    keys = {"word.increase": BLUE, "word.decrease": VERMILION, "word.total_change": _TOTAL}
+    keys = {"word.increase": BLUE, "word.decrease": VERMILION, total: _TOTAL}
     legend = [(words(k), Pen(c, "area")) for k, c in keys.items() if c in colours]
     lines = [
         Row([label, Number(amount, decimals, signed=True)])

@@ -1,53 +1,18 @@
 """Each cause against a change whose size is worked out by hand, under rules 2."""
 
-import tomllib
-from datetime import date
-
 import pandas as pd
 import pytest
 
-from tasks.engine.inputs import RELEASED, Inputs
-from tasks.forecast.forecast import current_round
-from tasks.forecast.table import forecast_table
-from tasks.project.resolve import resolve
-from tasks.project.settings import Settings
-from tasks.release.diff import Side, account_for
+from tasks.engine.inputs import RELEASED
+from tasks.release.diff import account_for
 from tests.synthetic import actuals, figure
-
-# 1000 in 2025, and 10 more each year: `rw` gives 1000, and `drift` 1020 for 2027.
-TAX = actuals("tax", range(810, 1001, 10))
-GDP = [
-    *actuals("gdp", [2] * 20, unit="%"),
-    *(figure("gdp", year, 2, "forecast", unit="%") for year in range(2026, 2031)),
-]
-RATE = actuals("fuss", [100] * 20, unit="%")
-LATER = "2026-06-01"
-
-
-def side(name, rows, tables, rules=2, plan_years=3, year=2027, released=None, day=None):
-    frame = pd.DataFrame(rows).astype({"published": "datetime64[us]"})
-    vintage = frame["published"].astype(str)
-    versions = frame.assign(vintage=vintage, resolution=1e-9, place="", corrects="")
-    toml = f"[project]\nrules = {rules}\nplan_years = {plan_years}\n{tables}"
-    settings = resolve(Settings.model_validate(tomllib.loads(toml)), frame["series"].unique())
-    inputs = Inputs.of(
-        settings, versions, date.fromisoformat(day or f"{year - 1}-12-01"), year, (), released
-    )
-    return Side(name, inputs, versions, forecast_table(inputs, current_round(inputs)))
+from tests.tasks.audit.sides import GDP, LATER, RATE, TAX, later, named, side
 
 
 def causes(old, new, series="tax", period="2027"):
     table = account_for(old, new).causes
     own = table[(table["series"] == series) & (table["period"] == period)]
     return pytest.approx(dict(zip(own["cause"], own["amount"], strict=True)))
-
-
-def later(series, period, value, kind="actual", **more):
-    return figure(series, period, value, kind, **{"published": LATER} | more)
-
-
-def named(kind, value, series="tax", period=2027, **more):
-    return later(series, period, value, kind, name="reason", **more)
 
 
 @pytest.mark.parametrize(
