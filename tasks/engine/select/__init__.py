@@ -120,10 +120,10 @@ def _with_measures(inputs: Inputs, known: Known) -> tuple[Known, dict[int, Float
 
 
 def _with_adopted(inputs: Inputs, known: Known) -> Known:
-    """Where no budget is published, the adopted figure is in force."""
+    """Where no budget is published, the adopted figure is in force. A sum has its parts'."""
     released, rounds = inputs.released, known.rounds
     adopted = released[released["adopted"].notna() & released["series"].isin(known.names)]
-    if adopted.empty:
+    if adopted.empty or known.table.sum:
         return known
     table = adopted.pivot_table("value", "series", "year", aggfunc="last")
     years = range(rounds.start, rounds.start + rounds.span)

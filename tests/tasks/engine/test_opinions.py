@@ -1,5 +1,6 @@
 """Judgements, decisions, the budget in force and the models' second opinion."""
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -103,6 +104,16 @@ def test_a_voted_budget_is_in_force_beside_the_draft_and_is_named():
     alone = forecast_of(FLAT, RULES_2 + "[series.a]")[0].loc[("a", 2027), "value"]
     assert (row["value"], row["budget_in_force"], row["models"]) == approx((320, 335, alone))
     assert "unused_other_draft" in codes(notices)
+
+
+def test_the_voted_budgets_of_its_parts_replace_the_adopted_figure_of_a_sum():
+    rows = [*actuals("a", [300] * 12), *actuals("b", [100] * 12)]
+    about = {"release": "v1", "year": 2027, "as_of": "2026-06-01", "adopted": "2026-06-20"}
+    amounts = {"series": ["a", "b", "all"], "value": [300, 100, 400], "unit": "mCHF"}
+    toml = RULES_2 + '[series.a]\n[series.b]\n[series.all]\nsum = ["a", "b"]'
+    for more, in_force in (([], 400), ([figure("a", 2027, 280, "budget", "2026-12-15")], 380)):
+        table, _ = forecast_of(rows + more, toml, released=pd.DataFrame(about | amounts))
+        assert table.at[("all", 2027), "budget_in_force"] == in_force
 
 
 def test_a_draft_outside_the_models_range_gets_a_second_opinion():
