@@ -81,7 +81,7 @@ def verdict(kind: str, found: Outcome, p_robust: float, baseline: str) -> str:
     size, up = abs(found.estimate), found.estimate > 0
     claim, no_claim = {
         "bias": (
-            f"Revenue was {'under' if up else 'over'}estimated, by {size:.1f}% on average",
+            f"Revenue was {'underestimated' if up else 'overestimated'}, by {size:.1f}% on average",
             "No bias is shown",
         ),
         "trend": (

@@ -71,8 +71,8 @@ def write_study(
 
     judged = accuracy[accuracy["n"] > 0]
     overview = pd.DataFrame({"series": listed, "label": map(inputs.settings.label, listed)})
-    summary = [tables.overview(overview.merge(judged)), tables.ranges(accuracy)]
-    data = [tables.coverage(test, histories), tables.statistics(test, histories)]
+    summary = [tables.overview(words, overview.merge(judged)), tables.ranges(words, accuracy)]
+    data = [tables.coverage(words, test, histories), tables.statistics(words, test, histories)]
     blocks = [
         Block(words("study.summary"), [words("study.reading"), *limits], tables=summary),
         Block(words("study.data"), tables=data),
@@ -110,12 +110,15 @@ def _series(
 ) -> Block:
     unit = words.unit(test.inputs.units[name])
     own = {key: frame[frame["series"] == name] for key, frame in frames.items()}
-    found: list[Table] = [tables.accuracy(own["accuracy"], unit), tables.ranges(own["accuracy"])]
+    found: list[Table] = [
+        tables.accuracy(words, own["accuracy"], unit),
+        tables.ranges(words, own["accuracy"]),
+    ]
     if "league" in own:
-        found.append(tables.league(own["league"]))
-    found.append(tables.tests(own["tests"]))
+        found.append(tables.league(words, own["league"]))
+    found.append(tables.tests(words, own["tests"]))
     if "scorecard" in own:
-        found.append(tables.scorecard(own["scorecard"], unit))
+        found.append(tables.scorecard(words, own["scorecard"], unit))
     drawn = [
         *charts.history_charts(words, history, unit),
         *charts.forecast_charts(words, test, list(test.names).index(name), unit),

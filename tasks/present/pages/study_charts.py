@@ -12,8 +12,6 @@ from tasks.present.pages.marks import Chart
 from tasks.present.views.history import History
 from tasks.words.language import Words
 
-WORDS = Words()
-
 
 def growth_of(values: Mapping[str, float]) -> dict[str, float]:
     """On the year before, in per cent. There is none across a gap, a zero or a change of sign."""

@@ -5,7 +5,7 @@ from tasks.evaluate.tables import backtest_table
 from tasks.present.study import write_study
 from tests import us
 from tests.tasks.present.browser import opened, rows_of
-from tests.tasks.present.showcase import HOSTILE
+from tests.tasks.present.showcase import HOSTILE, english_in, in_language
 
 
 @pytest.fixture
@@ -57,6 +57,12 @@ def test_it_keeps_to_the_series_methods_window_and_horizon(study, filled):
 def test_it_says_so_when_no_year_can_be_judged(study, filled):
     page = study(filled.candidate.inputs, ["vst"], first=2040)
     assert "No year in the window has an actual" in page.inner_text("#part-1")
+
+
+def test_a_translation_leaves_no_english(study, filled):
+    page = study(in_language(filled, "it").candidate.inputs, ["vst"], ["rw", "drift"])
+    assert "Giudizio" in page.inner_text("main")
+    assert english_in(page.text_content("main"), filled) == []
 
 
 def test_the_united_states(study):

@@ -1,12 +1,15 @@
 import re
+from itertools import product
 from string import Formatter
 
 import numpy as np
 import pytest
 
 from models.guard import run_model
+from models.inference import Outcome
 from models.interface import Sample
 from models.registry import MODELS
+from tasks.evaluate.significance import verdict
 from tasks.forecast.table import NOWCAST_NOTES
 from tasks.present.views.table import decimals_for
 from tasks.release.diff import CAUSES
@@ -46,6 +49,15 @@ def test_the_reasons_that_the_models_really_give_are_translated():
             reasons |= {f"{name} {text}" for text in (fit.failure[0], fit.warning[0]) if text}
     assert len(reasons) > 20
     assert [text for text in reasons if translated(Words("de"), text) == text] == []
+
+
+@pytest.mark.parametrize("kind", ["bias", "trend", "rationality", "dm"])
+def test_every_verdict_is_translated(kind):
+    for n, size, p in product((9, 40), (-2.5, 2.5), (0.01, 0.5, np.nan)):
+        text = verdict(kind, Outcome(n, size, 0.5), p, "rw").removesuffix(".")
+        assert set(text.split()) & set(translated(Words("it"), text).split()) <= {
+            *(str(n), "rw", "rw,", "2.5", "2.50", "2.5%", "2.5%,", "in", "a")
+        }
 
 
 def test_several_reasons_are_translated_one_by_one_and_unknown_ones_stay():
