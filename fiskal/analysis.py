@@ -6,17 +6,20 @@ import pandas as pd
 
 from tasks.errors import UsageError
 from tasks.evaluate.analyse import Analysis
+from tasks.words.language import ENGLISH, Words
 
 TABLES = ("comparison", "decomposition", "trends", "ljung_box", "holdout")
 
 
-def analysis_table(analysis: Analysis, table: str, report: str | Path | None) -> pd.DataFrame:
+def analysis_table(
+    analysis: Analysis, table: str, report: str | Path | None, words: Words = ENGLISH
+) -> pd.DataFrame:
     if table not in TABLES:
         raise UsageError(f"--table: {table} is none of {', '.join(TABLES)}.")
     if report:
         from tasks.present.analysis_page import write_analysis
 
-        write_analysis(analysis, Path(report))
+        write_analysis(analysis, Path(report), words)
     frame: pd.DataFrame = getattr(analysis, table)
     trends = [
         "Trend, {trend}: {intercept:.6g} {slope:+.4g}·t, R² {r_squared:.3f}.".format_map(row)

@@ -26,19 +26,12 @@ def run(
     Example:
       fiskal run -p swiss --as-of 2026-12-21
     """
-    from fiskal.cli.forecast_view import show_forecast
-    from fiskal.cli.output import say
+    from fiskal.cli.forecast_view import show_run
 
     opened = fiskal.Project(project)
     table = opened.run(as_of=as_of, year=year, dask=dask)
-    say(form=form)
-    show_forecast(table, form)
-    about = table.attrs
-    name = about["release"] + " (provisional)" * about["provisional"]
-    outcome = "Published" if about["published"] else "Nothing changed: no new release. Standing is"
-    say(f"\n{outcome} {name}: {opened.path / 'releases' / about['release']}", form)
-    if about["refused"]:
-        say(f"Refused and moved to quarantine/: {', '.join(about['refused'])}", form)
+    show_run(table, form, opened.path)
+    if table.attrs["refused"]:
         raise Exit(1)
 
 
@@ -92,4 +85,5 @@ def forecast(
             rules=rules,
         ),
         form,
+        opened.path,
     )

@@ -35,6 +35,7 @@ class Forecasting(Opened):
         from tasks.forecast.notices import older_rules
         from tasks.ingest.waiting import waiting_notes
         from tasks.words.notices import lines
+        from tasks.words.reasons import reasons
 
         given = {"shift": shift, "set": set, "scale": scale}
         asked = {key: changes(key, own) for key, own in given.items() if own}
@@ -43,7 +44,9 @@ class Forecasting(Opened):
         result = forecast(inputs, chosen, method, scenario, with_progress, supposing)
         notices = result.notices + ([] if rules else older_rules(inputs.settings))
         return with_notes(
-            result.table, [*waiting_notes(self._folder), *lines(notices, inputs.settings)]
+            result.table,
+            [*waiting_notes(self._folder), *lines(notices, inputs.settings)],
+            reasons=reasons(inputs.settings, result.table, result.stories),
         )
 
     @verb
@@ -105,6 +108,7 @@ class Forecasting(Opened):
         """Decompose a series, and compare models on its last periods."""
         from fiskal.analysis import analysis_table
         from tasks.evaluate.stored_series import analyse_stored
+        from tasks.words.language import Words
 
         inputs, chosen = self._pin([series, *names(driver)], as_of, rules=rules)
         if chosen[0] != series:
@@ -116,4 +120,4 @@ class Forecasting(Opened):
             "window": window,
         }
         found = analyse_stored(inputs, series, chosen[1:], methods=names(method), **choices)
-        return analysis_table(found, table, report)
+        return analysis_table(found, table, report, Words.of(inputs.settings.project))

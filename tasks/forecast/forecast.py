@@ -1,7 +1,7 @@
 """Today's forecast, with everything that must be said about it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from tasks.engine.lineage import Used, used_figures
 from tasks.engine.realtime import replay_in_real_time
 from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.engine.rounds import HORIZONS
+from tasks.engine.story import Story
 from tasks.errors import DataError, UsageError
 from tasks.forecast.notices import notices_of
 from tasks.forecast.scenarios import as_flags, under_scenario, unknown_measures, unmoved
@@ -33,6 +34,7 @@ MOST_FAILURES_SHOWN = 10
 class Forecast:
     table: pd.DataFrame
     notices: list[Notice]
+    stories: Mapping[str, Story] = field(default_factory=dict)
 
 
 def forecast(
@@ -68,7 +70,11 @@ def forecast(
         notices += unmoved(scenario or as_flags(supposing or chosen), variant, table, baseline)
     elsewhere = inputs.settings.series.keys() - with_parts(inputs.settings, names)
     notices = [notice for notice in notices + general if notice.series not in elsewhere]
-    return Forecast(table[table["series"].isin(names)].reset_index(drop=True), by_urgency(notices))
+    return Forecast(
+        table[table["series"].isin(names)].reset_index(drop=True),
+        by_urgency(notices),
+        result.stories,
+    )
 
 
 def current_round(inputs: Inputs, mapper: Mapper = one_after_another) -> Replay:
