@@ -124,7 +124,8 @@ class Model:
     uses_base: bool = False  # and so forecasts fiscal years, whatever the series' frequency
     one_is_enough: Callable[[Any], bool] = lambda options: False  # of actuals
     clips: bool = False  # its details name the actuals that it has `clipped`
-    slow: bool = False  # it fits one history at a time
+    slow: bool = False  # it runs an optimiser for each history
+    side_by_side: bool = False  # those optimisers share their work, so many cost less each
     fixed_log_unit: bool = False  # on logs, its result would otherwise depend on the unit
 
 

@@ -145,11 +145,13 @@ def _details(parameters: dict[str, float], end: State, scale: float) -> Details:
 
 def _holt_winters(multiplies: bool, compounds: bool = False) -> Model:
     fit = partial(_fit, partial(_seasonal, multiplies=multiplies, compounds=compounds))
-    return Model(fit, SeasonalOptions, positive=multiplies, seasonal=True, slow=True)
+    return Model(
+        fit, SeasonalOptions, positive=multiplies, seasonal=True, slow=True, side_by_side=True
+    )
 
 
-SES = Model(partial(_fit, _ses), SesOptions, slow=True)
-HOLT = Model(partial(_fit, _holt), HoltOptions, slow=True)
+SES = Model(partial(_fit, _ses), SesOptions, slow=True, side_by_side=True)
+HOLT = Model(partial(_fit, _holt), HoltOptions, slow=True, side_by_side=True)
 HW_ADD = _holt_winters(multiplies=False)
 HW_MUL = _holt_winters(multiplies=True)
 HW_EXP = _holt_winters(multiplies=True, compounds=True)

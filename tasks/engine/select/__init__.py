@@ -122,6 +122,8 @@ def _with_measures(inputs: Inputs, known: Known) -> tuple[Known, dict[int, Float
 def _with_adopted(inputs: Inputs, known: Known) -> Known:
     """Where no budget is published, the adopted figure is in force. A sum has its parts'."""
     released, rounds = inputs.released, known.rounds
+    if released.empty:
+        return known
     adopted = released[released["adopted"].notna() & released["series"].isin(known.names)]
     if adopted.empty or known.table.sum:
         return known
