@@ -7,7 +7,7 @@ from tasks.engine.inputs import Inputs
 from tasks.engine.select.actuals import first_period
 from tasks.engine.select.known import Known
 from tasks.engine.story.plain import Story, by_year
-from tasks.periods import period_text
+from tasks.periods import fiscal_year, period_text
 
 
 def history_of(inputs: Inputs, known: Known, s: int, fill: Fill | None) -> Story:
@@ -30,11 +30,9 @@ def history_of(inputs: Inputs, known: Known, s: int, fill: Fill | None) -> Story
     breaks = np.flatnonzero(np.diff(present) > 1)
     missing = int(present[breaks[-1] + 1]) - 1 if breaks.size else None
     # Only a year that is over can be overdue.
-    due = (
-        int(rounds.index[-1])
-        if rounds.live is None
-        else min(inputs.year - 1, inputs.as_of.year) - start
-    )
+    month = 12 * inputs.as_of.year + inputs.as_of.month - 1
+    now = min(inputs.year - 1, fiscal_year(12, month, inputs.settings.project.fiscal_year_start))
+    due = int(rounds.index[-1]) if rounds.live is None else now - start
     running = (
         int(rounds.index[-1]) if rounds.live is None else open_from or max(end - 1, 0) // season
     )

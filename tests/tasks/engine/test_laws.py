@@ -52,7 +52,7 @@ def test_the_budget_year_chooses_rows_and_changes_no_number(office):
     rows = office.rows + office.drafts(LAST + 1 + office.seed % 3 // 2)
     table, _ = office.forecast(rows)
     for year in (LAST + 1, LAST + 3):
-        assert_same(table, office.forecast(rows, year=year)[0], ["value"])
+        assert_same(table, office.forecast(rows, year=year)[0])
     running, _ = office.forecast(rows, year=LAST + 1)
     assert running.loc[("b", LAST), "value"] == approx(
         next(r["value"] for r in rows if (r["series"], r["period"]) == ("b", str(LAST)))
