@@ -12,6 +12,7 @@ from tasks.numbers import count
 from tasks.release.errata import Case
 from tasks.release.reread import Ingest, Misread, by_older_reader, lacking, misread
 from tasks.release.stored import MANIFEST
+from warehouse.vintages import KEY
 
 
 def check_integrity(case: Case, root: Path) -> list[Row]:
@@ -30,7 +31,7 @@ def check_integrity(case: Case, root: Path) -> list[Row]:
             faults.append(f"{path} ({name}) {fault}.")
         elif by_older_reader(ingest) and changed.isdisjoint(own):
             found = list(_read_otherwise(case, root, ingest, stored))
-            errata += at_most(found, "reader_version: {more} in " + name)
+            errata += at_most(list(filter(None, found)), "reader_version: {more} in " + name)
             agreeing += not found
         else:
             faults += _source_faults(case, root, ingest, stored)
@@ -53,14 +54,23 @@ def _source_faults(case: Case, root: Path, ingest: Ingest, stored: pd.DataFrame)
 
 
 def _read_otherwise(case: Case, root: Path, ingest: Ingest, stored: pd.DataFrame) -> Iterator[str]:
-    older = "reader_version: An older reader stored"
+    """A text for each difference. It is empty if the release has a correction of that figure."""
+    older, mended = "reader_version: An older reader stored", _corrected(case.versions)
     try:
         found = misread(root, ingest, stored, case.release.settings)
     except DataError as error:
-        yield f"{older} {count(len(stored), 'figure')} from a file that is now refused. {error}"
+        left = len(set(stored[["vintage", *KEY]].itertuples(index=False)) - mended)
+        refused = f"{older} {count(left, 'figure')} from a file that is now refused. {error}"
+        yield refused if left else ""
         return
     for each in [each for each in found if each.stored] + lacking(found, case.inputs):
-        yield f"{older} this file. {_sentence(ingest, each)}"
+        text = f"{older} this file. {_sentence(ingest, each)}"
+        yield "" if (each.vintage, *each.key) in mended else text
+
+
+def _corrected(versions: pd.DataFrame) -> set[tuple[str, ...]]:
+    new = versions.loc[versions["corrects"] != "", ["corrects", *KEY]].to_numpy().tolist()
+    return {(vintage, *key) for vintages, *key in new for vintage in vintages.split(",")}
 
 
 def _sentence(ingest: Ingest, each: Misread) -> str:

@@ -30,7 +30,9 @@ def files_of(computed: Computed) -> dict[str, bytes]:
 
 def parsed(data: bytes) -> pd.DataFrame:
     texts = dict.fromkeys(("scenario", "series", "period", *_TEXTS), "str")
-    return pd.read_csv(io.BytesIO(data), dtype=texts, keep_default_na=False, na_values=[""])
+    table = pd.read_csv(io.BytesIO(data), dtype=texts, keep_default_na=False, na_values=[""])
+    # A young project has no backtest, and so no value to tell a column's type by.
+    return table if len(table) else table.astype({c: float for c in table if c not in texts})
 
 
 def differences(name: str, published: pd.DataFrame, again: pd.DataFrame) -> pd.DataFrame:

@@ -1,12 +1,18 @@
 """Releases that fiskal 1.0.0 made with faults that have been corrected since."""
 
+import json
 import re
+import shlex
+from pathlib import Path
 
+import duckdb
 import pytest
 
 from tasks.audit.bundle import verify_bundle
-from tasks.release import computed
+from tasks.errors import DataError
+from tasks.release import computed, errata
 from tests.compatibility.stored import HERE, checks, restored
+from tests.projects import publish
 
 
 @pytest.fixture(scope="module")
@@ -64,9 +70,82 @@ def test_an_erratum_excuses_no_edit(tmp_path):
     assert set(found.loc[~found["ok"], "check"]) == {"integrity", "recomputation"}
 
 
+def test_a_new_release_has_the_errata_and_each_is_documented(tmp_path):
+    project = restored("1.0.0/errata.zip", tmp_path)
+    name = publish(project, "2026-06-30")
+    assert checks(project.verify(name)).keys() == {"integrity", "recomputation"}
+    listed = json.loads((tmp_path / "releases" / name / "manifest.json").read_bytes())["errata"]
+    assert listed == [erratum.name for erratum in errata.ERRATA]
+    page = (Path(__file__).parents[2] / "docs" / "errata.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| `(\w+)`", page, re.MULTILINE) == listed
+
+
+def test_the_split_of_a_difference(rows):
+    numbers = moved(rows, "split_of_a_difference")
+    assert series_in(numbers) == {"gross", "refunds", "net", "total"}
+    published, now = map(float, numbers["gross 2026"])
+    assert published > 1000 > 900 > now > 800  # it had grown by 3% a year, to 800 in 2024
+
+
+def test_measures_by_month_and_year(rows):
+    numbers = moved(rows, "measures_by_month_and_year")
+    assert series_in(numbers) == {"monthly", "total"}
+    for year, mended in ((2027, -20 + 32), (2028, -20 + 12)):
+        published, now = map(float, numbers[f"monthly {year}"])
+        assert now - published == pytest.approx(mended)
+
+
 def test_mixed_units_in_a_sum_of_sums():
     numbers = moved(
         checks(verify_bundle(HERE / "1.0.0/units-bundle.zip"))["erratum"], "mixed_units"
     )
     assert series_in(numbers) == {"total"}
     assert {now for _, now in numbers.values()} == {"nothing"}
+
+
+@pytest.fixture
+def misread(tmp_path):
+    return restored("1.0.0/misread.zip", tmp_path)
+
+
+def test_a_file_that_now_reads_differently(misread):
+    found = " ".join(checks(misread.verify())["erratum"])
+    assert re.search(
+        r"is stored as 42.51 mCHF, and superscript_value.xlsx, .* reads as 42.5 ", found
+    )
+    assert re.search(r"as 34.3 mCHF, and euro_cell_format.xlsx, .* B11 reads as 34.3 EUR", found)
+
+
+def test_a_file_that_is_now_refused(misread, monkeypatch):
+    def refuse(path, context):
+        raise DataError(f"{context.file_name} is ambiguous.")
+
+    monkeypatch.setattr("tasks.release.reread.read_file", refuse)
+    found = " ".join(checks(misread.verify())["erratum"])
+    assert "18 figures from a file that is now refused. euro_cell_format.xlsx is ambig" in found
+
+
+def test_an_older_reader_excuses_no_changed_figure(misread):
+    with duckdb.connect(misread.path / "warehouse.duckdb") as connection:
+        connection.execute("UPDATE figures SET value = 42.5 WHERE value = 42.51")
+    found = misread.verify()
+    assert "were changed" in " ".join(found.loc[~found["ok"], "detail"])
+
+
+def test_a_run_on_it_is_provisional_until_the_printed_calls_are_made(misread, command, monkeypatch):
+    def calls(name):
+        manifest = json.loads((misread.path / "releases" / name / "manifest.json").read_bytes())
+        found = [n for n in manifest["notices"] if n["code"] == "reread" and n["provisional"]]
+        return {n["values"]["file"]: re.findall("`fiskal (.*?)`", n["text"]) for n in found}
+
+    printed = calls(publish(misread, "2026-05-31"))
+    assert misread.releases()["provisional"].iloc[-1]
+    assert "reader_version" in " ".join(checks(misread.verify("2027-v2"))["erratum"])
+    monkeypatch.chdir(misread.path)
+    assert command(*shlex.split(printed["superscript_value.xlsx"][0]))[0] == 0
+    assert command(*shlex.split(printed["euro_cell_format.xlsx"][0]))[0] == 1
+    assert command(*shlex.split(printed["euro_cell_format.xlsx"][1]))[0] == 0
+    name = publish(misread, "2026-05-31")
+    assert not calls(name)
+    assert 42.5 in set(misread.show()["value"])
+    assert "erratum" not in checks(misread.verify(name))
