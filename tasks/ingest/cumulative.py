@@ -10,6 +10,7 @@ from tasks.ingest.parse.words import is_cumulative
 from tasks.ingest.reading import Caution, Figure, Reading
 from tasks.periods import months_ahead, period_text, split_period
 from tasks.units import split_amount
+from tasks.words.language import ENGLISH
 
 
 def take_differences(reading: Reading, first_month: int) -> None:
@@ -54,9 +55,9 @@ def _differences(totals: list[Figure], first_month: int, cautions: list[Caution]
             elif at - 1 in known:
                 amounts.append(_less(total, known[at - 1]))
             else:
-                text = (
-                    f"{total.series} {total.period} was left out: its own amount is unknown "
-                    f"without the total of {period_text(season, at - 1)}."
+                names = {"series": total.series, "period": total.period}
+                text = ENGLISH(
+                    "message.no_total_before", **names, before=period_text(season, at - 1)
                 )
                 cautions.append(Caution("gap", total.series, total.period, total.place, text))
     return amounts

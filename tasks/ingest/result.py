@@ -11,9 +11,11 @@ from tasks.ingest.reading import Reading
 from tasks.numbers import amount, count
 from tasks.project.settings import Settings
 from tasks.units import split_amount
+from tasks.validate.finding import warning_lines
 from tasks.validate.rules import Finding
 from tasks.validate.standing import acknowledged
 from tasks.validate.vintage import Validation
+from tasks.words.language import ENGLISH, Words
 from warehouse.vintages import KEY
 
 MOST_FINDINGS_SHOWN = 8
@@ -30,6 +32,7 @@ class Ingested:
     )
     notes: list[str] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)  # those not acknowledged
+    words: Words = ENGLISH  # of the warnings
 
     def lines(self) -> list[str]:
         """What happened, for the user."""
@@ -48,11 +51,7 @@ class Ingested:
             "checked": f"would store {figures}; this was a dry run",
             "unchanged": f"already stored as {ids}, so nothing changed",
         }.get(self.outcome, "nothing was stored")
-        warnings = [f"Warning ({f.check}), {f.place}: {f.text}" for f in self.warnings]
-        if more := warnings[MOST_FINDINGS_SHOWN:]:
-            warnings[MOST_FINDINGS_SHOWN:] = [
-                f"`fiskal vintages` lists {count(len(more), 'more warning')}."
-            ]
+        warnings = warning_lines(self.warnings, self.words, MOST_FINDINGS_SHOWN)
         return [f"{self.file}: {headline}.", *self.notes, *warnings]
 
 
@@ -82,7 +81,8 @@ def describe(
         )
     warnings = [f for f in validation.of("warning") if not acknowledged(f, settings.acknowledge)]
     figures = own[[*TABLE, "change", "previous"]].reset_index(drop=True)
-    return Ingested(file, "checked", sorted(ids.values()), figures, notes, warnings)
+    words = Words.of(settings.project)
+    return Ingested(file, "checked", sorted(ids.values()), figures, notes, warnings, words)
 
 
 def what_was_read(read: Reading, settings: Settings) -> list[str]:

@@ -33,7 +33,7 @@ _TIME = r"(?:[T ,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d
 _UTC = re.compile(r"[T ](\d\d):[03]0(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$", re.A)
 _YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.])(\d\d?)\2(\d\d?){_TIME}", re.A)
 _DOTTED = re.compile(rf"(\d\d?)\. ?(\d\d?)\. ?(\d{{4}}|\d\d){_TIME}", re.A)
-_EITHER = re.compile(rf"(\d\d?)([-/])(\d\d?)\2(\d{{4}}){_TIME}", re.A)
+_EITHER = re.compile(rf"(\d\d?)([-/])(\d\d?)\2(\d{{4}}|(?<=/)\d\d){_TIME}", re.A)
 _SPELT = re.compile(r"(?:(\d\d?)(?:er)? ([a-z]+)|([a-z]+) (\d\d?)) (\d{4})", re.A)
 _YEAR_END = re.compile(
     r"\b(?:years?|fy|12 months|twelve months|exercices?) (?:ended|ending|end|to|clos le|termine le)"
@@ -54,6 +54,10 @@ def _days(*readings: tuple[str | int, str | int, str | int]) -> list[date]:
     return [day for day in dict.fromkeys(days) if FIRST_YEAR <= day.year <= LAST_YEAR]
 
 
+def _year(digits: str) -> str:
+    return ("" if len(digits) == 4 else "20" if digits < "70" else "19") + digits
+
+
 def possible_days(cell: Cell) -> list[date]:
     """None, one, or for 01/02/2024 two: the day first, then the month first."""
     if isinstance(cell, date):
@@ -63,10 +67,10 @@ def possible_days(cell: Cell) -> list[date]:
     if found := _YEAR_FIRST.fullmatch(cell):
         return _days((found[1], found[3], found[4]))
     if found := _DOTTED.fullmatch(cell):
-        century = "" if len(found[3]) == 4 else "20" if found[3] < "70" else "19"
-        return _days((century + found[3], found[2], found[1]))
+        return _days((_year(found[3]), found[2], found[1]))
     if found := _EITHER.fullmatch(cell):
-        return _days((found[4], found[3], found[1]), (found[4], found[1], found[3]))
+        year = _year(found[4])
+        return _days((year, found[3], found[1]), (year, found[1], found[3]))
     if found := _SPELT.fullmatch(folded(cell)):
         return _days((found[5], MONTHS.get(found[2] or found[3], 0), found[1] or found[4]))
     return []

@@ -20,7 +20,10 @@ _FORMS = [
         (12, rf"(?P<part>[0-9]{{2}}(?=\.)|[0-9]{{1,2}}(?=[/-]))[./-]{_YEAR}"),
     )
 ]
-_MARK = re.compile(r" ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹⁰]+[)⁾]?| \(?[1-9]\)|\([1-9]\)|\[(?:note )?[1-9][0-9]?\])$")
+_MARK = re.compile(
+    r" ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹⁰]+[)⁾]?| \(?[1-9]\)|(?<=[0-9 ])[a-d]\)"
+    r"|\([1-9]\)|\[(?:note )?[1-9][0-9]?\])$"
+)
 # A year of four digits, or of two after FY or a month's name; then perhaps the year that follows.
 _YEARS = re.compile(
     r"(?:(?<![0-9.,])(?P<long>[0-9]{4})|(?<=[a-z]\.)(?P<dotted>[0-9]{4})"

@@ -9,8 +9,8 @@ from tasks.units import CURRENCIES, INDEX, PERCENT, is_unit
 _SCALES = {
     word: scale
     for scale, words in {
-        "k": """k t 1000 000 000s 1000s tsd ths tausend tausenden thousand thousands mille millier
-            milliers mila migliaia miles milhares duizend tusen tusind""",
+        "k": """k t 1000 000 000s 1000s x1000 tsd ths tausend tausenden thousand thousands
+            mille millier milliers mila migliaia miles milhares duizend tusen tusind""",
         "m": """m mm mn mln mio mios mil mill million millions millionen milione milioni 1000000
             millones milhoes miljoen miljoner""",
         "bn": """b bn bln mrd mrds mia md mds mld milliarde milliarden milliard milliards miliardo
@@ -73,7 +73,8 @@ _SCALE_HINT = re.compile(
     r"|milliers|milliarden|milliards|milioni|miliardi|migliaia|thousands?|billions?|billionen"
     r"|trillions?|lakhs?|crores?|000s?|[tkm](?:chf|eur|usd|gbp)|tfr|mkr|tkr)\b"
     r"|\b(?:mnkr|mdkr|miles de|millones|milhares|milhoes|duizend|miljoen|miljoner|miljard(?:er)?)\b"
-    r"|\bx 1 ?000\b"
+    r"|\bx ?1 ?000\b|\b(?:in|en) (?:100?(?: ?000)?|hundreds|hundert|rappen|cents|pence|centimes)\b"
+    r"(?! (?:jahren|years|ans|gemeinden|prozent))|\b(?:in promille|per mille|basis points)\b"
 )
 
 
@@ -160,6 +161,8 @@ def unit_of_code(text: str, currency: str) -> str:
     code, _, label = text.partition(":")
     if _PER_CENT_CODE.fullmatch(code) or is_share(text) or text.startswith("%"):
         return PERCENT
+    if _GOODS.search(folded(text)):
+        return INDEX
     forms = (text, code.removeprefix("CP_"), label.strip())
     return next(filter(None, (parse_unit(form, currency) for form in forms)), "")
 

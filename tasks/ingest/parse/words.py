@@ -48,7 +48,8 @@ KINDS = _by_word(
     budget="budget, budgets, voranschlag, voranschlage, preventivo, preventivi,"
     "adopted budget, approved budget, enacted budget, budget estimate, budget estimates",
     plan="""plan, finanzplan, finanzplane, planjahr, planjahre, finanzplanjahr, afp, iafp, kef, ifp,
-        fipla, aufgaben und finanzplan, integrierter aufgaben und finanzplan, plan financier,
+        fipla, lfp, fap, ifap, efp, legislaturfinanzplan, finanz und aufgabenplan,
+        aufgaben und finanzplan, integrierter aufgaben und finanzplan, plan financier,
         plan financier quadriennal, planification financiere, piano finanziario, financial plan""",
     forecast="forecast, prognose, prevision, previsions, previsione",
     measure="measure, massnahme, mesure, misura",

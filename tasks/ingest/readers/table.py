@@ -14,7 +14,9 @@ from tasks.ingest.parse.table.naming import tell_apart
 from tasks.ingest.parse.table.pure_numbers import mark_pure_numbers
 from tasks.ingest.parse.table.sheet import read_sheet
 from tasks.ingest.reading import Caution, Context, Figure, Reading
+from tasks.numbers import exact
 from tasks.units import split_amount
+from tasks.words.language import ENGLISH
 
 _BEYOND_ANY_TAX = 1e13
 
@@ -91,10 +93,7 @@ def _too_large(figures: list[Figure], unit: str) -> list[Caution]:
     large = (f for f in figures if f.unit == unit and abs(f.value) * scale > _BEYOND_ANY_TAX)
     if currency not in ("CHF", "EUR", "GBP", "USD") or not (figure := next(large, None)):
         return []
-    text = (
-        f"{figure.text} {unit} is more than any state collects. If the file is in {currency}, "
-        f"give --unit {currency}."
-    )
+    text = ENGLISH("message.too_large", value=f"{exact(figure.value)} {unit}")
     return [Caution("unit", figure.series, figure.period, figure.place, text)]
 
 

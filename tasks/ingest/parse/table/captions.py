@@ -28,7 +28,8 @@ Text = tuple[str, str]  # and its place
 _LONGEST_TITLE = 120  # characters; a longer text is a note
 _PURE = re.compile(
     r"\b(?:veranderung(?:en|sraten?)?|wachstum(?:sraten?)?|zuwachs(?:raten?)?|anteile|steuerquoten?"
-    r"|growth|change (?:on|from|over)|shares? (?:of|in)|ratios?|variation|croissance|variazione)\b"
+    r"|growth|yoy|y y|change (?:on|from|over)|shares? (?:of|in)|ratios?"
+    r"|variation|croissance|variazione)\b"
 )
 
 

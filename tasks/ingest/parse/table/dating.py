@@ -16,6 +16,7 @@ from tasks.ingest.parse.grid import Cell
 from tasks.ingest.parse.period_cells import period_of_day
 from tasks.ingest.parse.refusal import Refusal, quoted
 from tasks.ingest.reading import Caution, Reading
+from tasks.words.language import ENGLISH
 
 SEASON_NAMES = {1: "years", 4: "quarters", 12: "months"}
 _EAST = 13  # from this hour on, a whole hour in UTC is midnight somewhere east of it
@@ -54,10 +55,7 @@ def periods_of_dates(
         known = own if len(own) > 1 else set(days.values())
         found = None if headed in (4, 12) else fiscal_years(known, first_month, headed == 1)
         if found and len({day.month for day in known}) > 1:
-            text = (
-                f"The end of the fiscal year moves in {series or 'the table'}, so one year is "
-                "longer or shorter than the others."
-            )
+            text = ENGLISH("message.year_moves")
             reading.cautions.append(Caution("year_end", series, "", place, text))
         season = 1 if found else season_of_days(known, headed)
         found = found or {day: period_of_day(day, season or 1) for day in own}

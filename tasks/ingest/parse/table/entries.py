@@ -24,6 +24,7 @@ from tasks.ingest.parse.words import NO, YES, folded, is_cumulative, kind_word, 
 from tasks.ingest.reading import Caution, Reading
 from tasks.kinds import NAMED_KINDS
 from tasks.periods import split_period
+from tasks.words.language import ENGLISH
 
 _FIELDS = ("kind", "published", "source", "name", "lasting")
 
@@ -120,8 +121,8 @@ class Entries:
         said = [(name, place) for name, place in places.items() if is_cumulative(name)]
         if places and self.captions.cumulative and not said:
             said = [self.captions.cumulative]
-        remedy = "speaks of totals of the year so far. If the figures are such, give --cumulative."
-        return [Caution("cumulative", "", "", at, f"{quoted(text)} {remedy}") for text, at in said]
+        texts = ((at, ENGLISH("message.so_far", label=quoted(label))) for label, at in said)
+        return [Caution("cumulative", "", "", *placed) for placed in texts]
 
     def _whens(self) -> list[When]:
         """Each period as the table has it, in the order in which it is read."""
@@ -180,7 +181,7 @@ class Entries:
         for text in (name.label, written(self.layout.head[column.index]), *column.above):
             if common and self._vague(text) and not labels.given.unit:
                 raise self._units.doubt(quoted(text), place, likely_unit(text, labels.currency))
-        day = self._days.get(cells.get("published", ""))
+        day = self._days.get(cells.get("published", ""), column.published)
         settler.check_gap("published", day.isoformat() if day else "", "", place)
         if kind in NAMED_KINDS and not own["name"]:
             raise Refusal(f"a {kind} needs a name. Give it one in a column `name`.", place)

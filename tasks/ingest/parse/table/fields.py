@@ -2,6 +2,7 @@
 
 import re
 
+from tasks.ingest.parse.dates import possible_days
 from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.numbers import MISSING, is_number
 from tasks.ingest.parse.period_cells import parse_part, parse_period
@@ -13,6 +14,7 @@ from tasks.ingest.parse.unit_words import unit_of_code
 from tasks.ingest.parse.words import MAYBE_KIND, folded, header_word, is_total, kind_word, words_in
 
 SEASON_OF_HEADER = {"year": 1, "quarter": 4, "month": 12}
+_VERSIONS = ("vintage", "release date", "as of", "stand", "datenstand", "edition")
 _CODE = re.compile("[A-Z]+_[A-Z0-9_]+")
 _MULTIPLIERS = ("unit mult", "unit multiplier", "scalar factor", "scale", "magnitude", "powercode")
 
@@ -34,6 +36,8 @@ def take_fields(layout: Layout, labels: Labels) -> list[int]:
     rest = []
     for index, cell in enumerate(layout.head):
         word = header_word(cell)
+        if index not in taken and _dates_versions(layout, index):
+            word = "published"
         if index in taken or word == "remark" or index == layout.fields.get("part"):
             continue
         if word in PERIOD_WORDS and not layout.across:
@@ -77,6 +81,8 @@ def _take_part(layout: Layout, free: list[int], labels: Labels) -> None:
             break
         cells = [cell for cell in layout.cells(index) if not is_total(cell)]
         headed = SEASON_OF_HEADER.get(header_word(layout.head[index]), 1)
+        if period is not None and _counts_months(layout.head[index], cells):
+            headed = 12
         alone = period is None and layout.head[index] == "" and layout.columns[0].index == 1
         if headed > 1 and not any(map(parse_period, cells)):
             seasons[index] = headed
@@ -86,6 +92,12 @@ def _take_part(layout: Layout, free: list[int], labels: Labels) -> None:
         index = max(seasons, key=lambda i: (seasons[i], not any(map(is_number, layout.cells(i)))))
         layout.fields["part"], layout.season = index, seasons[index]
         layout.aside |= seasons.keys() - {index}
+
+
+def _counts_months(head: Cell, cells: list[Cell]) -> bool:
+    """Ledgers head the months "Period"."""
+    parts = [parse_part(cell, 12) for cell in cells] if "period" in words_in(head) else []
+    return all(parts) and any(part and part.number > 4 for part in parts)
 
 
 def _season_of(cells: list[Cell], alone: bool, labels: Labels) -> int:
@@ -98,6 +110,19 @@ def _season_of(cells: list[Cell], alone: bool, labels: Labels) -> int:
     counted = (s for s in (4, 12) if numbers[:s] == [str(n + 1) for n in range(s)])
     season = max(counted, default=0)
     return season if alone and str(season + 1) not in numbers else 0
+
+
+def _dates_versions(layout: Layout, index: int) -> bool:
+    """Whether a column such as "vintage" gives one period several days."""
+    if layout.across or folded(written(layout.head[index])) not in _VERSIONS:
+        return False
+    if "published" in map(header_word, layout.head) or not all(
+        map(possible_days, layout.cells(index))
+    ):
+        return False
+    rows, period = layout.grid.rows, layout.fields["period"]
+    pairs = {(rows[row][period], rows[row][index]) for row in layout.body}
+    return len(pairs) > len({when for when, _ in pairs})
 
 
 def _has_amounts(layout: Layout, index: int) -> bool:

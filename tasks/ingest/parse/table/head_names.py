@@ -158,6 +158,9 @@ def _paths(layout: Layout, rows: list[int], stacked: bool, labels: Labels) -> li
                 m and (text != "" or not t)
                 for m, text, t in zip(more, tiers[row], totals, strict=True)
             ]
+        for i, text in enumerate(tiers[row]):  # a label ends where a new group begins above it
+            if not text and any(tiers[other][i] for other in rows if other < row):
+                more[i] = False
         spread = (
             _spread(tiers[row], more)
             if row < layout.header.row or not layout.across

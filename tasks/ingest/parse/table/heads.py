@@ -1,7 +1,9 @@
 """What a header of one or more rows says about each column: kind, unit, month or quarter."""
 
+import re
 from typing import NamedTuple
 
+from tasks.ingest.parse.dates import days_in_name
 from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import Part, parse_part, parse_period
@@ -44,6 +46,16 @@ def read_heads(layout: Layout, lower: list[int], upper: list[int], labels: Label
     layout.columns = [column for column in layout.columns if column.index not in layout.aside]
     if not layout.across:
         _drop_empty(layout, labels)
+        _take_vintages(layout, labels)
+
+
+def _take_vintages(layout: Layout, labels: Labels) -> None:
+    """ALFRED has a column for each day of publication: TAX_20230301."""
+    heads = [re.fullmatch(r"(.+)_([0-9]{8})", column.series) for column in layout.columns]
+    if len(heads) > 1 and all(head and days_in_name(head[2]) for head in heads):
+        for column, head in zip(layout.columns, filter(None, heads), strict=True):
+            if not labels.knows(column.series):
+                column.series, column.published = labels.series(head[1]), days_in_name(head[2])[0]
 
 
 def _drop_empty(layout: Layout, labels: Labels) -> None:
@@ -93,7 +105,7 @@ def _take(layout: Layout, index: int, labels: Labels) -> bool:
     named = [c for c, facts in zip(cells, said, strict=True) if c != "" and not any(facts)]
     if not stated or (named and all(facts == _Said(unit=PERCENT) for facts in stated)):
         return False
-    carried, skipped = _Said(), False
+    carried, label, skipped = _Said(), "", False
     for position, (column, cell, facts) in enumerate(zip(layout.columns, cells, said, strict=True)):
         skipped = labels.skips(cell) if cell != "" else skipped and bool(any(carried))
         if skipped or _is_computed(layout, column, cell, facts):
@@ -115,8 +127,9 @@ def _take(layout: Layout, index: int, labels: Labels) -> bool:
             )
         carried = facts if any(facts) else carried  # as under a merged cell
         _add(layout, index, column, carried, any(facts))
-        if facts.unit == PERCENT and labels.split(written(cell))[0]:
-            column.below += (written(cell),)
+        label = written(cell) or label
+        if carried.unit == PERCENT and labels.split(label)[0]:
+            column.below += (label,)
     layout.tiers.append(index)
     return True
 

@@ -6,6 +6,7 @@ head of its column.
 
 import re
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 from tasks.errors import listed
@@ -33,6 +34,7 @@ class Column:
     part: Part | None = None
     kind: str = ""
     unit: str = ""
+    published: date | None = None
     above: tuple[str, ...] = ()  # group heads, which tell columns of one name apart
     below: tuple[str, ...] = ()
 

@@ -9,6 +9,7 @@ from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import labelled_year, parse_part, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.layout import Layout
+from tasks.ingest.parse.unit_words import parse_unit
 from tasks.ingest.parse.words import folded, is_code, is_comparison, is_total, kind_word, kinds_in
 
 _FOOTNOTE = re.compile(
@@ -32,6 +33,8 @@ def amounts_in(row: Row) -> list[int]:
     if not found or len(found) > 2:
         return found
     first = written(row[filled[0]])
+    if len(filled) == 1 and parse_unit(first, "CHF"):
+        return []  # CHF 1'000
     numbered = re.fullmatch(r"\(?[0-9]{1,2}(?:\.[0-9]{1,2})?[.)]?", first)
     if numbered and len(filled) > 1 and not is_number(row[filled[1]]):
         return []  # a note, or a line of the contents

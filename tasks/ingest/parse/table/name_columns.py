@@ -12,6 +12,7 @@ from tasks.ingest.parse.table.fields import SEASON_OF_HEADER
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
 from tasks.ingest.parse.table.signs import PERIOD_WORDS
+from tasks.ingest.parse.unit_words import split_unit
 from tasks.ingest.parse.words import (
     header_word,
     is_code,
@@ -20,6 +21,7 @@ from tasks.ingest.parse.words import (
     names_a_topic,
     words_in,
 )
+from tasks.units import split_amount
 
 
 def take_labels(layout: Layout, rest: list[int], labels: Labels) -> None:
@@ -118,9 +120,10 @@ def _one_measure(layout: Layout, chosen: list[int], kinds: list[int]) -> list[in
     if kinds and all(is_comparison(written(layout.head[i])) for i in others):
         return kinds
     heads = listed(quoted(layout.head[index]) for index in chosen)
+    money = (i for i in others if split_amount(split_unit(written(layout.head[i]), "CHF")[1]))
     raise layout.refusal(
         f"{heads} may each hold the values. To name the right one, "
-        f"{rerun(flags('value-from', layout.name_of(others[-1])))}, for example."
+        f"{rerun(flags('value-from', layout.name_of(next(money, others[-1]))))}, for example."
     )
 
 

@@ -22,7 +22,7 @@ _COUNT = re.compile(
 )
 _INDEX = re.compile(r".*= ?100\b")
 _PER_CENT = re.compile(
-    r".*\b(?:pct|percent|prozent|growth rate|wachstumsrate|steuerquote|fiskalquote)\b"
+    r".*\b(?:pct|percent|prozent|growth rate|yoy|y y|wachstumsrate|steuerquote|fiskalquote)\b"
     r"|(?:inflation|teuerung)(?:srate| rate)?$"
 )
 _SHARE = re.compile(r"(?:anteil|share|part|quota|quote|veranderung|change|growth|variation)\b")

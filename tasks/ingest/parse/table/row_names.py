@@ -10,6 +10,7 @@ from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.captions import Captions, row_text
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import SHEET, Layout
+from tasks.ingest.parse.words import is_comparison
 
 _OF_WHICH = re.compile(r"[-–•· ]*(?:davon|darunter|of which|o/w|dont|di cui)\b|[-–•·] ", re.I)
 
@@ -47,9 +48,12 @@ def row_names(
                 cells = (next((row[i] for i in reversed(layout.groups) if row[i] != ""), ""),)
         label, series, kind, unit = read(cells, any(row[i] != "" for i in layout.units))
         above = (*headings, *groups)
-        if layout.across and not series and (kind or unit):  # "in %" or "Budget" under a name
+        has_kind = "kind" in layout.fields and row[layout.fields["kind"]] != ""
+        if (
+            layout.across and not series and (kind or unit or (has_kind and main))
+        ):  # "in %" or "Budget" under a name
             series = main or (labels.series(headings[-1]) if headings and not section else "")
-        elif layout.across and _OF_WHICH.match(label):
+        elif layout.across and (_OF_WHICH.match(label) or is_comparison(series.partition(" ")[0])):
             above += (main,)
         else:
             main = series

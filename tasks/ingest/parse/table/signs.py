@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from tasks.ingest.parse.grid import Cell, Grid, Row
+from tasks.ingest.parse.grid import Cell, Grid, Row, written
 from tasks.ingest.parse.numbers import MISSING, is_number
 from tasks.ingest.parse.period_cells import PeriodCell, parse_period
-from tasks.ingest.parse.unit_words import split_unit
+from tasks.ingest.parse.unit_words import parse_unit, split_unit
 from tasks.ingest.parse.words import header_word
 
 PERIOD_WORDS = ("year", "period", "quarter", "month")
@@ -44,7 +44,8 @@ def period_columns(row: Row) -> list[int]:
 
 def numbers_besides(row: Row, columns: list[int]) -> bool:
     taken = set(columns)
-    return any(is_number(cell) for column, cell in enumerate(row) if column not in taken)
+    others = (cell for column, cell in enumerate(row) if column not in taken and is_number(cell))
+    return any(cell is not row[0] or not parse_unit(written(cell), "CHF") for cell in others)
 
 
 def runs_across(row: Row) -> bool:

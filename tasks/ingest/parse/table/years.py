@@ -19,6 +19,7 @@ from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.words import year_sort
 from tasks.ingest.reading import Caution
 from tasks.periods import months_ahead, period_text, split_period
+from tasks.words.language import ENGLISH
 
 When = tuple[Cell, Part | None]
 
@@ -82,10 +83,7 @@ class Years:
         steps = [(a, b) for a, b in pairwise(self._whens) if a[1] and b[1] and a[1].season == 12]
         new_year = any(a[0] != b[0] and (a[1], b[1]) == _NEW_YEAR for a, b in steps)
         if not titled and self._first > 1 and self._is_grid_of_quarters():
-            text = (
-                "Nothing tells whether these quarters are the calendar's. They were taken as "
-                f"those of fiscal years from {month_name[self._first]}."
-            )
+            text = ENGLISH("message.fiscal_quarters")
             self._warn(text, self._layout.grid.place(self._layout.header.row))
             return True
         return titled == "fiscal" and not new_year
@@ -139,11 +137,7 @@ class Years:
         """A project whose year begins by June names it by its start, and this table by its end."""
         first = (last_month(text) or 12) % 12 + 1
         if first != self._first:
-            self._warn(
-                f"{quoted(text)} means years from {month_name[first]}, and the project's are from "
-                f"{month_name[self._first]}. Set fiscal_year_start = {first} under [project].",
-                place,
-            )
+            self._warn(ENGLISH("message.other_year", label=quoted(text), month=first), place)
         elif 1 < first <= 6:
             self.notes.append(
                 f"The year that ends in {month_name[first - 1]} 2025 was read as 2024."

@@ -1,0 +1,157 @@
+"""Further ways in which offices write their tables. The numbers are made up."""
+
+import pytest
+
+from tasks.words.messages import recognised
+from tests.tasks.ingest.readable import brief, read_content, refusal
+
+JULY, APRIL = {"start": 7}, {"start": 4}
+ONS = "Title,VAT\nCDID,NZGF\nPreUnit,£\nUnit,m\nRelease date,21-11-2025\n2023,19\n2023 JAN,2\n"
+
+READ = {
+    "Eurostat": (
+        "unit,geo\\TIME_PERIOD\t2021 \t2022 \nTHS_EUR,AT\t30 b\t: c\nPC_GDP,AT\t7.5 e\t: \n",
+        {},
+        "THS_EUR,AT 2021 30 kEUR; PC_GDP,AT 2021 7.5 %",
+    ),
+    "ONS": (ONS, {}, "VAT 2023 19 mGBP; VAT 2023-01 2 mGBP"),
+    "a code of units": ("INDICATOR,MEASURE,TIME,Value\nREV,PC_GDP,2021,28\n", {}, "REV 2021 28 %"),
+    "StatCan": (
+        "REF_DATE,Operations,UOM,SCALAR_FACTOR,VECTOR,VALUE\n"
+        "2021,Income,Dollars,millions,v1,4\n2021,Goods,Dollars,thousands,v2,2\n",
+        {"project_unit": "bnCAD"},
+        "Income 2021 4 mCAD; Goods 2021 2 kCAD",
+    ),
+    "sources of revenue": (
+        "Source,FY24 Actual,FY25 Adopted,% Change\nSales,4,5,25%\n",
+        JULY,
+        "Sales 2024 4; Sales budget 2025 5",
+    ),
+    "off budget": ("Year,Off-Budget\n2024,4\n", {}, "Off-Budget 2024 4"),
+    "a kind in two words": ("Jahr;Zoll Plan financier\n2024;4\n", {}, "Zoll plan 2024 4"),
+    "kinds down": (
+        "Steuer;Art;2022;2023\na;Budget;4;\n;Rechnung;5;\n",
+        {},
+        "a budget 2022 4; a 2022 5",
+    ),
+    "a group ends": (
+        "Jahr;NP;;Total\n;Lohn;Vermögen;\n2021;7;1;8\n",
+        {},
+        "Lohn 2021 7; Vermögen 2021 1; Total 2021 8",
+    ),
+    "changes under each tax": (
+        "x;2022;2023\na;4;\nVeränderung in %;2;\nb;5;\nVeränderung in %;1;\n",
+        {},
+        "a 2022 4; a, Veränderung 2022 2 %; b 2022 5; b, Veränderung 2022 1 %",
+    ),
+    "a title over each grid": (
+        "VAT\nMonth,2023,2024\nJan,1,\nFeb,2,\n\nDuty\nMonth,2023,2024\nJan,3,\nFeb,4,\n",
+        {},
+        "VAT 2023-01 1; VAT 2023-02 2; Duty 2023-01 3; Duty 2023-02 4",
+    ),
+    "a unit under both tables": (
+        "Jahr;a;;Jahr;b\n2023;1;;2020;2\nin 1000 Fr.\n",
+        {},
+        "a 2023 1 kCHF; b 2020 2 kCHF",
+    ),
+    "a unit under the range": (
+        "Jahr;a\n2023;1\nin 1000 Fr.\n",
+        {"range": "A1:B2"},
+        "a 2023 1 kCHF",
+    ),
+    "named by its end": (
+        "Year ended March 31\nTax,2023,2024\na,1,2\n",
+        APRIL,
+        "a 2022 1; a 2023 2",
+    ),
+    "and so in each head": ("Tax,Year ended 31 March 2023\na,1\n", APRIL, "a 2022 1"),
+    "six digits": ("Monat;a\n202301;1\n202302;2\n", {}, "a 2023-01 1; a 2023-02 2"),
+    "short US dates": ("date,a\n1/31/23,1\n2/28/23,2\n", {}, "a 2023-01 1; a 2023-02 2"),
+    "a scale in the cell": ("Tax,2022,2023\na,$4.1m,$2bn\n", {}, "a 2022 4.1 mUSD; a 2023 2 bnUSD"),
+    "what is no money": (
+        "in Mio.;2023;2024\nErtrag pro Kopf;3120;\nEinwohner;900;\nSteuerfuss;108;\nTaxPct;9;\n",
+        {},
+        "Ertrag pro Kopf 2023 3120 index; Einwohner 2023 900 index; Steuerfuss 2023 108 %; "
+        "TaxPct 2023 9 %",
+    ),
+    "goods": ("Year,Cigars (000 kg)\n2024,4\n", {}, "Cigars (000 kg) 2024 4 index"),
+    "totals beside months": (
+        "Month,a,a YTD\n2024-01,1,1\n2024-02,2,3\n",
+        {"cumulative": True},
+        "a 2024-01 1; a 2024-02 2; a YTD 2024-01 1; a YTD 2024-02 2",
+    ),
+    "totals of a July year": (
+        "Month,a\n2024-05,9\n2024-06,10\n2024-07,2\n2024-08,5\n",
+        JULY | {"cumulative": True},
+        "a 2024-06 1; a 2024-07 2; a 2024-08 3",
+    ),
+    "chosen columns": (
+        "when,who,what,gross,net\n2024,x,a,2,1\n2024,y,a,4,-9\n2024,z,a,6,5\n2024,z,b,8,7\n",
+        {"period_from": "when", "series_from": ["who", "what"], "value_from": "net"}
+        | {"where": "what=a", "missing": "-9"},
+        "x, a 2024 1; z, a 2024 5",
+    ),
+    "case and spacing": ("Jahr;VERRECHNUNGS STEUER\n2024;4\n", {}, "vst 2024 4"),
+}
+WARNED = {
+    "cumulative": ("Receipts, year to date\nTax,Jan 2024,Feb 2024\nVAT,10,22\n", {}),
+    "year_end": ("Years ending June 30\nTax,2023,2024\na,1,2\n", {}),
+    "year_end of quarters": ("Quarter,2023,2024\n1,1,2\n2,3,4\n", JULY | {"series": "a"}),
+    "unit": ("Jahr;a\n2024;377611900\n", {}),
+    "gap": ("Month,a\n2024-02,2\n2024-03,5\n", {"cumulative": True}),
+}
+REFUSED = {
+    "per head": ("Ertrag pro Kopf\nJahr;a\n2023;3120\n", "--unit index"),
+    "growth": ("Annual growth\nJahr;a\n2023;2.1\n", '--unit "%"'),
+    "an odd scale": ("in 100 Fr.\nJahr;a\n2023;2\n", "leaves the unit"),
+    "the likely scale": ("R'000,2021,2022\na,1,2\n", "--unit kCHF"),
+    "a unit for one row": ("x;2022;2023\na (in 1000 Fr.);1;2\nb;3;4\n", "not said here"),
+    "a number without a head": ("Jahr;a;\n2022;1;7\n2023;2;8\n", "--range A1:B3"),
+    "dates beside years": (
+        "Record Date,Fiscal Year,a\n2024-10-31,2025,1\n2024-11-30,2025,2\n",
+        '--period-from "Record Date"',
+    ),
+}
+
+
+@pytest.mark.parametrize("case", READ)
+def test_a_notation_is_read(tmp_path, case):
+    text, options, expected = READ[case]
+    figures = brief(read_content(tmp_path, text, **options))
+    assert "; ".join(f.replace(" actual", "").removesuffix(" mCHF") for f in figures) == expected
+
+
+@pytest.mark.parametrize("case", WARNED)
+def test_a_doubt_is_a_warning_in_every_language(tmp_path, case):
+    (caution,) = read_content(tmp_path, WARNED[case][0], **WARNED[case][1]).cautions
+    assert caution.check == case.split()[0]
+    assert recognised(caution.text)
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_a_refusal_names_the_option(tmp_path, case):
+    assert REFUSED[case][1] in refusal(tmp_path, REFUSED[case][0])
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["(Dollars in Thousands)", "$000", "US$ '000", "thousands of U.S. dollars", "USD 1000"],
+)
+@pytest.mark.parametrize("table", ["{};;\nYear;a;b\n2023;4;5\n", "{};2023;2024\na;4;5\n"])
+def test_a_unit_above_or_in_the_corner(tmp_path, title, table):
+    assert {f.unit for f in read_content(tmp_path, table.format(title)).figures} == {"kUSD"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,a_20230301,a_20240301\n2022-01-01,410,412\n",
+        "series,vintage,year,value\na,2023-03-01,2022,410\na,2024-03-01,2022,412\n",
+    ],
+)
+def test_versions_are_dated_by_the_file(tmp_path, text):
+    figures = read_content(tmp_path, text).figures
+    assert [(f.series, f.value, f.published.year) for f in figures] == [
+        ("a", 410, 2023),
+        ("a", 412, 2024),
+    ]
