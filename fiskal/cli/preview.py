@@ -26,7 +26,8 @@ def show_preview(figures: pd.DataFrame) -> None:
     stub = rows["place"].agg(_span).rename("cells").reset_index()
     if stub["published"].nunique() == 1:
         stub = stub.drop(columns="published")
-    values = shown.assign(row=rows.ngroup(), text=shown["value"].map(amount))
+    decimals = shown.groupby("unit")["value"].transform(_decimals).astype(int)
+    values = shown.assign(row=rows.ngroup(), text=list(map(amount, shown["value"], decimals)))
     values = values.drop_duplicates(["row", "year"], keep="last")
     years = values.pivot(index="row", columns="year", values="text").fillna("")
     for block in _blocks(stub, years):
@@ -38,6 +39,11 @@ def show_preview(figures: pd.DataFrame) -> None:
     if len(revised := figures[figures["change"] == "revised"]):
         say("\nRevised")
         draw(revised[["series", "kind", "period", "name", "value", "previous", "unit", "place"]])
+
+
+def _decimals(values: pd.Series) -> int:
+    """As many as the figures have, up to three."""
+    return next((n for n in range(3) if (values.round(n) - values).abs().max() < 1e-9), 3)
 
 
 def _blocks(stub: pd.DataFrame, years: pd.DataFrame) -> list[list[str]]:

@@ -41,7 +41,7 @@ def test_a_readers_options_hold_in_the_inbox_and_stay_with_the_vintage(tmp_path)
     release = projects.publish(project)
     assert project.show("wage")["value"].iloc[-1] == pytest.approx(402.025)
     projects.edit(project, 'kind = "total"', 'kind = "current"')
-    assert set(project.verify(release)["result"]) == {"ok"}
+    assert project.verify(release)["ok"].all()
 
 
 def test_two_readers_for_one_file(tmp_path):

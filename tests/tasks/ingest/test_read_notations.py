@@ -97,6 +97,7 @@ WARNED = {
     "cumulative": ("Receipts, year to date\nTax,Jan 2024,Feb 2024\nVAT,10,22\n", {}),
     "year_end": ("Years ending June 30\nTax,2023,2024\na,1,2\n", {}),
     "year_end of quarters": ("Quarter,2023,2024\n1,1,2\n2,3,4\n", JULY | {"series": "a"}),
+    "year_end of FY": ("Year,a\nFY2024,1\n", APRIL),
     "unit": ("Jahr;a\n2024;377611900\n", {}),
     "gap": ("Month,a\n2024-02,2\n2024-03,5\n", {"cumulative": True}),
 }

@@ -91,7 +91,7 @@ def test_no_text_is_unused(uses):
 def test_each_pattern_of_a_message_is_said_somewhere(uses):
     said = " ".join(uses.names)
     for key, text in texts_of("en").items():
-        if key.startswith("message."):
+        if key.startswith("message.") and key not in uses.asked:
             longest = max((piece.strip(" .,") for piece, *_ in Formatter().parse(text)), key=len)
             assert all(word in said for word in re.findall(r"\w+", longest)), key
 

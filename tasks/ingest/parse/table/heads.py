@@ -1,6 +1,7 @@
 """What a header of one or more rows says about each column: kind, unit, month or quarter."""
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 from tasks.ingest.parse.dates import days_in_name
@@ -105,6 +106,8 @@ def _take(layout: Layout, index: int, labels: Labels) -> bool:
     named = [c for c, facts in zip(cells, said, strict=True) if c != "" and not any(facts)]
     if not stated or (named and all(facts == _Said(unit=PERCENT) for facts in stated)):
         return False
+    heads = [(c.period or layout.head[c.index], c.part) for c in layout.columns]
+    recurring = {head for head, count in Counter(heads).items() if count > 1}
     carried, label, skipped = _Said(), "", False
     for position, (column, cell, facts) in enumerate(zip(layout.columns, cells, said, strict=True)):
         skipped = labels.skips(cell) if cell != "" else skipped and bool(any(carried))
@@ -119,7 +122,12 @@ def _take(layout: Layout, index: int, labels: Labels) -> bool:
             if header_word(cell) != "value" and any(map(is_number, layout.cells(column.index))):
                 raise _odd_one(layout, index, column, "kind or unit", "actual, budget or mCHF")
             carried = facts
-        if cell == "" and any(carried) and not _carries(layout, position, carried, len(stated)):
+        recurs = heads[position] in recurring
+        if (
+            cell == ""
+            and any(carried)
+            and not _carries(layout, position, carried, len(stated), recurs)
+        ):
             raise Refusal(
                 "this cell is empty, and it is open whether the label to its left holds for it "
                 "too. Fill it in.",
@@ -161,11 +169,10 @@ def _odd_one(layout: Layout, index: int, column: Column, what: str, like: str) -
     )
 
 
-def _carries(layout: Layout, position: int, facts: _Said, labels_in_row: int) -> bool:
+def _carries(layout: Layout, position: int, facts: _Said, labels_in_row: int, recurs: bool) -> bool:
     """Whether a label surely reaches over the empty cell at this position."""
     columns, first = layout.columns, layout.columns[0]
-    heads = [(c.period or layout.head[c.index], c.part) for c in columns]
-    if labels_in_row > 1 and heads.count(heads[position]) > 1 and (first.kind or first.unit):
+    if labels_in_row > 1 and recurs and (first.kind or first.unit):
         return True  # the same heads recur under each label
     if not layout.across:
         from_the_first = facts.kind in ("", first.kind) and facts.unit in ("", first.unit)

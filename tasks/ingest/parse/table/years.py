@@ -114,6 +114,8 @@ class Years:
             found = found._replace(period=self._named(cell, int(found.period), place))
         elif self._end and len(found.period) == 4:
             found = found._replace(period=self._ending_in(int(found.period), *self._end))
+        elif 1 < self._first <= 6 and (found.fiscal or (part and self.headed == "fiscal")):
+            self._warn(ENGLISH("message.named_by_start", label=quoted(cell)), place)
         if not (part := found.part or part):
             return found
         if len(found.period) != 4:
