@@ -20,6 +20,9 @@ def forecast(years: Years) -> Fit:
             "start": int(made.start[row, 0]),
             "growth": float(np.expm1(made.growth[row, -1])),
             **({"elasticity": float(made.elasticity[row, 0])} if rule == "base" else {}),
+            "elasticity_given": bool(
+                years.elasticity is not None and np.isfinite(years.elasticity[row, 0])
+            ),
             "pull": float(made.pull[row, 0]),
             "set_aside": np.flatnonzero(made.set_aside[row, ::-1]).tolist(),
             "steps": np.flatnonzero(made.steps[row, ::-1]).tolist(),

@@ -46,8 +46,9 @@ def annual(years: Years) -> Annual:
     empty = count(np.isfinite(totals)) == 0
 
     based, base, ahead = _base(years, actuals)
-    if (given := years.elasticity) is not None:
-        base, ahead = given * base, given * ahead
+    given = np.full(based.shape, np.nan) if years.elasticity is None else years.elasticity
+    own, given = np.isnan(given), np.nan_to_num(given, nan=1)
+    base, ahead = given * base, given * ahead
     logs = np.log(np.where(odd, np.nan, np.abs(actuals)))
     beyond_base = logs - lagged(logs) - base
     steps = steps_among(beyond_base)
@@ -58,7 +59,7 @@ def annual(years: Years) -> Annual:
 
     ages = np.arange(WINDOW)[::-1]
     past = np.where(steps, np.nan, logs - lagged(logs))
-    way = course(until_age(past, start), until_age(base, start), ahead, based, given is None)
+    way = course(until_age(past, start), until_age(base, start), ahead, based, own)
     few = (count(np.isfinite(logs)) < FEWEST_FOR_TREND) & ~based
     grown = ~(empty | abolished | level | few)
     drift = way.growth[:, :1] - ahead[:, :1]
@@ -77,7 +78,7 @@ def annual(years: Years) -> Annual:
         np.select([empty, abolished, level, few, ~based], [5, 4, 3, 2, 1]),
         np.where(empty | abolished | level, 0, start),
         expected,
-        way.elasticity * (1 if given is None else given),
+        way.elasticity * given,
         np.where(grown, way.pull, 0),
     )
 

@@ -38,7 +38,7 @@ def steps_among(growth: Floats) -> Flags:
     return np.asarray(far & (count(np.isfinite(growth)) >= FEW_YEARS))
 
 
-def course(growth: Floats, base: Floats, ahead: Floats, based: Flags, estimate: bool) -> Course:
+def course(growth: Floats, base: Floats, ahead: Floats, based: Flags, estimate: Flags) -> Course:
     """From the tax's past growth, and its base's past and future growth, which are 0 without one.
 
     The last column of the past is the year of the starting actual. Without `estimate`, the tax

@@ -15,8 +15,9 @@ class Years:
     base: Floats | None = None  # rows x (time + steps): the base's log growth, NaN if unknown
     # rows x (time + open years) x season: the periods of those years and of later, open ones
     periods: Floats | None = None
-    elasticity: float | None = None  # to the base, if the user has set one
+    elasticity: Floats | None = None  # a column: the user's, or NaN where `auto` finds its own
 
     def take(self, rows: Ints) -> "Years":
-        base, periods = (None if part is None else part[rows] for part in (self.base, self.periods))
-        return Years(self.totals[rows], self.steps, base, periods, self.elasticity)
+        parts = (self.base, self.periods, self.elasticity)
+        base, periods, elasticity = (None if part is None else part[rows] for part in parts)
+        return Years(self.totals[rows], self.steps, base, periods, elasticity)

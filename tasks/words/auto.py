@@ -19,6 +19,10 @@ def how_auto(words: Words, settings: Settings, story: Mapping[str, Any]) -> str:
         base=label_of(words, settings, told["base"]),
         growth=words.percent(100 * (told["growth"] or 0), signed=True),
     )
+    if told["rule"] == "base" and told["elasticity_given"]:
+        said = words("auto.elastic", how=said, elasticity=words.exact(round(told["elasticity"], 2)))
+    if told["rule"] == "base" and told["lag"]:
+        said = words("auto.lagged", how=said, n=told["lag"])
     if abs(pull := told["pull"] or 0) >= LEAST_PULL:
         key = "auto.shortfall" if pull > 0 else "auto.excess"
         said = words(key, how=said, share=words.percent(100 * abs(pull), 0))

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.elasticity import ElasticityOptions
 from models.interface import LONGEST_LAG, Floats, Ints, Sample
+from models.method import Member
 from models.years import Years
 from tasks.engine.adjust import Adjusted
 from tasks.engine.rounds import HORIZONS, Rounds
@@ -123,10 +124,7 @@ class Rows:
         begin = np.where(known.any(axis=-1), known.argmax(axis=-1), annual.last + 1)
         totals = annual.since(begin.ravel().clip(0))
         time, periods = totals.shape[1], None
-        response = self.adjusted.known.table.options["elasticity"]
-        assert isinstance(response, ElasticityOptions)
-        given = None if response.estimate or response.value == 1 else response.value
-        if (base := self._base(time, response.lag)) is not None:
+        if (base := self._base(time, self._response.lag)) is not None:
             base = np.where(np.isnan(base[:, time:]).any(axis=1, keepdims=True), np.nan, base)
         if net.periods is not None:
             opened = max(int(((net.end - 1) // net.season - annual.last).max()), 1)
@@ -137,7 +135,25 @@ class Rows:
             inside = (at >= 0) & (at < by_year.shape[1])
             periods = by_year[np.arange(len(at))[:, None], np.where(inside, at, 0)]
             periods[~inside] = np.nan
-        return Years(totals, annual.steps, base, periods, given)
+        return Years(totals, annual.steps, base, periods, None if base is None else self._given())
+
+    @property
+    def _response(self) -> ElasticityOptions:
+        options = self.adjusted.known.table.options["elasticity"]
+        assert isinstance(options, ElasticityOptions)
+        return options
+
+    def _given(self) -> Floats:
+        """By row, the series' `elasticity`: NaN if it is the default, or cannot be estimated."""
+        table, options = self.adjusted.known.table, self._response
+        given = np.full((self.annual.last.size, 1), np.nan if options.value == 1 else options.value)
+        if options.estimate:
+            fit = Member("elasticity", "elasticity").fit(
+                self.with_base, table.options, table.min_actuals
+            )
+            for row in np.flatnonzero(fit.failure == "").tolist():
+                given[row] = fit.details(row)["elasticity"]
+        return given
 
     def _sample(self, own: Aligned, origin: int) -> Sample:
         return replace(

@@ -83,7 +83,8 @@ def _note_model(combined: Combined, member: Member, s: int, story: Story) -> Non
             plain(estimate.fit.details(row)),
             known.rounds.start + int(estimate.aligned.last[s, -1]),
         )
-        story["auto"] = details | {"last": str(last), "base": known.table.base}
+        lag = known.table.options["elasticity"].model_dump()["lag"]
+        story["auto"] = details | {"last": str(last), "base": known.table.base, "lag": lag}
         story["reads"] += [known.table.base] * (details["rule"] == "base")
         periods = [str(last - back) for back in sorted(details["set_aside"], reverse=True)]
     else:
