@@ -1,4 +1,4 @@
-"""Yearly taxes: `auto` against statsforecast and the official figures, and how its ranges hold."""
+"""Yearly taxes: `auto` against statsforecast and the official figures."""
 
 import pandas as pd
 
@@ -7,17 +7,15 @@ from benchmarks.bench import geometric_mean, mape, show, verdict
 
 
 def run(bench):
-    alone, official, running, errors = [], [], [], []
+    alone, official, running = [], [], []
     for panel in panels.annual():
-        errors.append(_errors(bench, panel).assign(panel=panel.name))
-        alone.append(_against_the_peer(bench, panel, errors[-1]))
+        alone.append(_against_the_peer(bench, panel, _errors(bench, panel)))
         if panel.official is not None:
             official.append(_with_the_official_figure(bench, panel))
             running.append(_once_the_guessed_year_is_known(bench, panel))
     _show("Two years ahead, as a share of the better peer's MAPE", alone, share=0.98, with_gdp=0.94)
     _show("With this round's official figure, as a share of its MAPE", official, share=1 + 1e-9)
     _show("The running year, once the year that its budget guessed is known", running, share=0.9)
-    _show_ranges(pd.concat(errors).dropna(subset="lower80"))
 
 
 def _errors(bench, panel, with_gdp=False):
@@ -64,16 +62,3 @@ def _show(title, rows, **aims):
     show(title, [*rows, {"panel": "geometric mean", **means}], digits=3)
     for column, aim in aims.items():
         print(f"{column} at most {aim:.2f}: {verdict(means[column] <= aim)}")
-
-
-def _show_ranges(errors):
-    errors = pd.concat([errors, errors.assign(panel="pooled")])
-    summary = {"n": ("actual", "size")}
-    for level in (80, 95):
-        low, high = errors[f"lower{level}"], errors[f"upper{level}"]
-        errors[f"inside {level}"] = 100.0 * errors["actual"].between(low, high)
-        errors[f"width {level}"] = 100 * (high - low) / errors["actual"].abs()
-        summary[f"inside {level}"] = (f"inside {level}", "mean")
-        summary[f"median width {level}"] = (f"width {level}", "median")
-    table = errors.groupby("panel", sort=False).agg(**summary).reset_index()
-    show("Ranges of auto without a base, in per cent", table, digits=1)
