@@ -182,7 +182,8 @@ NAMED = "series,kind,period,value,unit,published,source,name,lasting\n"
 
 
 def test_an_actual_that_was_corrected_three_times(small):
-    store(small, "tax,actual,2025,2000,mCHF,2026-06-01,office")
+    first = (f"tax,actual,{year},{year - 25}.25,mCHF,2026-06-01,office" for year in (2024, 2025))
+    store(small, "\n".join(first))  # its other year keeps this vintage in the release
     for value in (2001, 2002, 2003):
         correct(small, f"tax,actual,2025,{value},mCHF,2026-06-01,office,,", value)
     assert small.verify(name := publish(small))["ok"].all()
