@@ -6,7 +6,7 @@ from models.error_size import Seen, relative
 from models.interface import Floats
 from models.rows import ratio
 
-REACH = np.array([-3, -1.5, 0, 1.5, 3])  # the knots, in mean errors
+REACH = np.array([-3, -1.6, 0, 1.6, 3])  # the knots, in mean errors
 USUAL_CORRELATION = 0.5  # of a sum's terms
 USUAL_YEARS = 4  # its weight, in past errors
 
