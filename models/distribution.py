@@ -15,7 +15,7 @@ BOUNDS = [1, 3, 0, 4]  # the knots that are lower80, upper80, lower95 and upper9
 MEDIAN = 2
 PATHS = 10_000
 SEED = 2
-AT_ONCE = 50  # series, so that their paths fit into the processor's cache
+AT_ONCE = 8  # series, so that their paths fit into the processor's cache
 
 
 def t_quantile(p: Floats | float) -> Floats:
@@ -46,7 +46,8 @@ class Distribution:
     lead: Floats  # series x years: the years still unknown up to the end of each
 
     def quantile(self, p: float) -> Floats:
-        return _kept(self.knots @ _between_knots(t_quantile(np.array([p])))[:, 0], self.side)
+        values = self.knots @ _between_knots(t_quantile(np.array([p])))[:, 0]
+        return np.where(values * self.side < 0, 0, values)
 
     def below(self, amount: Floats) -> Floats:
         """Series x years: the probability of less than the amount, in per cent."""
@@ -64,24 +65,21 @@ class Distribution:
     def reserve(self, amount: Floats, p: float) -> Floats:
         """Series x years: that quantile of the shortfalls added up. A surplus makes up for none."""
         alone = np.maximum(amount - self.quantile(1 - p), 0)
-        added = alone.copy()
+        added, rank = alone.copy(), round(p * PATHS)
+        least = np.where(self.side < 0, np.maximum(amount, 0), 0)
+        most = np.where(self.side > 0, np.maximum(amount, 0), np.inf)
         leads, group = np.unique(self.lead, axis=0, return_inverse=True)
         for g, lead in enumerate(leads):
-            weights, own = _between_knots(_paths(lead)), np.flatnonzero(group.ravel() == g)
-            for rows in np.array_split(own, -(-len(own) // AT_ONCE)):
+            weights, alike = _between_knots(_paths(lead)), np.flatnonzero(group.ravel() == g)
+            for rows in np.array_split(alike, -(-len(alike) // AT_ONCE)):
                 short = np.zeros((len(rows), PATHS))
                 for year in range(len(lead)):
-                    drawn = _kept(
-                        self.knots[rows, year] @ weights[:, year], self.side[rows, year, None]
-                    )
-                    short += np.maximum(amount[rows, year, None] - drawn, 0)
+                    own = np.s_[rows, year, None]
+                    gaps = (amount[own] - self.knots[rows, year]) @ weights[:, year]
+                    short += gaps.clip(least[own], most[own], out=gaps)
                     if year:  # the first is exact without any draw
-                        added[rows, year] = np.quantile(short, p, axis=1)
+                        added[rows, year] = np.partition(short, rank, axis=1)[:, rank]
         return np.asarray(np.maximum.accumulate(np.maximum(added, alone), axis=1))
-
-
-def _kept(values: Floats, side: Floats) -> Floats:
-    return np.where(values * side < 0, 0, values)
 
 
 def _between_knots(z: Floats) -> Floats:

@@ -12,12 +12,13 @@ LEADS = np.arange(1.0, 6)  # in years: those at which past errors are measured
 DISCOUNT = 0.9  # a year
 POWER = 0.5  # errors usually grow as this power of the lead
 POWER_WITHIN_YEAR = 0.75
-LEAST_POWER = 0.1
+LEAST_POWER = 0.25
 USUAL = 0.1  # the error one year ahead of a tax of which nothing is known
 USUAL_WEIGHT = 1.0  # in past errors
 POOLED_WEIGHT = 2.0  # of a series' errors at all leads, beside those at one
 ODD_SHARE = 0.03  # of the years: with more at or across zero, per cents mean nothing
 DRIFT_YEARS = 10
+QUICKER = 10  # times as fast as errors, the amounts of an abolished tax are forgotten
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,15 @@ class Seen:
         amounts = self.added(np.nan_to_num(np.abs(self.outturn)))[..., 0]
         return np.where(odd, ratio(amounts, total), np.nan)
 
+    def unit(self, forecast: Floats) -> Floats:
+        """x columns: the amount of which an error's size is a share."""
+        level = self.level[..., None]
+        if (ended := (forecast == 0) & np.isfinite(level)).any():
+            weights = self.weights**QUICKER
+            amounts = self.added(np.nan_to_num(np.abs(self.outturn)), weights)
+            level = np.where(ended, ratio(amounts, weights.sum(axis=-1, keepdims=True)), level)
+        return np.where(np.isnan(level), np.abs(forecast), level)
+
     def by_drift(self, ends: Ints) -> Floats:
         """x LEADS: a plain rule's forecasts, from the years before each round's end."""
         years = ends[:, None] - np.arange(DRIFT_YEARS, 0, -1)
@@ -85,7 +95,7 @@ class Seen:
 class Sizes:
     """Series x rounds x LEADS."""
 
-    size: Floats  # the mean error, as a share of the forecast or of `Seen.level`
+    size: Floats  # the mean error, as a share of `Seen.unit`
     tilt: Floats  # x 1: 1 if the actual was always higher, -1 if always lower
 
     def where(self, mask: Flags, other: "Sizes") -> "Sizes":

@@ -8,7 +8,7 @@ from models.rows import ratio
 
 REACH = np.array([-3, -1.6, 0, 1.6, 3])  # the knots, in mean errors
 USUAL_CORRELATION = 0.5  # of a sum's terms
-USUAL_YEARS = 4  # its weight, in past errors
+USUAL_FADES = 0.8  # with each past error
 
 
 def offsets(error: Floats, tilt: Floats) -> Floats:
@@ -17,12 +17,18 @@ def offsets(error: Floats, tilt: Floats) -> Floats:
     return np.asarray(error[..., None] * (REACH + lean[..., None]))
 
 
-def on_one_side(value: Floats, offsets: Floats, side: Floats) -> Floats:
-    """Past half the way to zero, a knot only approaches it. `side` is 0 where it may cross."""
-    room, toward = (value * side)[..., None], -offsets * side[..., None]
+def on_one_side(value: Floats, offsets: Floats, side: Floats, level: Floats) -> Floats:
+    """Past half the way to zero, a knot only approaches it, unless the series has been there.
+
+    `side` and `level` are as in `Seen`.
+    """
+    side = side[..., None, None]
+    room, toward = value[..., None] * side, -offsets * side
     if not (near := (room >= 0) & (toward > room / 2)).any():
         return offsets
-    return np.where(near, -side[..., None] * (room - ratio(room**2, 4 * toward)), offsets)
+    approaching = room - ratio(room**2, 4 * toward)
+    toward = np.where(np.isnan(level)[..., None, None], approaching, np.minimum(toward, room))
+    return np.where(near, -side * toward, offsets)
 
 
 def together(seen: Seen, forecast: Floats, width: Floats) -> Floats:
@@ -36,7 +42,7 @@ def together(seen: Seen, forecast: Floats, width: Floats) -> Floats:
     errors = errors.reshape(*errors.shape[:2], -1)
     count = made.sum(axis=(2, 3))[..., None]
     # Each term's errors, scaled so that their products are the correlations' measured share.
-    errors *= np.sqrt(ratio(count / (count + USUAL_YEARS), (errors**2).sum(axis=2, keepdims=True)))
+    errors *= np.sqrt(ratio(1 - USUAL_FADES**count, (errors**2).sum(axis=2, keepdims=True)))
     measured = ((width.transpose(1, 2, 0) @ errors.swapaxes(0, 1)) ** 2).sum(axis=-1)
     rest = np.abs(width) * np.sqrt(np.maximum(1 - (errors**2).sum(axis=2, keepdims=True), 0))
     usual = USUAL_CORRELATION * rest.sum(axis=0) ** 2

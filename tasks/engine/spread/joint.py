@@ -16,6 +16,8 @@ from tasks.engine.spread.single import by_target, past_forecasts, with_offsets, 
 from tasks.engine.track import Choice, Piece, Track, each
 from tasks.project.settings import Settings
 
+FEWEST_FOR_A_SIDE = 5  # actuals of a difference, to tell that it keeps its sign
+
 
 def by_distribution(
     pieces: Sequence[Piece], settings: Settings, frame: Rounds, columns: Sequence[int]
@@ -34,8 +36,8 @@ def by_distribution(
         )
         for method in added:
             sums = [
-                _of_a_sum(piece, s, side, own, place, method, frame, columns)
-                for s, (own, side) in enumerate(zip(parts, seen.side, strict=True))
+                _of_a_sum(piece, s, own, place, method, frame, columns)
+                for s, own in enumerate(parts)
             ]
             choices[method] = Choice.among([Track.stack(sums)])
         if PROJECT in choices and piece.facts.judgement[:, -1].any():
@@ -49,7 +51,6 @@ def by_distribution(
 def _of_a_sum(
     piece: Piece,
     row: int,
-    side: Floats,
     parts: Mapping[str, float],
     place: Mapping[str, tuple[Piece, int]],
     method: str,
@@ -72,9 +73,10 @@ def _of_a_sum(
     around = around.sum(axis=0) * together(seen, past, width)[..., None]
 
     # Terms that all keep to the sum's side of zero keep it there.
-    kept = (seen.side * np.sign(weights[..., 0]) == side).all(axis=0)
-    track = piece.choices[method].track.take([row])
-    around = on_one_side(track.value[..., columns], around[None], np.where(kept, 0, side)[:, None])
+    total, track = Seen(piece.facts.actual[[row]]), piece.choices[method].track.take([row])
+    kept = (seen.side * np.sign(weights[..., 0]) == total.side).all(axis=0)
+    side = np.where(kept | (total.counts.sum(axis=-1) < FEWEST_FOR_A_SIDE), 0, total.side)
+    around = on_one_side(track.value[..., columns], around[None], side, total.level)
     return with_offsets(track, columns, around, terms.errors[..., 0].min(axis=0)[None])
 
 
@@ -82,5 +84,6 @@ def _stopped_at_zero(track: Track, judgement: Floats, side: Floats) -> Track:
     """Today's judgement moves the range as a whole, but no bound across zero."""
     moved, side, bounds = judgement[:, -1, :, None], side[:, -1, None, None], track.bounds.copy()
     stays = (track.value[:, -1, :, None] + moved) * side >= 0
+    stays = stays & (bounds[:, -1] * side >= 0)
     bounds[:, -1] = np.where(stays & ((bounds[:, -1] + moved) * side < 0), -moved, bounds[:, -1])
     return replace(track, bounds=bounds)

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.distribution import BOUNDS, MEDIAN
 from models.error_size import LEADS, Seen, Sizes, sizes
-from models.interface import Floats
+from models.interface import Flags, Floats
 from models.intervals import FEWEST_ERRORS
 from models.spread import offsets, on_one_side
 from tasks.engine.rounds import BUDGET, Rounds
@@ -30,10 +30,9 @@ def with_ranges(
 
     value = track.value[..., columns]
     caution = 1 + CAUTION * np.maximum(1 - count / FEWEST_ERRORS, 0)
-    level = seen.level[..., None]
-    error = typical.at(lead[..., columns]) * np.where(np.isnan(level), np.abs(value), level)
+    error = typical.at(lead[..., columns]) * seen.unit(value)
     around = offsets(error * caution[..., None], typical.tilt)
-    return with_offsets(track, columns, on_one_side(value, around, seen.side[..., None]), count)
+    return with_offsets(track, columns, on_one_side(value, around, seen.side, seen.level), count)
 
 
 def past_forecasts(lead: Floats, track: Track) -> Floats:
@@ -58,7 +57,7 @@ def with_offsets(track: Track, columns: Sequence[int], around: Floats, count: Fl
 
 
 def _typical(
-    seen: Seen, frame: Rounds, past: Floats, lead: Floats, drafted: np.ndarray
+    seen: Seen, frame: Rounds, past: Floats, lead: Floats, drafted: Flags
 ) -> tuple[Sizes, Floats]:
     """And by round, how many past budgets are behind it.
 
