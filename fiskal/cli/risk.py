@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import fiskal
-from fiskal.cli.options import HERE, AsOf, Dir, Format, Series, Year
+from fiskal.cli.options import HERE, AsOf, Dir, Format, Rules, Series, Year
 
 FOR_PEOPLE = ("series", "period", "amount", "basis", "p_short", "prudent", "reserve", "unit")
 
@@ -23,6 +23,7 @@ def risk(
     confidence: Annotated[float, Option(metavar="PERCENT", help="From 50 to 99.9.")] = 90,
     as_of: AsOf = None,
     year: Year = None,
+    rules: Rules = None,
     form: Format = "table",
 ) -> None:
     """Give the chance of falling short, a prudent budget and a reserve.
@@ -39,6 +40,6 @@ def risk(
     from fiskal.cli.output import emit
 
     table = fiskal.Project(project).risk(
-        series or (), amount=amount, confidence=confidence, as_of=as_of, year=year
+        series or (), amount=amount, confidence=confidence, as_of=as_of, year=year, rules=rules
     )
     emit(table, form, FOR_PEOPLE)
