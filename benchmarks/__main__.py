@@ -6,18 +6,20 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, backtests, cluster, speed, within_year
+from benchmarks import accuracy, backtests, cluster, ranges, speed, within_year
 from benchmarks.bench import ROOT, SHARED, Bench, hardware
 
 PARTS = {
     "accuracy": [accuracy.run],
     "nowcast": [within_year.run],
+    "ranges": [ranges.yearly, ranges.within_year],
+    "range-cost": [ranges.cost],
     "peer": [backtests.annual, backtests.monthly],
     "tenfold": [backtests.tenfold],
     "speed": [speed.start_up, speed.scaling],
     "dask": [cluster.run],
 }
-NEED_REAL_TAXES = {"accuracy", "nowcast"}
+NEED_REAL_TAXES = {"accuracy", "nowcast", "ranges"}
 
 
 def main():
