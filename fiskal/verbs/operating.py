@@ -15,12 +15,13 @@ class Operating(Opened):
         from flows.launch import run_budget
         from tasks.publish.runs import Run
         from tasks.release.stored import open_release
+        from tasks.words.notices import lines
 
         run = Run(self._folder, "manual", day(as_of), year)
         run_budget(run, dask=dask)
         release = open_release(self._folder, run.release)
         about = {"release": run.release, "published": run.published, "refused": run.refused}
-        notes = [notice.text for notice in release.notices]
+        notes = lines(release.notices, release.settings)
         return with_notes(
             release.forecast, notes, provisional=release.manifest["provisional"], **about
         )

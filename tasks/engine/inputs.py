@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Ints
+from tasks.engine.rounds import day_number
 from tasks.engine.versions import Shelf
 from tasks.errors import DataError
 from tasks.figures import ranked
@@ -66,6 +67,15 @@ class Inputs:
     @cached_property
     def shelf(self) -> Shelf:
         return Shelf(self.figures)
+
+    @cached_property
+    def released_budgets(self) -> dict[tuple[str, int], list[tuple[str, int, float]]]:
+        """By series and year: each release's name, its as-of day as a number, and its value."""
+        found: dict[tuple[str, int], list[tuple[str, int, float]]] = {}
+        for own in self.released.to_dict("records"):
+            entry = own["release"], day_number(own["as_of"].date()), own["value"]
+            found.setdefault((own["series"], own["year"]), []).append(entry)
+        return found
 
     @cached_property
     def _frequencies(self) -> tuple[list[int], list[int]]:

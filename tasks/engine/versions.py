@@ -81,6 +81,16 @@ class Versions:
         }
 
 
+def least_among(values: Ints, *keys: Ints) -> Ints:
+    """For each value, the least of those that share its keys."""
+    order = np.lexsort([values, *keys])
+    heads = np.ones(len(order), dtype=bool)
+    heads[1:] = np.diff(np.array(keys)[:, order]).any(axis=0)
+    least = np.empty_like(values)
+    least[order] = values[order][heads][heads.cumsum() - 1]
+    return least
+
+
 class Shelf:
     """All versions, to be taken out by series."""
 

@@ -39,24 +39,24 @@ def differences(name: str, published: pd.DataFrame, again: pd.DataFrame) -> pd.D
     """Of the table with that file name. A row on one side only has no number on the other."""
     keys, main = KEYS[name], "forecast" if name == BACKTEST else "value"
     both = published.merge(again, on=keys, how="outer", suffixes=("", "_"), indicator=True)
-    paired, size = both["_merge"] == "both", both[f"{main}_"].abs().fillna(0)
+    paired, size = (both["_merge"] == "both").to_numpy(), both[f"{main}_"].abs().fillna(0)
     found = []
     for column in (c for c in published if c in again and c not in keys):
         old, new = both[column], both[f"{column}_"]
         if column in _TEXTS:
-            same = old.fillna("") == new.fillna("")
+            same = old.to_numpy(object, na_value="") == new.to_numpy(object, na_value="")
         elif pd.api.types.is_float_dtype(again[column]) and column not in ("note", "chosen"):
-            number = pd.to_numeric(old, errors="coerce")
-            floor = 100 * TOLERANCE if column == "error" else NOISE * size
-            same = ((number - new).abs() <= TOLERANCE * np.abs(number) + floor) | (old == new)
-            same |= old.isna() & new.isna()
+            was, now = pd.to_numeric(old, errors="coerce").to_numpy(float), new.to_numpy()
+            floor = 100 * TOLERANCE if column == "error" else NOISE * size.to_numpy()
+            same = np.isclose(now, was, TOLERANCE, floor) | (old.isna().to_numpy() & np.isnan(now))
         else:
             continue
-        rows = both[~(same & paired) if column == main else ~same & paired]
-        where = [" ".join(map(str, key)) for key in rows[keys].to_numpy().tolist()]
-        values = [rows["series"], where, column, rows[column], rows[f"{column}_"]]
-        found.append(pd.DataFrame(dict(zip(DIFFERENCE, values, strict=True))).astype(object))
-    return pd.concat(found, ignore_index=True)
+        if (differs := ~(same & paired) if column == main else ~same & paired).any():
+            rows = both[differs]
+            where = [" ".join(map(str, key)) for key in rows[keys].to_numpy().tolist()]
+            values = [rows["series"], where, column, rows[column], rows[f"{column}_"]]
+            found.append(pd.DataFrame(dict(zip(DIFFERENCE, values, strict=True))).astype(object))
+    return pd.concat(found or [pd.DataFrame(columns=DIFFERENCE)], ignore_index=True)
 
 
 def agree(published: Mapping[str, bytes], again: Mapping[str, bytes]) -> bool:

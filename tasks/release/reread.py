@@ -58,6 +58,8 @@ def misread(root: Path, ingest: Ingest, stored: pd.DataFrame, settings: Settings
     read = as_frame(read_file(root / ingest["archive_path"], context))[[*_READ, "place"]]
     stored = stored.astype(read[_READ].dtypes.to_dict())
     found = stored.merge(read[_READ].drop_duplicates(), how="left", indicator=True)
+    if len(read) == len(stored) and (found["_merge"] == "both").all():
+        return []
     added = read.merge(stored[[*_DATED, "vintage"]].drop_duplicates(_DATED))
     added = added[~_keys(added).isin(_keys(stored))]
     return [*_changed(found[found["_merge"] != "both"], read), *map(_added, _rows(added))]

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from models.interface import Flags, Ints
 from tasks.engine.inputs import Inputs
 from tasks.engine.rounds import Rounds
 from tasks.engine.select.official_rounds import round_by_budget_year, year_published
-from tasks.engine.versions import NONE, Versions
+from tasks.engine.versions import NONE, Versions, least_among
 from tasks.kinds import OFFICIAL_KINDS
 from tasks.periods import fiscal_year
 
@@ -85,46 +84,34 @@ class Office:
         best = found.best(found.series * span + year, len(self.names) * span, eligible)
         return np.asarray(best.reshape(-1, span)[:, self.rounds.columns])
 
-    def _per_figure(self, *keys: np.ndarray) -> Ints:
-        days, found = pd.Series(self.versions.published), self.versions
-        return np.asarray(
-            days.groupby([found.series, found.kind, found.ordinal, *keys]).transform("min")
-        )
+    def _per_figure(self, *keys: Ints) -> Ints:
+        found = self.versions
+        return least_among(found.published, found.series, found.kind, found.ordinal, *keys)
 
     @cached_property
     def made_on(self) -> Ints:
         """For each version, the day on which its figure first had this value."""
-        return self._per_figure(self.versions.value.astype(np.float32))
+        return self._per_figure(self.versions.value.astype(np.float32).view(np.int32).astype(int))
 
     @cached_property
-    def nearest_release(self) -> pd.DataFrame:
-        """By version, for printed budgets: the nearest release that came before their printing."""
-        found, released = self.versions, self.inputs.released
-        table = pd.DataFrame(
-            {
-                "series": np.array(self.names)[found.series],
-                "year": found.ordinal,
-                "printed": found.value,
-                "day": self._per_figure().astype("datetime64[D]"),
-            }
-        )[found.is_kind("budget")]
-        pairs = table.reset_index(names="version").merge(
-            released.astype({"series": table["series"].dtype, "year": int})
-        )
-        pairs = pairs[pd.to_datetime(pairs["as_of"]) < pairs["day"]]
-        miss = (pairs["printed"] - pairs["value"]).abs().astype(float)
-        pairs = pairs.assign(miss=miss, own=miss <= OWN_NUMBER * pairs["value"].abs())
-        return (
-            pairs.sort_values(["own", "miss"], ascending=[False, True])
-            .drop_duplicates("version")
-            .set_index("version")
-        )
+    def nearest_release(self) -> dict[int, tuple[str, bool]]:
+        """For printed budgets: the nearest release before their printing, and if it is that."""
+        found, printed, nearest = self.versions, self._per_figure(), {}
+        for i in np.flatnonzero(found.is_kind("budget")).tolist():
+            key = self.names[found.series[i]], int(found.ordinal[i])
+            misses = [
+                ((miss := abs(found.value[i] - value)) > OWN_NUMBER * abs(value), miss, release)
+                for release, day, value in self.inputs.released_budgets.get(key, ())
+                if day < printed[i]
+            ]
+            if misses:
+                is_other, _, release = min(misses)
+                nearest[i] = release, not is_other
+        return nearest
 
     def release_before(self, position: int) -> str:
         """The name of that release, if the version has one."""
-        if self.inputs.released.empty:
-            return ""
-        return str(self.nearest_release["release"].get(position, ""))
+        return self.nearest_release.get(position, ("", False))[0]
 
 
 @dataclass(frozen=True)
@@ -172,8 +159,7 @@ def by_budget_year(office: Office) -> Official:
 
     printed_in = np.where(is_budget, found.ordinal - 1, year)
     barred = found.is_kind("budget", "plan") & np.isin(printed_in + 1, list(office.inputs.adopted))
-    if len(office.inputs.released):
-        barred[office.nearest_release.index[office.nearest_release["own"]]] = True
+    barred[[i for i, (_, is_own) in office.nearest_release.items() if is_own]] = True
     vintage = found.series * 10**6 + found.published
     barred |= found.is_kind("plan") & np.isin(vintage, vintage[barred & is_budget])
 

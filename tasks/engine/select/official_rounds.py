@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from models.interface import Ints
 from tasks.engine.inputs import Inputs
-from tasks.engine.versions import Versions
+from tasks.engine.versions import Versions, least_among
 from tasks.kinds import OFFICIAL_KINDS
 from tasks.periods import fiscal_year
 
@@ -33,11 +32,13 @@ def budget_year(found: Versions, first_month: int) -> Ints:
         fiscal_year(found.season, found.ordinal, first_month),
     )
     ahead = np.where(found.is_kind("draft", "budget") & (year > now), year, NONE_AHEAD)
-    table = pd.DataFrame({"series": found.series, "day": found.published, "now": now})
-    table["year"] = pd.Series(ahead).groupby([found.series, found.published]).transform("min")
-    drafts = table[found.is_kind("draft")].sort_values("day")
-    table.loc[drafts.index, "year"] = drafts.groupby(["series", "now"])["year"].cummin()
-    return np.asarray(table["year"].to_numpy())
+    first = least_among(ahead, found.series, found.published)
+    drafts = np.flatnonzero(found.is_kind("draft"))
+    earliest: dict[tuple[int, int], int] = {}
+    for i in drafts[np.argsort(found.published[drafts], kind="stable")].tolist():
+        key = found.series[i], now[i]
+        first[i] = earliest[key] = min(first[i], earliest.get(key, NONE_AHEAD))
+    return first
 
 
 def round_by_budget_year(found: Versions, first_month: int) -> Ints:
