@@ -116,6 +116,7 @@ class Numbers:
         decimal: str | None,
         delimiter: str,
         place_of: Callable[[str], str],
+        in_english: bool = False,  # the amounts are dollars or pounds
     ) -> None:
         self.notes: list[str] = []
         self._place_of = place_of
@@ -125,7 +126,7 @@ class Numbers:
         self._grouped = False  # thousands are marked by apostrophes or spaces
         for text in dict.fromkeys(texts):
             self._weigh(text)
-        self._numbers = self._read[self._decide(decimal, delimiter)]
+        self._numbers = self._read[self._decide(decimal, delimiter, in_english)]
 
     def of(self, cell: Cell) -> Number:
         if isinstance(cell, str):
@@ -144,7 +145,7 @@ class Numbers:
         elif point or comma:
             self._proof.setdefault("." if point else ",", text)
 
-    def _decide(self, decimal: str | None, delimiter: str) -> str:
+    def _decide(self, decimal: str | None, delimiter: str, in_english: bool) -> str:
         if decimal:
             if text := self._proof.get(_OTHER[MARKS[decimal]]):
                 raise Refusal(
@@ -178,6 +179,12 @@ class Numbers:
                     "because commas separate the cells. If it marks thousands, use --decimal comma."
                 )
             return mark
+        if in_english and delimiter == "," and self._open.keys() == {","}:
+            self.notes.append(
+                f"The comma in {quoted(text)} ({self._place_of(text)}) was taken to separate "
+                "thousands, as is usual in this currency. If it is decimal, use --decimal comma."
+            )
+            return "."
         raise Refusal(
             f"{quoted(text)} can be {text.replace(mark, '')} or {text.replace(mark, '.')} with "
             "three decimals, and no other number in the file tells which. To name the decimal "

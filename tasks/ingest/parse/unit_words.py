@@ -63,18 +63,19 @@ _SHARE = re.compile(
 _PER_CENT_CODE = re.compile(r"P[CT](?:H?_[A-Z0-9_]+)?")
 _IN_NAMES = ("thousands", "millions", "billions", "mn", "bn")
 _GOODS = re.compile(
-    r"\b(?:kg|kilo(?:gram)?s?|tonne[ns]?|tons|h?l(?:it(?:re|er)s?)|hectolit(?:re|er)s?|hektoliter"
-    r"|gallons|barrels|[kmgt]wh|sticks|packs|stuck|persons|personen|personnes|people|number"
-    r"|anzahl|nombre)$"
+    r"(?:(?:in|en|of|de|[0-9]+|thousands?|millions?|mio|tsd) )*(?:kg|kilo(?:gram)?s?|tonne[ns]?"
+    r"|tons|(?:hecto|hekto)?lit(?:re|er)s?|gallons|barrels|[kmgt]wh|sticks|packs|stuck|number"
+    r"|anzahl|nombre)"
 )
+_PEOPLE = ("persons", "people", "personen", "personnes", "persone")
 _SCALE_LAST = re.compile(r"([$£€]|\b\w+\.?)(?: amounts| figures)?,? (?:in|en) (\w+)", re.I)
 _SCALE_HINT = re.compile(
     r"\b(?:in|en) (?:1 ?)?000\b|(?<![0-9] )\b(?:mio|mrd|mln|mld|bn|tsd|tausend|millions?|millionen"
     r"|milliers|milliarden|milliards|milioni|miliardi|migliaia|thousands?|billions?|billionen"
     r"|trillions?|lakhs?|crores?|000s?|[tkm](?:chf|eur|usd|gbp)|tfr|mkr|tkr)\b"
     r"|\b(?:mnkr|mdkr|miles de|millones|milhares|milhoes|duizend|miljoen|miljoner|miljard(?:er)?)\b"
-    r"|\bx ?1 ?000\b|\b(?:in|en) (?:100?(?: ?000)?|hundreds|hundert|rappen|cents|pence|centimes)\b"
-    r"(?! (?:jahren|years|ans|gemeinden|prozent))|\b(?:in promille|per mille|basis points)\b"
+    r"|\bx ?1 ?000\b|\b(?:in|en) (?:hundreds|hundert|rappen|cents|pence|centimes|promille)\b"
+    r"|\b(?:in|en) 100?(?: ?000)? (?:fr|chf|eur|usd|gbp|dollar)|\b(?:per mille|basis points)\b"
 )
 
 
@@ -148,7 +149,7 @@ def unit_within(label: str, currency: str) -> str:
     if is_share(label) or re.search(r"(?<![0-9])(?<![0-9] )%", label):
         return PERCENT
     parts = [_PRICES.sub("", part).strip() for part in re.findall(r"[(\[]([^()\[\]]+)", label)]
-    if any(_GOODS.search(folded(part)) for part in parts):
+    if any(_GOODS.fullmatch(folded(part)) for part in parts):
         return INDEX
     if " " not in label:  # RevenueMillions, vat_bn
         last = folded(spaced(label)).split()[1:][-1:]
@@ -161,7 +162,7 @@ def unit_of_code(text: str, currency: str) -> str:
     code, _, label = text.partition(":")
     if _PER_CENT_CODE.fullmatch(code) or is_share(text) or text.startswith("%"):
         return PERCENT
-    if _GOODS.search(folded(text)):
+    if _GOODS.fullmatch(folded(text)) or folded(text) in _PEOPLE:
         return INDEX
     forms = (text, code.removeprefix("CP_"), label.strip())
     return next(filter(None, (parse_unit(form, currency) for form in forms)), "")

@@ -41,14 +41,14 @@ MAYBE_KIND = frozenset(("art", "typ", "type", "genre", "nature", "status", "stat
 KINDS = _by_word(
     actual="""actual, actuals, accounts, outturn, rechnung, rechnungen, staatsrechnung, ist,
         jahresrechnung, compte, comptes, effectif, realise, consuntivo, consuntivi,
-        rechnungsabschluss, execution, actual outcome, audited outcome""",
+        rechnungsabschluss, actual outcome, audited outcome""",
     draft="draft, entwurf, budgetentwurf, projet, projet de budget, progetto, bozza,"
     "proposed budget, draft budget, regierungsentwurf, haushaltsentwurf",
     estimate="estimate, schatzung, schaetzung, hochrechnung, estimation, extrapolation, stima",
     budget="budget, budgets, voranschlag, voranschlage, preventivo, preventivi,"
     "adopted budget, approved budget, enacted budget, budget estimate, budget estimates",
     plan="""plan, finanzplan, finanzplane, planjahr, planjahre, finanzplanjahr, afp, iafp, kef, ifp,
-        fipla, lfp, fap, ifap, efp, legislaturfinanzplan, finanz und aufgabenplan,
+        fipla, legislaturfinanzplan, finanz und aufgabenplan,
         aufgaben und finanzplan, integrierter aufgaben und finanzplan, plan financier,
         plan financier quadriennal, planification financiere, piano finanziario, financial plan""",
     forecast="forecast, prognose, prevision, previsions, previsione",
@@ -58,10 +58,10 @@ KINDS = _by_word(
 )
 # Only beside a year, as in "VA 2027".
 SHORT_KINDS = _by_word(
-    actual="r, re, rg, c, rech, act, ergebnis, outcome",
+    actual="r, re, rg, c, rech, act, ergebnis, outcome, execution",
     budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted, ansatz, lfi,haushaltsansatz",
     draft="proposed, plf",
-    plan="fp, pf, pfq, planung, planwert, planification, piano, planned",
+    plan="fp, pf, pfq, lfp, fap, ifap, efp, planung, planwert, planification, piano, planned",
     estimate="hr, e, est, estimated, estimates, geschatzt, geschaetzt, estime, stimato",
     forecast="f, forecasts, projected, projection, projections, prognostiziert",
 )
@@ -75,11 +75,11 @@ _STATUS = frozenset(
 NO_KIND = re.compile(
     r"\b(?:(?:on|off|extra|hors) budget|units? of measure|unite de mesure|unita di misura"
     r"|budget (?:deficit|surplus|balance|authority|stabili[sz]ation|reserve|support)"
-    r"|pension plans?)\b"
+    r"|pension plans?|(?:decision|judge?ment) (?:fees?|tax))\b"
 )
 _PER_HEAD = re.compile(
     r"\b(?:pro|je|per|par) (?:[0-9]+ )*(?:kopf|einwohner\w*|einw|ew|capita|capite|head|person"
-    r"|resident|inhabitant|habitant|abitant[ei])s?\b"
+    r"|resident|inhabitant|habitant|abitant[ei])s?\b(?! tax)"
 )
 _SO_FAR = re.compile(
     r"\b(?:f?ytd|year to date|cumulative|cumulated|accumulated|kumuliert\w*|kumulativ\w*"
@@ -132,7 +132,7 @@ def kind_word(cell: Cell) -> str:
 
 def kinds_in(text: str) -> set[str]:
     """The kinds that a title or a footnote mentions."""
-    words = set(NO_KIND.sub("", folded(text)).split()) - {"ist"}
+    words = set(NO_KIND.sub("", folded(text)).split()) - {"ist", "execution"}
     kinds = {KINDS[word] for word in words & KINDS.keys()}
     kinds |= {SHORT_KINDS[word] for word in words & SHORT_KINDS.keys() if len(word) > 7}
     return kinds - {JUDGEMENT, DECISION}  # everyday words, and kinds only beside a name

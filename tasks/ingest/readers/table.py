@@ -34,6 +34,7 @@ def read(document: Document, context: Context) -> Reading:
         context.given.decimal,
         document.text.delimiter if document.text else "",
         lambda text: next(entry.place for entry in entries if entry.number == text),
+        in_english=any(entry.facts.unit.endswith(("USD", "GBP")) for entry in entries[:100]),
     )
     figures = [_figure(entry, numbers) for entry in entries]
     notes = reading.notes + numbers.notes + tell_apart(figures, entries, labels)

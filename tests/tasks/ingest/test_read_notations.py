@@ -74,6 +74,18 @@ READ = {
         "Ertrag pro Kopf 2023 3120 index; Einwohner 2023 900 index; Steuerfuss 2023 108 %; "
         "TaxPct 2023 9 %",
     ),
+    "no goods": ("Jahr;a (juristische Personen)\n2024;4\n", {}, "a (juristische Personen) 2024 4"),
+    "a remark": ("Year;Description;a\n2023;low;4\n2024;high;5\n", {}, "a 2023 4; a 2024 5"),
+    "commas in dollars": (
+        '$000s,2023,2024\na,"410,000",980\n',
+        {},
+        "a 2023 410000 kUSD; a 2024 980 kUSD",
+    ),
+    "calendar months in a year's report": (
+        "Year ended 31 March\nYear,Month,a\n2024,Dec,1\n2025,Jan,2\n",
+        APRIL,
+        "a 2024-12 1; a 2025-01 2",
+    ),
     "goods": ("Year,Cigars (000 kg)\n2024,4\n", {}, "Cigars (000 kg) 2024 4 index"),
     "totals beside months": (
         "Month,a,a YTD\n2024-01,1,1\n2024-02,2,3\n",

@@ -18,7 +18,8 @@ _FOOTNOTE = re.compile(
 )
 _ABOUT_THE_FILE = re.compile(
     r"\b(?:tabelle|table|tableau|tabella|seite|page|pagina|version|versione|tel|telefon|telephone"
-    r"|telefono|phone|fax|plz|bfs|stand|etat|konto)\b"
+    r"|telefono|phone|fax|plz|bfs|stand|etat|konto|mandant|buchungskreis|kostenstelle|anhang"
+    r"|annexe?|allegato)\b"
 )
 
 

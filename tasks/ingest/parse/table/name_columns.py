@@ -67,7 +67,8 @@ def take_values(layout: Layout, rest: list[int], labels: Labels) -> None:
     if not layout.names and "name" not in layout.fields and not labels.given.series:
         nameless = all(_is_nameless(written(layout.head[i]), labels) for i in chosen)
         varying = [i for i in texts if len(layout.cells(i)) > 1]
-        if nameless or (len(chosen) == 1 and (named or set(topics) & set(varying))):
+        telling = set(topics) & set(varying) and _periods_repeat(layout)
+        if nameless or (len(chosen) == 1 and (named or telling)):
             found = topics or (varying if nameless and _periods_repeat(layout) else [])
             layout.names, layout.plain_names = _likeliest(layout, found), False
     if layout.names and not labels.given.series_from:

@@ -39,6 +39,6 @@ def take_columns(layout: Layout, labels: Labels) -> None:
         if index < period and index not in layout.units and layout.cells(index)
         if not code.startswith(_NO_DIMENSIONS)
     ]
-    topics = [at[code] for code in (*_TOPICS, "MEASURE") if at.get(code) in dimensions]
+    topics = [at[code] for code in (*_TOPICS, "MEASURE") if code in at and layout.cells(at[code])]
     varying = [index for index in dimensions if len(layout.cells(index)) > 1]
     layout.names = topics[:1] or varying[:1] or dimensions[-1:]

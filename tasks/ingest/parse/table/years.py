@@ -112,7 +112,7 @@ class Years:
             found = found._replace(period=str(year), fiscal=True, part=Part(4, quarter + 1))
         if found.split:
             found = found._replace(period=self._named(cell, int(found.period), place))
-        elif self._end and len(found.period) == 4:
+        elif self._end and len(found.period) == 4 and (self._fiscal or not part):
             found = found._replace(period=self._ending_in(int(found.period), *self._end))
         elif 1 < self._first <= 6 and (found.fiscal or (part and self.headed == "fiscal")):
             self._warn(ENGLISH("message.named_by_start", label=quoted(cell)), place)
