@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fiskal import __version__
-from fiskal.cli import audit, compare, entering, evaluate, figures, forecast, risk, service
+from fiskal.cli import audit, compare, entering, evaluate, figures, forecast, monitor, risk, service
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,6 +44,7 @@ for command in (
     forecast.run,
     forecast.forecast,
     risk.risk,
+    monitor.monitor,
     figures.ingest,
     figures.fetch,
     figures.show,

@@ -48,6 +48,10 @@ class Folder:
         return self.root / "releases"
 
     @property
+    def monitoring(self) -> Path:
+        return self.root / "monitoring"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 

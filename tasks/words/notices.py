@@ -135,6 +135,8 @@ def _values(words: Words, notice: Notice, settings: Settings) -> dict[str, objec
                 values[key] = words.number(value, None)
             case "driver" | "base" | "rate" if settings.series and isinstance(value, str):
                 values[key] = label_of(words, settings, value)
+            case "parts":
+                values[key] = words.listed(map(settings.label, value), MOST_NAMES)
             case "reason":
                 values[key] = translated(words, value)
             case "percent":

@@ -36,13 +36,19 @@ def _position(period: str) -> tuple[int, int]:
 
 
 def time_chart(
-    words: Words, title: str, unit: str, traces: Sequence[Trace], decimals: int | None = None
+    words: Words,
+    title: str,
+    unit: str,
+    traces: Sequence[Trace],
+    decimals: int | None = None,
+    span: Sequence[str] = (),
 ) -> Chart | None:
-    """None if there is nothing to draw."""
+    """None if there is nothing to draw. The periods in `span` are on the axis in any case."""
     traces = [trace for trace in traces if any(map(math.isfinite, trace.values.values()))]
     if not traces:
         return None
     known = [_position(p) for t in traces for p, value in t.values.items() if math.isfinite(value)]
+    known += map(_position, span)
     season, x = known[0][0], range(min(known)[1], max(known)[1] + 1)
     periods = [period_text(season, ordinal) for ordinal in x]
     with canvas(HEIGHT) as axes:

@@ -31,7 +31,7 @@ def _chance(outline: Outline, item: Item) -> Iterator[str]:
     said = words(
         "risks.chance",
         amount=words("risks.in_force", amount=amount) if budget["basis"] == IN_FORCE else amount,
-        chance=_probability(words, budget["p_short"]),
+        chance=probability(words, budget["p_short"]),
         confidence=words.percent(CONFIDENCE, 0),
         prudent=outline.money(item, budget["prudent"]),
         reserve=outline.money(item, last["reserve"]),
@@ -40,7 +40,7 @@ def _chance(outline: Outline, item: Item) -> Iterator[str]:
     yield words.named(item.label, said + f" {words('risks.cautious')}" * bool(budget["cautious"]))
 
 
-def _probability(words: Words, p: float) -> str:
+def probability(words: Words, p: float) -> str:
     """Never 0% or 100%: a few dozen past errors cannot vouch for that."""
     if p < 1:
         return words("risks.under", p=words.percent(1, 0))

@@ -1,0 +1,129 @@
+"""The running year on one sheet of paper. What does not fit there unfolds on the screen."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from tasks.files import write_text
+from tasks.forecast.course import MONTHS, period_at
+from tasks.forecast.monitor import Monitor
+from tasks.present.pages import marks, paper
+from tasks.present.pages.lines import Trace, time_chart
+from tasks.present.pages.marks import Chart, Pen
+from tasks.present.pages.render import render
+from tasks.present.views.monitor import MonitorView
+from tasks.present.views.points import Point
+from tasks.present.views.table import Noted, Row
+from tasks.project.folder import Folder
+from tasks.words.notices import grouped, summary
+
+MOST_ROWS, MOST_CHARTS, MOST_POINTS = 16, 4, 8  # on the sheet
+ROWS_BELOW, CHARTS_BELOW, POINTS_BELOW = 600, 16, 100
+# In rem: a row of charts, the table's head and first column, a heading, and a reserve.
+CHARTS, HEAD, LABELS, HEADING, SPARE = 22.5, 5.5, 10, 3, 3
+RECEIVED, LAST_YEAR = Pen(marks.BLACK, marker="o"), marks.BACKDROP
+DUE, OUTLOOK = Pen(marks.VERMILION, dash=(4, 2)), Pen(marks.BLUE, "points", marker="D")
+
+
+def report_path(folder: Folder, monitor: Monitor) -> Path:
+    """Another day's report, or one of a few series, does not replace the one that was sent."""
+    name = f"{monitor.year}-as-of-{monitor.as_of}" + "-selection" * monitor.is_selection
+    return folder.monitoring / f"{name}.html"
+
+
+def write_monitor(path: Path, monitor: Monitor) -> None:
+    view = MonitorView(monitor)
+    words, names = view.words, list(view.places)
+    points = [
+        Point(summary(words, group, view.settings), group[0].provisional)
+        for group in grouped(monitor.notices, most=2)
+    ]
+    drawable = [name for name in names if monitor.courses[name].season > 1]
+    leads = [(view.label(name), said) for name in view.first(1) if (said := view.sentences(name))]
+    rows, charts, shown = _fitting(view, leads, len(drawable), points)
+    on_sheet = view.first(charts, drawable)
+    below = [n for n in view.first(charts + CHARTS_BELOW, drawable) if n not in on_sheet]
+    table, whole = view.table(view.first(rows)), view.table(view.first(ROWS_BELOW))
+    if rest := len(names) - rows:
+        table = table.noting(words("monitor.more_series", n=rest))
+    if rest := len(names) - len(whole.rows):
+        whole = whole.noting(words("text.more_rows", n=rest, where="fiskal monitor --format csv"))
+    page = render(
+        "monitor.html",
+        words,
+        owner=view.settings.project.name,
+        title=words("monitor.title", year=monitor.year),
+        stamp=_stamp(view),
+        leads=leads,
+        table=table,
+        charts=list(filter(None, (cumulative_chart(view, name) for name in on_sheet))),
+        points=points[:shown],
+        more_points=len(points) - shown,
+        whole=whole if rows < len(names) else None,
+        other_charts=list(filter(None, (cumulative_chart(view, name) for name in below))),
+        other_points=points[shown:][:POINTS_BELOW],
+    )
+    write_text(path, page)
+
+
+def _stamp(view: MonitorView) -> str:
+    words, monitor = view.words, view.monitor
+    said = [words("monitor.stamp", day=words.day(monitor.as_of))]
+    if view.settings.project.fiscal_year_start > 1:
+        first, last = (period_at(view.settings, monitor.year, MONTHS, m) for m in (1, MONTHS))
+        said.append(words("monitor.fiscal_year", first=first, last=last))
+    return " · ".join(said + [words("terminal.in_unit", unit=view.unit)] * bool(view.unit))
+
+
+def cumulative_chart(view: MonitorView, name: str) -> Chart | None:
+    """Beside the year before and the budget's profile, with the outlook at the year's end."""
+    words, year, line = view.words, view.monitor.year, view.lines[name]
+    course = view.monitor.courses[name]
+    ends = range(MONTHS // course.season, MONTHS + 1, MONTHS // course.season)
+    periods = {period_at(view.settings, year, course.season, months): months - 1 for months in ends}
+    paths = (
+        (str(year - 1), LAST_YEAR, course.totals[-2]),
+        (words("monitor.line_due"), DUE, course.due),
+        (words("monitor.line_received", year=year), RECEIVED, course.totals[-1]),
+    )
+    last = list(periods)[-1]
+    traces = [
+        *(
+            Trace(label, pen, {p: path[i] for p, i in periods.items()})
+            for label, pen, path in paths
+        ),
+        Trace(words("monitor.outlook"), OUTLOOK, {last: line["outlook"]}),
+        Trace(words("word.range80"), marks.INNER, {last: line["lower80"]}, {last: line["upper80"]}),
+    ]
+    unit = words("monitor.cumulative", unit=words.unit(line["unit"]))
+    return time_chart(words, view.label(name), unit, traces, view.decimals(name), list(periods))
+
+
+def _fitting(
+    view: MonitorView, leads: Sequence[tuple[str, str]], charts: int, points: Sequence[Point]
+) -> tuple[int, int, int]:
+    """How many rows, charts and notices the sheet holds. Notices come before further charts."""
+    room = paper.HEIGHT - SPARE - 6 - HEAD - CHARTS * bool(charts) - (HEADING + 1.5) * bool(points)
+    room -= paper.height([view.settings.project.name], 1, paper.WIDTH / paper.BOLD)
+    room -= paper.height(map(": ".join, leads), 1.05, paper.WIDTH - 3, 0.35)
+    legend = view.words("monitor.legend") + view.words("monitor.more_series", n=1000)
+    room -= paper.height([legend], 0.8, margin=0.7)
+
+    def left(rows: int, shown: int) -> float:
+        texts = ("W" * 8 * point.provisional + point.text for point in points[:shown])
+        said = paper.height(texts, 0.93, paper.WIDTH - 1.2, 0.15)
+        return room - said - sum(map(_row_height, view.table(view.first(rows)).rows))
+
+    rows, shown = 1, min(len(points), 1)
+    for _ in range(MOST_ROWS):
+        if rows < min(len(view.lines), MOST_ROWS) and left(rows + 1, shown) >= 0:
+            rows += 1
+        if shown < min(len(points), MOST_POINTS) and left(rows, shown + 1) >= 0:
+            shown += 1
+    return rows, min(charts, MOST_CHARTS if left(rows, shown) >= CHARTS else 2), shown
+
+
+def _row_height(row: Row) -> float:
+    label = row.cells[0]
+    assert isinstance(label, Noted)
+    width = (LABELS - 0.8 * min(row.depth, 5)) / (paper.BOLD if row.style else 1)
+    return 0.5 + max(paper.height([str(label.cell)], 0.83, width) + bool(label.note), 2.25)
