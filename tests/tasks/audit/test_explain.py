@@ -68,7 +68,7 @@ def test_from_a_vintage_to_its_releases_and_the_same_in_sql(published_starter):
     assert table[["release", "figures"]].to_numpy().tolist() == [["2027-v1", 6]]
     with duckdb.connect(published_starter.path / "warehouse.duckdb", read_only=True) as connection:
         query = "SELECT DISTINCT series FROM release_lineage WHERE forecast_series = 'dbst_np'"
-        assert sorted(connection.sql(query).fetchall()) == [("dbst_np",), ("wages",)]
+        assert sorted(connection.sql(query).fetchall()) == [("dbst_np",), ("gdp",), ("wages",)]
 
 
 def test_a_bundle_explains_as_its_project_does(released, command, tmp_path):

@@ -18,7 +18,7 @@ def manifest(project, name):
 
 def test_the_first_release(published_starter):
     path = published_starter.path / "releases" / "2027-v1"
-    files = {"forecast.csv", "forecast.xlsx", "report.html", "backtest.csv"}
+    files = {"forecast.csv", "forecast.xlsx", "report.html", "backtest.csv", "scenarios.csv"}
     assert {file.name for file in path.iterdir()} == {*files, "manifest.json"}
     table = read_csv((path / "forecast.csv").read_text(encoding="utf-8"))
     assert list(table["value"]) == pytest.approx(
