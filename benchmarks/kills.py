@@ -21,10 +21,9 @@ from tests import faults
 
 
 def _kill_after(seconds, victim):
-    """Whether it was still at work."""
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline and victim.is_at_work():
-        time.sleep(0.005)
+    """Whether it was still at work. The seconds are CPU time, which a busy machine hardly moves."""
+    while victim.spent() < seconds and victim.is_at_work():
+        time.sleep(victim.poll)
     if not victim.is_at_work():
         return False
     try:
@@ -51,9 +50,8 @@ def kill_runs(victim, kills, seed):
     """Yields the stage that each kill met, once everything has been checked."""
     for _ in range(victim.trials):
         victim.begin()
-        began = time.monotonic()
         _kill_after(float("inf"), victim)
-        duration = time.monotonic() - began
+        duration = victim.spent()
         victim.check()
 
     moments = random.Random(seed)
@@ -62,10 +60,9 @@ def kill_runs(victim, kills, seed):
         share = (span + moments.random()) / kills
         while True:
             victim.begin()
-            began = time.monotonic()
             if _kill_after(share * duration, victim):
                 break
-            duration = time.monotonic() - began  # it follows the machine's load
+            duration = victim.spent()
             victim.check()
         duration *= 1.01
         stage = _stage(victim.project, victim.undisturbed)

@@ -3,7 +3,7 @@
 import shutil
 import subprocess
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import date, timedelta
 
 import psutil
@@ -22,10 +22,27 @@ def await_end(processes):
         time.sleep(0.01)
 
 
-class Steps(ExitStack):
+class _Victim(ExitStack):
+    trials = 2  # undisturbed, to learn how long a run takes
+    poll = 0.1  # seconds
+
+    def _workers(self):
+        return [self.process, *self.process.children(recursive=True)]
+
+    def spent(self):
+        """CPU seconds since `begin`, with those last seen of processes that have ended."""
+        with suppress(psutil.NoSuchProcess):
+            self._seconds |= {worker: sum(worker.cpu_times()[:2]) for worker in self._workers()}
+        return sum(self._seconds.values())
+
+
+class Steps(_Victim):
     """The same run again and again, each time in a fresh copy."""
 
-    trials = 2  # undisturbed, to learn how long a run takes
+    poll = 0.01
+
+    def _workers(self):
+        return [self.process]
 
     def __init__(self, root):
         super().__init__()
@@ -34,6 +51,7 @@ class Steps(ExitStack):
         faults.run(self.undisturbed)
 
     def begin(self):
+        self._seconds = {}
         shutil.rmtree(self._path, ignore_errors=True)
         self.project = projects.copy(self._prepared, self._path)
         self.process = psutil.Process(faults.start(self.project).pid)
@@ -48,7 +66,7 @@ class Steps(ExitStack):
         faults.assert_finished(self.project, self.undisturbed)
 
 
-class _Whole(ExitStack):
+class _Whole(_Victim):
     """One project that lives through all kills, with Prefect's database and a webhook."""
 
     def __init__(self, root):
@@ -60,6 +78,7 @@ class _Whole(ExitStack):
         self.undisturbed = projects.copy(self.project, root / "undisturbed")
 
     def _revise(self):
+        self._seconds = {}
         number = len(self.undisturbed.releases())
         day = date(YEAR, 1, 1) + timedelta(days=number)  # two figures of one day would conflict
         row = actual(8500 + number, published=day)
@@ -77,8 +96,6 @@ class _Whole(ExitStack):
 
 
 class Command(_Whole):
-    trials = 2
-
     def begin(self):
         self._revise()
         self._start()
@@ -104,7 +121,12 @@ class Service(_Whole):
     def begin(self):
         if not hasattr(self, "process"):
             self._start()
+        self._idle = super()._workers()
         self._revise()
+
+    def _workers(self):
+        """The flow runs. The service and its server use the processor while they wait, too."""
+        return [process for process in super()._workers() if process not in self._idle]
 
     def _start(self):
         port = operating.free_port()
