@@ -2,15 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models.interface import Floats, Ints
+from models.method import AUTO, OFFICIAL, parse
 from tasks.engine.batches import in_batches
 from tasks.engine.fill.extend import indicators_needed
 from tasks.engine.inputs import Inputs
@@ -20,6 +20,7 @@ from tasks.engine.select import select
 from tasks.engine.select.known import Known
 from tasks.engine.select.opinions import select_opinions
 from tasks.engine.versions import NONE
+from tasks.project.series import Series
 from warehouse.vintages import KEY
 
 DIGITS = 13  # so that the same figure in another unit is the same
@@ -34,89 +35,91 @@ class Used:
     @cached_property
     def digest(self) -> str:
         """Of what the rounds knew, and not of the vintages that told them."""
-        # An adoption puts a number in force, which is no reason to publish that number again.
-        inputs = replace(self.inputs, released=self.inputs.released.assign(adopted=None))
-        calendar, found = rules_of(inputs).select.calendar(inputs), hashlib.sha256()
-        figures = self.figures[[*KEY, "unit", "lasting"]].assign(
-            value=_rounded(self.figures["value"].to_numpy())
-        )
-        found.update(
-            pd.util.hash_pandas_object(figures.drop_duplicates(), index=False)
-            .sort_values()
-            .to_numpy()
-            .tobytes()
-        )
-        for array in _selected(inputs, calendar):
+        found, inputs = hashlib.sha256(), self.inputs
+        calendar, read = rules_of(inputs).select.calendar(inputs), _Read(inputs)
+        # An adoption is no reason to publish again, unless it keeps a figure out of a method.
+        not_in_force = replace(inputs, released=inputs.released.assign(adopted=None))
+        never = replace(inputs, adopted=frozenset(), released=inputs.released[:0])
+        for names in in_batches(inputs, calendar, inputs.settings.series):
+            takes = _takes_official(inputs.settings.series[names[0]])
+            known = _known(not_in_force if takes else never, calendar, names)
+            read.note(known.sources.read)
+            for array in _selected(known):
+                found.update(_rounded(array).tobytes())
+        for array, rows in _beside_the_batches(inputs, calendar):
+            read.note(rows)
             found.update(_rounded(array).tobytes())
-        found.update(
-            json.dumps(
-                [sorted(calendar.own.items()), [(b["series"], b["period"]) for b in self.barred]]
-            ).encode()
-        )
+
+        figures = read.figures[[*KEY, "unit", "lasting", "value"]]
+        figures = figures.assign(value=_rounded(figures["value"].to_numpy())).drop_duplicates()
+        found.update(np.sort(pd.util.hash_pandas_object(figures, index=False)).tobytes())
+        barred = [(own["series"], own["period"]) for own in self.barred]
+        found.update(json.dumps([sorted(calendar.own.items()), barred]).encode())
         return found.hexdigest()
 
 
-def used_figures(inputs: Inputs) -> Used:
-    calendar = rules_of(inputs).select.calendar(inputs)
-    ever, today = np.zeros((2, len(inputs.figures) + 1), dtype=bool)
-    read: list[Ints] = select_opinions(
-        inputs, calendar.frame, rules_of(inputs).select.contains
-    ).read
-    for name in inputs.settings.series:
-        if indicators := indicators_needed(inputs, calendar, name):
-            read = [*read, indicators.read[0]]
-    barred = []
+class _Read:
+    def __init__(self, inputs: Inputs) -> None:
+        self._figures = inputs.figures
+        self._ever, self._today = np.zeros((2, len(inputs.figures) + 1), dtype=bool)
 
-    def note(arrays: Any) -> None:
+    def note(self, arrays: Iterable[Ints]) -> None:
         for rows in arrays:
-            ever[rows], today[rows[:, -1]] = True, True
+            self._ever[rows], self._today[rows[:, -1]] = True, True
 
-    note(read)
+    @property
+    def figures(self) -> pd.DataFrame:
+        marked = self._figures.assign(current_round=self._today[:NONE])
+        return marked.iloc[np.flatnonzero(self._ever[:NONE])]
+
+
+def used_figures(inputs: Inputs) -> Used:
+    calendar, read, barred = rules_of(inputs).select.calendar(inputs), _Read(inputs), []
+    for _, rows in _beside_the_batches(inputs, calendar):
+        read.note(rows)
     for known in each_known(inputs, calendar):
-        note(known.sources.read)
+        read.note(known.sources.read)
         barred += _barred(known)
-    marked = inputs.figures.assign(current_round=today[:NONE])
-    return Used(inputs, marked.iloc[np.flatnonzero(ever[:NONE])], barred)
+    return Used(inputs, read.figures, barred)
 
 
 def each_known(inputs: Inputs, calendar: Calendar) -> Iterator[Known]:
     for names in in_batches(inputs, calendar, inputs.settings.series):
-        is_sum = inputs.settings.series[names[0]].sum
-        rounds = calendar.frame_of(names[0]) if is_sum else calendar.rounds_of(names[0])
-        yield select(inputs, rounds, names, rules_of(inputs).select)
+        yield _known(inputs, calendar, names)
 
 
-def _selected(inputs: Inputs, calendar: Calendar) -> Iterator[Floats]:
-    for known in each_known(inputs, calendar):
-        facts, news = known.facts, known.news
-        arrays = [
-            known.history.annual,
-            known.history.periods,
-            facts.newest,
-            known.effect,
-            known.rate,
-        ]
-        arrays += [
-            facts.official,
-            facts.official_shown,
-            facts.last_budget,
-            facts.draft,
-            facts.in_force,
-        ]
-        arrays += [own.growth for own in (known.drivers, known.base) if own]
-        if news:
-            arrays += [news.value, news.guessed, news.last_guess, news.running_guess, news.profile]
-            arrays.append(news.ended.astype(float))
-        yield from (array for array in arrays if array is not None)
+def _known(inputs: Inputs, calendar: Calendar, names: Sequence[str]) -> Known:
+    is_sum = inputs.settings.series[names[0]].sum
+    rounds = calendar.frame_of(names[0]) if is_sum else calendar.rounds_of(names[0])
+    return select(inputs, rounds, names, rules_of(inputs).select)
+
+
+def _selected(known: Known) -> list[Floats]:
+    facts, history, news = known.facts, known.history, known.news
+    arrays = [history.annual, history.periods, facts.newest, known.effect, known.rate]
+    arrays += [facts.official, facts.official_shown, facts.last_budget, facts.draft, facts.in_force]
+    arrays += [own.growth for own in (known.drivers, known.base) if own]
+    if news:
+        arrays += [news.value, news.guessed, news.last_guess, news.running_guess, news.profile]
+        arrays.append(news.ended.astype(float))
+    return [array for array in arrays if array is not None]
+
+
+def _beside_the_batches(inputs: Inputs, calendar: Calendar) -> Iterator[tuple[Floats, list[Ints]]]:
+    """Indicators and opinions: their values, and the rows behind them."""
     for name in inputs.settings.series:
         if indicators := indicators_needed(inputs, calendar, name):
-            yield indicators.values
+            yield indicators.values, [indicators.read[0]]
     opinions = select_opinions(inputs, calendar.frame, rules_of(inputs).select.contains)
-    yield np.array(
-        [(o.round, o.column, o.value) for o in (*opinions.judgements, *opinions.decisions)]
-    )
+    stated = (*opinions.judgements, *opinions.decisions)
+    yield np.array([(own.round, own.column, own.value) for own in stated]), opinions.read
     for since in opinions.since.values():
-        yield np.stack([since.contained, since.gained, since.factor])
+        yield np.stack([since.contained, since.gained, since.factor]), []
+
+
+def _takes_official(table: Series) -> bool:
+    members = (member.name for text in table.method for member in parse(text).members)
+    return not table.sum and not {OFFICIAL, AUTO}.isdisjoint(members)
 
 
 def _rounded(values: Floats) -> Floats:
@@ -126,7 +129,7 @@ def _rounded(values: Floats) -> Floats:
 
 def _barred(known: Known) -> list[dict[str, str]]:
     office, official = known.sources.office, known.sources.official
-    if office is None or official is None or known.table.sum:
+    if office is None or official is None or not _takes_official(known.table):
         return []
     found = office.versions
     kept_out = [i for i in np.unique(official.shown).tolist() if i != NONE and official.barred[i]]
