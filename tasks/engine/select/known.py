@@ -84,6 +84,8 @@ class Known:
     @property
     def lead(self) -> Floats:
         """By column: the years still unknown up to its end."""
-        season = self.history.season
-        unknown = self.rounds.columns + 1 - self.history.end[..., None] / season
-        return np.where(self.closed, 0, unknown.clip(1 / season))
+        season, end = self.history.season, self.history.end[..., None]
+        unknown = (self.rounds.columns + 1 - end / season).clip(1 / season)
+        # Without any actual it counts from its round, and not from other series' first year.
+        since_round = (self.rounds.columns + 1 - self.rounds.index[:, None]).clip(1)
+        return np.where(self.closed, 0, np.where(end > 0, unknown, since_round))

@@ -219,6 +219,14 @@ def test_a_drafts_range_comes_from_past_drafts(method):
     assert "cautious_draft" not in said
 
 
+def test_a_new_tax_with_only_a_draft_has_one_range_whatever_stands_beside_it():
+    draft, toml = [figure("new", 2027, 50, "draft")], RULES + "[series.new]\n"
+    alone = forecast_of(draft, toml, year=2028)[0].loc["new", BOUNDS]
+    beside = forecast_of(draft + actuals("a", walk(1)), toml + "[series.a]", year=2028)[0]
+    assert_allclose(beside.loc["new", BOUNDS], alone)
+    assert 30 < alone.loc[2027, "lower80"] < 40
+
+
 def test_a_draft_with_too_few_before_it_has_a_cautious_range():
     models, _ = relative_width(with_drafts(()))
     first, said = relative_width(with_drafts([2024, 2025, 2027]))
