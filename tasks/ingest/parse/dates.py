@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
+from itertools import pairwise
 
 from tasks.ingest.parse.grid import Cell
 from tasks.ingest.parse.words import folded
@@ -38,6 +39,9 @@ _SPELT = re.compile(r"(?:(\d\d?)(?:er)? ([a-z]+)|([a-z]+) (\d\d?)) (\d{4})", re.
 _YEAR_END = re.compile(
     r"\b(?:years?|fy|12 months|twelve months|exercices?) (?:ended|ending|end|to|clos le|termine le)"
     r" (?:on |in )?(?:\d\d?(?:st|th)? )?([a-z]+)"
+)
+_PART = re.compile(
+    r"\b(?:(?:three|six|nine|[2-9]|1[01]) months|halbjahr|half year|semestre|per 3[01] 0[1-9])\b"
 )
 _IN_NAME = re.compile(
     r"(?<!\d)(?:(\d{4})([-_.]?)(\d\d)\2(\d\d)|(\d\d?)\.(\d\d?)\.(\d{4}))(?!\d)", re.A
@@ -98,6 +102,14 @@ def last_month(text: str) -> int | None:
     """The month in a text such as "Years ended 30 June"."""
     found = _YEAR_END.search(folded(text))
     return MONTHS.get(found[1]) if found else None
+
+
+def is_part_of_year(text: str) -> bool:
+    """Such as "Januar bis September" or "nine months ended"."""
+    plain = folded(text)
+    words = [word for word in plain.split() if word not in ("bis", "to", "through", "a", "au")]
+    spans = ((MONTHS[a], MONTHS[b]) for a, b in pairwise(words) if a in MONTHS and b in MONTHS)
+    return any((last + 1 - first) % 12 for first, last in spans) or bool(_PART.search(plain))
 
 
 def hour_in_utc(cell: Cell) -> int:

@@ -22,7 +22,7 @@ _FORMS = [
 ]
 _MARK = re.compile(
     r" ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹⁰]+[)⁾]?| \(?[1-9]\)|(?<=[0-9 ])[a-d]\)"
-    r"|\([1-9]\)|\[(?:note )?[1-9][0-9]?\])$"
+    r"|\([1-9]\)|\[(?:note )?[1-9][0-9]?\]|\[yr[0-9]{4}\])$"
 )
 # A year of four digits, or of two after FY or a month's name; then perhaps the year that follows.
 _YEARS = re.compile(

@@ -56,7 +56,8 @@ _BREAKS = re.compile(r"[()\[\]:;/|\n]|,(?!000)| [-–—] |\b(?=(?:in|en) )", re
 _PRICES = re.compile(r"\b(?:current|nominal|constant(?: [0-9]{4})?)\b", re.I)
 _SHARE = re.compile(
     r"(?<![0-9] )\b(?:per ?cent(?:ages?|o|uale)?|prozent(?:en)?|pour ?cent(?:age)?) "
-    r"(?:of|des|der|vom|am|du|de|del|della|change|growth|gdp|bip|pib|pil)\b"
+    r"(?:of|des|der|vom|am|du|de|del|della|change|growth|gdp|bip|pib|pil|composition|distribution"
+    r"|shares?)\b"
     r"|\b(?:share of|ratio to|anteil am|part du) (?:gdp|bip|pib)\b|\bto gdp ratio"
     r"|\b(?:annual|in|en) (?:percent(?:ages?|uale)?|pourcentage)$|^percentages?$"
 )
@@ -170,7 +171,10 @@ def unit_of_code(text: str, currency: str) -> str:
 
 def is_share(text: str) -> bool:
     """Whether the text speaks of per cents of something, other than of a number of them."""
-    return bool(_SHARE.search(_plain(text[:1000])))
+    plain = re.sub(
+        r"^(?:table|tabelle|tableau|tabella|figure)(?: [0-9]+)+ ", "", _plain(text[:1000])
+    )
+    return bool(_SHARE.search(plain))
 
 
 def units_in(text: str, currency: str) -> set[str]:

@@ -34,7 +34,7 @@ HEADERS = _by_word(
     lasting="lasting, dauerhaft, durable, permanent, duraturo, permanente",
     remark="""bemerkung, bemerkungen, kommentar, anmerkung, anmerkungen, comment, comments, note,
         notes, remarque, remarques, commentaire, nr, no, id, konto, kontonummer, code, vintage,
-        place, fussnote, realtime end""",
+        place, fussnote, realtime end, unnamed 0""",
 )
 # These head a column of kinds only if the cells below are kinds: Art may also be the tax.
 MAYBE_KIND = frozenset(("art", "typ", "type", "genre", "nature", "status", "statut", "tipo"))
@@ -59,7 +59,7 @@ KINDS = _by_word(
 # Only beside a year, as in "VA 2027".
 SHORT_KINDS = _by_word(
     actual="r, re, rg, c, rech, act, ergebnis, outcome, execution",
-    budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted, ansatz, lfi,haushaltsansatz",
+    budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted, ansatz, lfi,haushaltsansatz, profile",
     draft="proposed, plf",
     plan="fp, pf, pfq, lfp, fap, ifap, efp, planung, planwert, planification, piano, planned",
     estimate="hr, e, est, estimated, estimates, geschatzt, geschaetzt, estime, stimato",

@@ -86,6 +86,14 @@ READ = {
         APRIL,
         "a 2024-12 1; a 2025-01 2",
     ),
+    "a column of signs": (
+        "(in thousands),,,,\n,2022,,2023,\na,$,410,$,425\nb,,98,,\n",
+        {"project_unit": "mUSD"},
+        "a 2022 410 kUSD; a 2023 425 kUSD; b 2022 98 kUSD",
+    ),
+    "numbered columns": ("Year,a,b\n,(1),(2)\n2024,7,8\n", {}, "a 2024 7; b 2024 8"),
+    "a numbered title": ("Table 2.2 Percentage composition\nYear,a\n2024,7\n", {}, "a 2024 7 %"),
+    "DataBank": ("Series Name,2021 [YR2021],2022 [YR2022]\na,7,..\n", {}, "a 2021 7"),
     "goods": ("Year,Cigars (000 kg)\n2024,4\n", {}, "Cigars (000 kg) 2024 4 index"),
     "totals beside months": (
         "Month,a,a YTD\n2024-01,1,1\n2024-02,2,3\n",
@@ -107,6 +115,7 @@ READ = {
 }
 WARNED = {
     "cumulative": ("Receipts, year to date\nTax,Jan 2024,Feb 2024\nVAT,10,22\n", {}),
+    "cumulative years": ("Januar bis September\nx;2023;2024\na;1;2\n", {}),
     "year_end": ("Years ending June 30\nTax,2023,2024\na,1,2\n", {}),
     "year_end of quarters": ("Quarter,2023,2024\n1,1,2\n2,3,4\n", JULY | {"series": "a"}),
     "year_end of FY": ("Year,a\nFY2024,1\n", APRIL),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from tasks.errors import listed
-from tasks.ingest.parse.dates import last_month, possible_days
+from tasks.ingest.parse.dates import is_part_of_year, last_month, possible_days
 from tasks.ingest.parse.grid import Grid, Percent, written
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
@@ -42,6 +42,7 @@ class Captions:
     year_end: Text | None = None  # one that names the last month: "Year ended 31 March"
     pure: Text | None = None  # a title that speaks of changes, shares or amounts per head
     cumulative: Text | None = None
+    partial: Text | None = None  # one that names a part of the year
     sections: dict[int, dict[str, str]] = field(default_factory=dict)  # what subheadings state
     # Refusals that hold only if some figure needs the unit or kind that is in doubt.
     doubts: dict[str, Refusal] = field(default_factory=dict)
@@ -77,6 +78,7 @@ def read_captions(
     captions.pure = next(
         (t for t in above if _PURE.search(folded(t[0])) or is_per_head(t[0])), None
     )
+    captions.partial = next((text for text in above if is_part_of_year(text[0])), None)
     captions.cumulative = next((text for text in above if is_cumulative(text[0])), None)
     for text, place in above + below:
         word, rest = [*re.split(r"[:,]| (?=[0-9])", text, maxsplit=1), ""][:2]

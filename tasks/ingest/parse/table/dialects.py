@@ -1,16 +1,21 @@
-"""Notations of some offices, rewritten as a plain table would have them. No cell moves."""
+"""Notations of some offices, rewritten as a plain table would have them. No figure moves."""
 
 import re
 from dataclasses import replace
+from itertools import pairwise, product
 
 from tasks.ingest.parse.grid import Grid, Row, written
+from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.table.leftovers import amounts_in
 from tasks.ingest.parse.unit_words import unit_of_code
+from tasks.ingest.parse.unseen import as_formatted
 from tasks.ingest.parse.words import header_word
 
 _FLAGS = re.compile(r" +[a-z]{1,4}$")
 _MONTH = re.compile(r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])")
+_SIGNS = ("$", "£", "€")
 _SEARCHED = 30  # rows
 
 
@@ -20,7 +25,7 @@ def in_plain_form(grid: Grid, currency: str) -> Grid:
         return _eurostat(grid, currency)
     if corner == ["Title", "CDID"]:
         return _ons(grid)
-    return _months_in_six_digits(grid)
+    return _months_in_six_digits(_signs_joined(_without_column_numbers(grid)))
 
 
 def _eurostat(grid: Grid, currency: str) -> Grid:
@@ -53,13 +58,52 @@ def _ons(grid: Grid) -> Grid:
     ]:
         unit = f"{sign} {scale}".strip()
         head.append(f"{title} ({unit})" if unit else title)
-    kept = [0, *range(first, len(grid.rows))]
+    grid = _with_rows(grid, [0, *range(first, len(grid.rows))])
+    return replace(grid, rows=[head, *grid.rows[1:]])
+
+
+def _with_rows(grid: Grid, kept: list[int]) -> Grid:
     return replace(
         grid,
-        rows=[head, *grid.rows[first:]],
+        rows=[grid.rows[index] for index in kept],
         numbers=[grid.numbers[index] for index in kept],
         lengths=[grid.lengths[index] for index in kept if grid.lengths],
     )
+
+
+def _without_column_numbers(grid: Grid) -> Grid:
+    """Printed tables number their columns in the header's last row."""
+    for index, row in enumerate(grid.rows[:_SEARCHED]):
+        texts = [written(cell) for cell in row if cell != ""]
+        counted = [str(number + 1) for number in range(len(texts))]
+        in_brackets = len(texts) > 1 and texts == [f"({number})" for number in counted]
+        if index and (in_brackets or (texts == counted and len(texts) > 2 and row[0] != "")):
+            return _with_rows(grid, [i for i in range(len(grid.rows)) if i != index])
+        if len(amounts_in(row)) > 1:
+            break
+    return grid
+
+
+def _signs_joined(grid: Grid) -> Grid:
+    """Printed accounts have $ in a column of its own, and the head may stand over that."""
+    pairs = (pair for row in grid.rows[:_SEARCHED] for pair in enumerate(pairwise(row)))
+    columns = {i for i, (sign, number) in pairs if i and sign in _SIGNS and is_number(number)}
+    columns = {i for i in columns if all(_is_sign_or_head(row[i : i + 2]) for row in grid.rows)}
+    rows = [[*row] for row in grid.rows] if columns else grid.rows
+    for row, i in product(rows, columns):
+        own, cell = row[i : i + 2]
+        if own not in _SIGNS:
+            cell = cell if own == "" else own
+        elif isinstance(cell, float):
+            cell = as_formatted(cell, f'"{own}"0')
+        elif is_number(cell):
+            cell = f"{own}{cell}"
+        row[i : i + 2] = "", cell
+    return replace(grid, rows=rows)
+
+
+def _is_sign_or_head(pair: Row) -> bool:
+    return pair[0] in ("", *_SIGNS) or (pair[1] == "" and not amounts_in(pair))
 
 
 def _months_in_six_digits(grid: Grid) -> Grid:

@@ -115,6 +115,11 @@ class Entries:
         return entries
 
     def _so_far(self, entries: list[Entry]) -> list[Caution]:
+        """Totals of a year so far must pass neither as months nor as years."""
+        part = self.captions.partial or self.captions.cumulative
+        if part and entries and all(len(entry.period) == 4 for entry in entries):
+            text = ENGLISH("message.part_of_year", label=quoted(part[0]))
+            return [Caution("cumulative", "", "", part[1], text)]
         if self.labels.given.cumulative:
             return []
         places = {e.facts.series: e.place for e in reversed(entries) if len(e.period) > 4}

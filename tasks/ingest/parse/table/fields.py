@@ -133,7 +133,9 @@ def _refuse_second_period(layout: Layout, index: int, labels: Labels) -> None:
     cells, first = layout.cells(index), layout.fields["period"]
     if labels.given.period_from or index in layout.aside or not any(map(parse_period, cells)):
         return
-    finer = index if len(cells) > len(layout.cells(first)) else first
+    others = [i for i, cell in enumerate(layout.head) if header_word(cell) in PERIOD_WORDS]
+    others = [i for i in others if any(map(parse_period, layout.cells(i)))]
+    finer = max([first, *others], key=lambda column: len(layout.cells(column)))
     raise layout.refusal(
         f"both {quoted(layout.head[first])} and {quoted(layout.head[index])} may give the period. "
         f"To name the right one, {rerun(flags('period-from', layout.name_of(finer)))}. "

@@ -18,7 +18,7 @@ _KIND_BESIDE = [
         rf"(?P<kind>{words})[\s,:–-]+(?P<name>.+)",
     )
 ]
-_NOTE_MARK = re.compile(r"(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹]+|\(?[1-9]\)|\[note[0-9]+\])$")
+_NOTE_MARK = re.compile(r"(?:\*+|\.{3,}|…+|[¹²³⁴⁵⁶⁷⁸⁹]+|\(?[1-9]\)|\[note[0-9]+\])$")
 
 
 def key(cell: Cell) -> str:

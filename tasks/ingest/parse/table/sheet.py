@@ -109,7 +109,10 @@ def _account(layout: Layout, body: Body, titles: list[int], sheet: Sheet) -> Non
     if refusal := unread_heads(layout):
         sheet.unaccounted.append(refusal)
     strays = stray_cells(layout.grid, titles) + strays_beside(layout, body.data, body.texts)
-    if strays and body.data and layout.columns:
+    if strays and layout.columns and not body.data:
+        option = "--range CELLS" if layout.grid.sheet is None else flags("skip", layout.grid.sheet)
+        sheet.unaccounted.append(left_over(layout.grid, strays, option))
+    elif strays and layout.columns:
         option = layout.option_for(body.data[-1])
         inside = {c for row, c in strays if row > layout.top and c < layout.columns[-1].index}
         if inside & {*layout.ignored}:
