@@ -59,7 +59,8 @@ KINDS = _by_word(
 # Only beside a year, as in "VA 2027".
 SHORT_KINDS = _by_word(
     actual="r, re, rg, c, rech, act, ergebnis, outcome, execution",
-    budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted, ansatz, lfi,haushaltsansatz, profile",
+    budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted, ansatz, lfi,"
+    "haushaltsansatz, profile",
     draft="proposed, plf",
     plan="fp, pf, pfq, lfp, fap, ifap, efp, planung, planwert, planification, piano, planned",
     estimate="hr, e, est, estimated, estimates, geschatzt, geschaetzt, estime, stimato",
