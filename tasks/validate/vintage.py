@@ -124,7 +124,7 @@ def _sentences(settings: Settings) -> dict[str, Callable[[Row], str]]:
     return {
         "finite": lambda row: (
             f"{row.series} {row.period} is {row.text!r}, not a finite number. "
-            "Correct it, or leave the cell empty."
+            "Correct it, or leave the cell empty. If it marks a missing value, give --missing."
         ),
         "kind": lambda row: f"the kind {row.kind!r} is unknown. {did_you_mean(row.kind, KINDS)}",
         "unit": unit,
