@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from models import kept
 from models.interface import Flags, Floats
 from tasks.engine.inputs import Inputs, series_read
 from tasks.engine.lineage import used_figures
@@ -48,6 +49,7 @@ class Side:
     inputs: Inputs
     versions: pd.DataFrame  # as stored
     forecast: pd.DataFrame  # as published
+    release: Release | None = None  # if it is stored
 
     @classmethod
     def of(cls, folder: Folder, release: Release) -> "Side":
@@ -56,7 +58,7 @@ class Side:
             raise DataError(
                 f"The stored figures of {release.name} were changed. Call `fiskal verify`."
             )
-        return cls(release.name, release.inputs(versions), versions, release.forecast)
+        return cls(release.name, release.inputs(versions), versions, release.forecast, release)
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,9 @@ class Change:
 
 def diff(folder: Folder, before: str, after: str, mapper: Mapper = one_after_another) -> Change:
     old, new = (Side.of(folder, open_release(folder, name)) for name in (before, after))
-    return account_for(old, new, mapper)
+    # Another processor's optimiser may find other parameters, which is no change of code.
+    with kept.reusing(fit for side in (old, new) if side.release for fit in side.release.kept):
+        return account_for(old, new, mapper)
 
 
 def account_for(
@@ -99,7 +103,10 @@ def account_for(
         raise UsageError(f"{old.name} and {new.name} have no series and period in common.")
     # Halfway, the older settings must show every year that is compared, in the newer unit.
     projects = old.inputs.settings.project, new.inputs.settings.project
-    then = State.of(old.inputs, old.versions).with_project(unit=projects[1].unit)
+    then = State.of(old.inputs, old.versions)
+    if old.release:
+        then = replace(then, settings=old.release.settings_beside(new.inputs.settings))
+    then = then.with_project(unit=projects[1].unit)
     # A series that only one side reads comes and goes with the settings.
     shared = series_read(then.settings) & series_read(new.inputs.settings)
     leaving, coming = (

@@ -38,7 +38,10 @@ def miss_sentence(words: Words, review: Review, line: Line) -> str:
         miss=number(line["actual"] - line["forecast"], signed=True),
     )
     where = {True: "inside", False: "outside"}.get(line["in_range"], "no_range")
-    ranged = words(f"review.{where}", low=number(line["lower80"]), high=number(line["upper80"]))
+    low, high = (
+        words.number(line[b], max(decimals_of(line) - 1, 0)) for b in ("lower80", "upper80")
+    )
+    ranged = words(f"review.{where}", low=low, high=high)
     return words.named(review.settings.label(line["series"]), f"{said} {ranged}")
 
 
