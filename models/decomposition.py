@@ -1,4 +1,4 @@
-"""Classical decomposition into trend, season and remainder (Makridakis et al., 1998, ch. 3)."""
+"""Classical decomposition into trend, season and remainder (Makridakis et al., 1998)."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -1,4 +1,4 @@
-"""Measures for comparing models on one series (Makridakis et al., 1998, ch. 2)."""
+"""Measures for comparing models on one series (Makridakis et al., 1998)."""
 
 import math
 
@@ -24,7 +24,7 @@ def theil_u(actual: Floats, forecast: Floats) -> float:
 
 
 def ljung_box(actual: Floats, fitted: Floats) -> tuple[Floats, Floats]:
-    """Q of Ljung and Box (1978) for lags 1 to 12, and its p-value with as many degrees."""
+    """The Ljung-Box Q for lags 1 to 12, and its p-value with as many degrees."""
     from scipy.special import chdtrc
 
     known = np.isfinite(fitted)

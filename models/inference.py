@@ -25,7 +25,7 @@ class Outcome:
 
 
 def bias(actual: Floats, forecast: Floats) -> Outcome:
-    """PE on a constant (Holden and Peel, 1990). The estimate is its mean, in per cent."""
+    """PE on a constant. The estimate is its mean, in per cent."""
     errors = percentage_errors(actual, forecast)
     errors = errors[np.isfinite(errors)]
     n = len(errors)
@@ -55,8 +55,8 @@ def trend(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
 def rationality(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
     """Growth of R on that of F, and an F test of intercept 0, slope 1 (Mincer and Zarnowitz, 1969).
 
-    Growth is a fraction. The errors are those of Newey and West (1987) where the test of
-    Breusch (1978) and Godfrey (1978) finds autocorrelation at 5%.
+    Growth is a fraction. The errors are Newey-West's where the Breusch-Godfrey test finds
+    autocorrelation at 5%.
     """
     from statsmodels.stats.diagnostic import acorr_breusch_godfrey
 
@@ -97,7 +97,7 @@ def diebold_mariano(actual: Floats, forecast: Floats, baseline: Floats, steps: i
     products = np.array([deviation[lag:] @ deviation[:-lag] for lag in lags])
     squares = deviation @ deviation
     variance = squares + 2 * products.sum()
-    if variance <= NOISE * squares:  # the remedy of Harvey, Leybourne and Whitehouse (2017)
+    if variance <= NOISE * squares:  # with Bartlett's weights it cannot be negative
         variance = squares + 2 * products @ (1 - lags / steps)
         note = "Bartlett weights, as the plain variance is not positive"
     correction = (n + 1 - 2 * steps + steps * (steps - 1) / n) / n

@@ -99,7 +99,10 @@ def _series(asked: str, settings: Settings, stored: list[str]) -> str:
     folded = asked.casefold()
     alike = [name for name in known if folded in (name.casefold(), settings.label(name).casefold())]
     if len(alike) != 1:
-        raise UsageError(f"There is no series {asked}. {did_you_mean(asked, alike or known)}")
+        raise UsageError(
+            f"There is no series {asked}. {did_you_mean(asked, alike or known)} A new tax needs "
+            'a table in fiskal.toml first, and a new rate the key rate = "NAME" in its tax\'s.'
+        )
     return alike[0]
 
 
