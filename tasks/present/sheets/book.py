@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from tasks.present.views.outline import Outline
-from tasks.present.views.table import Cell, Lacking, Marked, Noted, Number, Row, Table
+from tasks.present.views.table import Cell, Lacking, Marked, Noted, Number, Row, Span, Table
 
 Sheet = Any  # XlsxWriter has no types
 Style = dict[str, Any]
@@ -33,6 +33,8 @@ def _flat(cell: Cell) -> Cell:
 def width_of(cell: Cell) -> float:
     if isinstance(cell := _flat(cell), Noted | Marked):
         return width_of(cell[0]) + len(cell[1]) + 1
+    if isinstance(cell, Span):
+        return width_of(cell.low) + width_of(cell.high)
     if isinstance(cell, Number):
         size = abs(cell.value) if math.isfinite(cell.value) else 0
         return len(f"{size:,.{cell.decimals}f}") + 2
@@ -74,6 +76,9 @@ class Book:
         elif isinstance(cell, Number) and math.isfinite(cell.value):
             value = cell.value / 100 if cell.percent else cell.value
             sheet.write_number(row, column, value, self.format(self.number_style(cell) | style))
+        elif isinstance(cell, Span):
+            ends = (self.words.number(end.value, end.decimals) for end in cell)
+            self.put(sheet, row, column, Lacking(" – ".join(ends)), style)
         elif isinstance(cell, Lacking):
             sheet.write_string(row, column, cell.text, self.format({"align": "right"} | style))
         elif isinstance(cell, date):

@@ -62,7 +62,7 @@ def _fill(book: Book) -> None:
         ],
         "members": [methods.members_table(outline, items)],
         "backtest": [methods.record_table(outline, items)],
-        "adopted": [methods.adopted_table(outline, items)],
+        "adopted": [methods.adopted_table(outline, items), *listings.reviewed(outline, items)],
     }
     for key, tables in details.items():
         book.tables(key, [table.noting(outline.selection(items)) for table in tables])

@@ -1,5 +1,6 @@
 """Page one's sentences, against a project with a base, a rate, a judgement and a decision."""
 
+import openpyxl
 import pytest
 
 from models.registry import MODELS
@@ -8,6 +9,7 @@ from tasks.present.views.comparisons import scenario_text
 from tasks.present.views.origin import origin
 from tasks.present.views.outline import Outline
 from tasks.present.views.table import Marked
+from tasks.present.workbook import write_workbook
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings
 from tasks.words.language import ENGLISH
@@ -104,3 +106,18 @@ def test_a_totals_own_budget_is_marked_and_last_years_release_gives_the_plan(tmp
     assert "† The total’s own figure. The lines below it do not add up to it." in table.note
     column = table.head.index("Last year’s plan for 2027")
     assert [row.cells[column].value for row in table.rows] == pytest.approx(list(planned))
+
+
+def test_an_adopted_budget_is_judged_once_its_accounts_are_in(tmp_path):
+    project = projects.empty(tmp_path / "project", "[project]\nrules = 2\n[series.a]\n")
+    later = "a,actual,2024,150,mCHF,2025-03-01,Office\na,actual,2025,151,mCHF,2026-03-01,Office"
+    projects.store(project, f"{actuals('a', 2012, 2023, 100, '2024-03-01')}\n{later}")
+    project.adopt(projects.publish(project, "2024-06-01"), decided="2024-12-10")
+    budget = projects.budgets(project.forecast(as_of="2024-06-01"))["a"]
+
+    contents = projects.contents(project)
+    expected = f"a: 2025 brought 151.0 million CHF, against {swiss(budget)} in the release"
+    assert expected in said(Briefing(Outline(contents)), "news")
+    write_workbook(contents, tmp_path / "forecast.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "forecast.xlsx")["Adopted"].values)
+    assert dict(zip(*rows[-2:], strict=True))["Rest"] == pytest.approx(151 - budget)
