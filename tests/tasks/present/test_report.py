@@ -64,7 +64,8 @@ def test_measures_gaps_and_status_are_on_the_first_page(report, monitoring):
     assert "Analyst's view" not in text  # it is the same in 2026 and 2027
     assert "Analyst's view" in page.inner_text("#assumptions")
     assert front["Levies"]["Budget 2027"] == "missing"
-    assert by_label(page, "#years")["less Tax credit"]["80% range 2027"] == "too few past errors"
+    assert " – " in by_label(page, "#years")["less Tax credit"]["80% range 2027"]
+    assert "Tax credit: too few past errors" in page.inner_text("#notices")
     assert "Direct federal tax -413.0 million CHF (measures -230.0 and revised" in text
     assert "Provisional Direct federal tax, companies 2024 is 18'900 mCHF, revised" in text
     assert page.locator("header .badge").all_inner_texts() == ["Provisional", "Monitoring"]
@@ -73,7 +74,9 @@ def test_measures_gaps_and_status_are_on_the_first_page(report, monitoring):
 
 def test_scenarios_changes_outturns_and_receipts(report, monitoring):
     page = report(monitoring)
-    weak = monitoring.computed.scenarios.query("series == 'dbst_np'")["value"]
+    weak = monitoring.computed.scenarios.query("series == 'dbst_np' and scenario == 'weak'")[
+        "value"
+    ]
     assert ["", "", "Scenario", *map(swiss, weak)] in rows_of(page, "#scenarios")
     assert "Not affected: Direct federal tax, companies; Withholding" in page.inner_text(
         "#scenarios"
@@ -132,7 +135,7 @@ def test_hostile_names_stay_text(report, hostile, tmp_path):
     assert all(name in text for name in HOSTILE)
     assert f"the measure “{HOSTILE[0]}”" in page.inner_text("#budget")
     assert f"Scenario: {HOSTILE[0]}" in page.inner_text("#series .legend >> nth=0")
-    assert HOSTILE[0] in page.inner_text("#changes figcaption >> nth=1")
+    assert HOSTILE[3] in page.inner_text("#changes figcaption")
     assert "=1+1 &amp; '$x$'.csv" in page.inner_text("#sources")
     assert not page.locator("a[href], r").count()
     assert_page_one_is_one_sheet(page, tmp_path)

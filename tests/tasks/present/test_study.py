@@ -1,6 +1,6 @@
 import pytest
 
-from tasks.evaluate.backtest import Window
+from tasks.evaluate.backtest import DEFAULT_METHODS, Window
 from tasks.evaluate.tables import backtest_table
 from tasks.present.study import write_study
 from tests import us
@@ -25,7 +25,8 @@ def test_the_starters_study_is_whole(browser, stored_starter, tmp_path):
         r[:4] for r in rows_of(page, "#part-1")
     ]
     shown = sorted(row[3] for row in rows_of(page, "#part-1") if len(row) > 4)
-    assert shown == sorted(f"{mape:.2f}" for mape in table["mape"])
+    rivals = table[table["method"].isin(DEFAULT_METHODS)]
+    assert shown == sorted(f"{mape:.2f}" for mape in rivals["mape"])
     individuals = page.locator("#part-4")
     assert individuals.locator("figcaption b").all_inner_texts() == [
         "In logs",

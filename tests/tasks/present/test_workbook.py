@@ -62,7 +62,7 @@ def test_it_stores_the_forecast_with_years_across(written, monitoring, language,
     assert cell_of(book, "dbst", "H").data_type == "f"
     assert cell_of(book, "vst", "H").number_format.endswith("#,##0.0")
     assert all(sheet.freeze_panes and sheet.page_setup.paperSize == 9 for sheet in book)
-    assert len(book.worksheets) == 17
+    assert len(book.worksheets) == 18
     with zipfile.ZipFile(path) as archive:
         assert "xl/charts/chart1.xml" in archive.namelist()
 
