@@ -11,7 +11,6 @@ from tasks.present.views.table import Cell, Lacking, Noted, Number, Span
 from tasks.words.language import Words
 
 HEAD_WIDTH = 10
-LEFT_OUT = 4  # the year before, so that a line fits a terminal
 
 
 def show_monitor(monitor: Monitor) -> None:
@@ -25,7 +24,7 @@ def show_monitor(monitor: Monitor) -> None:
         ["  " * row.depth + name, *(_text(words, cell) for cell in row.cells[1:])]
         for name, row in zip(view.places, table.rows, strict=True)
     ]
-    shown = pd.DataFrame(rows, columns=heads).drop(columns=heads[LEFT_OUT])
+    shown = pd.DataFrame(rows, columns=heads)
     title = words("monitor.title", year=monitor.year)
     if view.unit:
         title += f", {words('terminal.in_unit', unit=view.unit)}"

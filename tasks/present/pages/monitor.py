@@ -12,14 +12,15 @@ from tasks.present.pages.marks import Chart, Pen
 from tasks.present.pages.render import render
 from tasks.present.views.monitor import MonitorView
 from tasks.present.views.points import Point
-from tasks.present.views.table import Noted, Row
+from tasks.present.views.table import Lacking, Noted, Row
 from tasks.project.folder import Folder
 from tasks.words.notices import grouped, summary
 
-MOST_ROWS, MOST_CHARTS, MOST_POINTS = 16, 4, 8  # on the sheet
+MOST_ROWS, MOST_CHARTS, MOST_POINTS = 24, 4, 8  # on the sheet
 ROWS_BELOW, CHARTS_BELOW, POINTS_BELOW = 600, 16, 100
 # In rem: a row of charts, the table's head and first column, a heading, and a reserve.
-CHARTS, HEAD, LABELS, HEADING, SPARE = 22.5, 5.5, 10, 3, 3
+CHARTS, HEAD, LABELS, HEADING, SPARE = 21, 4.5, 11, 3, 2
+NARROW = 1e6  # smaller amounts leave the table room for larger print
 RECEIVED, LAST_YEAR = Pen(marks.BLACK, marker="o"), marks.BACKDROP
 DUE, OUTLOOK = Pen(marks.VERMILION, dash=(4, 2)), Pen(marks.BLUE, "points", marker="D")
 
@@ -54,6 +55,7 @@ def write_monitor(path: Path, monitor: Monitor) -> None:
         title=words("monitor.title", year=monitor.year),
         stamp=_stamp(view),
         leads=leads,
+        narrow=not (monitor.table[["budget", "outlook"]].abs() >= NARROW).any(axis=None),
         table=table,
         charts=list(filter(None, (cumulative_chart(view, name) for name in on_sheet))),
         points=points[:shown],
@@ -102,7 +104,7 @@ def _fitting(
     view: MonitorView, leads: Sequence[tuple[str, str]], charts: int, points: Sequence[Point]
 ) -> tuple[int, int, int]:
     """How many rows, charts and notices the sheet holds. Notices come before further charts."""
-    room = paper.HEIGHT - SPARE - 6 - HEAD - CHARTS * bool(charts) - (HEADING + 1.5) * bool(points)
+    room = paper.HEIGHT - SPARE - 6 - CHARTS * bool(charts) - (HEADING + 1.5) * bool(points)
     room -= paper.height([view.settings.project.name], 1, paper.WIDTH / paper.BOLD)
     room -= paper.height(map(": ".join, leads), 1.05, paper.WIDTH - 3, 0.35)
     legend = view.words("monitor.legend") + view.words("monitor.more_series", n=1000)
@@ -111,7 +113,8 @@ def _fitting(
     def left(rows: int, shown: int) -> float:
         texts = ("W" * 8 * point.provisional + point.text for point in points[:shown])
         said = paper.height(texts, 0.93, paper.WIDTH - 1.2, 0.15)
-        return room - said - sum(map(_row_height, view.table(view.first(rows)).rows))
+        pieces = view.table(view.first(rows)).folded()
+        return room - said - sum(HEAD + sum(map(_row_height, own.rows)) for own in pieces)
 
     rows, shown = 1, min(len(points), 1)
     for _ in range(MOST_ROWS):
@@ -126,4 +129,6 @@ def _row_height(row: Row) -> float:
     label = row.cells[0]
     assert isinstance(label, Noted)
     width = (LABELS - 0.8 * min(row.depth, 5)) / (paper.BOLD if row.style else 1)
-    return 0.5 + max(paper.height([str(label.cell)], 0.83, width) + bool(label.note), 2.25)
+    # Words in place of a number may take a second line, as a note does.
+    wordy = any(isinstance(c, Lacking) or (isinstance(c, Noted) and c.note) for c in row.cells)
+    return 0.5 + max(paper.height([str(label.cell)], 0.83, width) + bool(label.note), 2.25 * wordy)

@@ -16,6 +16,7 @@ from tasks.present.views.table import (
     Span,
     Table,
     decimals_for,
+    percent,
     shortened,
 )
 from tasks.words.language import ABSENT, Words
@@ -58,8 +59,8 @@ class MonitorView:
             for name in names
         ]
         head = words.heads("series", "monitor.through", "monitor.received", "monitor.expected")
-        head += words.heads("monitor.last_year", "role.budget", "monitor.outlook", "range80")
-        head += words.heads("monitor.gap", "monitor.p_short")
+        head += words.heads("role.budget", "monitor.outlook", "range80")
+        head += words.heads("monitor.gap", "monitor.gap_percent", "monitor.p_short")
         return Table(
             head, rows, note=words("monitor.legend"), stress=head.index(words("monitor.gap"))
         )
@@ -74,7 +75,6 @@ class MonitorView:
             return Number(line[key], decimals)
 
         low, high = (Number(line[key], decimals) for key in ("lower80", "upper80"))
-        share = words.percent(line["gap_percent"], signed=True)
         why = "incomplete" if course.booked else "no_months" if course.season == 1 else "none_yet"
         return [
             Noted(self.label(name), "" if self.unit else words.unit(line["unit"])),
@@ -83,11 +83,11 @@ class MonitorView:
             ),
             number("received", why),
             number("expected"),
-            number("last_year"),
             number("budget", "no_budget"),
             number("outlook", "no_forecast"),
             Span(low, high) if low.value < high.value else ABSENT,
-            Noted(Number(line["gap"], decimals, signed=True), share * (share != ABSENT)),
+            Number(line["gap"], decimals, signed=True),
+            percent(line["gap_percent"], signed=True),
             self._chance(line),
         ]
 
