@@ -13,6 +13,7 @@ from tasks.ingest.result import Ingested
 from tasks.numbers import count
 from tasks.operate import untold
 from tasks.operate.logs import say, say_ingested
+from tasks.operate.watching import is_of_today, watch_year
 from tasks.project.settings import Settings
 from tasks.publish.release import publish
 from tasks.publish.runs import Run
@@ -29,6 +30,11 @@ def take_inbox(run: Run, settings: Settings) -> None:
 
     step(ingest_inbox)(run.folder, settings, report)
     step(leave_validation)(run)
+
+
+def watch(run: Run, settings: Settings) -> None:
+    if is_of_today(run):
+        step(watch_year)(run.folder, settings, run.as_of)
 
 
 def budget_run(run: Run, settings: Settings, mapper: Mapper) -> None:
@@ -48,6 +54,7 @@ def budget_run(run: Run, settings: Settings, mapper: Mapper) -> None:
         untold.mark(run.folder, settings.notify, contents.release)
         run.release, run.published = step(publish)(run.folder, contents, run.identity()), True
     step(leave_release)(run)
+    watch(run, settings)
 
 
 def run_by_hand(run: Run, settings: Settings, mapper: Mapper) -> None:

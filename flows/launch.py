@@ -10,6 +10,7 @@ from tasks.ingest.inbox import ingest_inbox
 from tasks.ingest.waiting import inbox_files
 from tasks.operate.logs import say, say_ingested
 from tasks.operate.served import is_at_work
+from tasks.operate.watching import is_of_today, watch_year
 from tasks.project.load import load_settings
 from tasks.project.settings import Settings
 from tasks.publish.runs import Run, inbox_is_familiar, recorded
@@ -25,6 +26,8 @@ def run_budget(run: Run, dask: str | None = None) -> None:
         telling.enter_context(announced(run, settings))  # it speaks once the run is recorded
         if not _nothing_is_new(run, settings):
             _run_flow(run, settings, dask)
+        elif is_of_today(run):
+            watch_year(run.folder, settings, run.as_of)
 
 
 def _nothing_is_new(run: Run, settings: Settings) -> bool:

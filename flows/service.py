@@ -9,7 +9,7 @@ from prefect import flow
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from flows.budget import budget_run, take_inbox
+from flows.budget import budget_run, take_inbox, watch
 from flows.notify import announced
 from flows.step import step, veiled
 from tasks.engine.replay import one_after_another
@@ -57,6 +57,7 @@ def ingest(project: str) -> None:
             if step(worth_a_run)(run.folder, settings, run.as_of):
                 # A prefect.yaml cannot work out the id, so it matches the folder as it gave it.
                 emit_event(REVISED, resource_of(run.folder) | {"fiskal.folder": project})
+        watch(run, settings)
 
 
 @flow(name="fiskal-revision", persist_result=False)

@@ -89,6 +89,12 @@ def series_names(connection: Connection, as_of: date = date.max) -> dict[str, bo
     return dict(connection.execute(query, [as_of]).fetchall())
 
 
+def has_months_or_quarters(connection: Connection, as_of: date) -> bool:
+    query = f"""SELECT 1 FROM figures JOIN vintages USING (vintage) WHERE published <= ?
+                AND kind = 'actual' AND length(period) > 4 AND {_STANDING} LIMIT 1"""
+    return bool(connection.execute(query, [as_of]).fetchall())
+
+
 def catalogue(connection: Connection) -> pd.DataFrame:
     """One row for each vintage, with its file, its validation and any withdrawal."""
     return connection.execute(

@@ -43,9 +43,21 @@ def recipients(notify: Notify) -> list[str]:
 
 def keep(folder: Folder, notify: Notify, key: str, message: Message) -> None:
     """Does nothing if this key was kept before. `flows.notify.deliver` does the sending."""
-    file = _file(folder, key)
-    if recipients(notify) and not file.exists() and not _receipt(file).exists():
+    if recipients(notify) and not was_kept(folder, key):
         save(folder, Letter(key=key, message=message))
+
+
+def was_kept(folder: Folder, key: str) -> bool:
+    file = _file(folder, key)
+    return file.exists() or _receipt(file).exists()
+
+
+def keep_together(folder: Folder, notify: Notify, keys: list[str], message: Message) -> None:
+    """One message that uses up several keys. The letter comes first, so a kill loses none."""
+    if recipients(notify):
+        keep(folder, notify, "\n".join(["together", *sorted(keys)]), message)
+        for key in keys:
+            write_text(_receipt(_file(folder, key)), key)
 
 
 def save(folder: Folder, letter: Letter) -> None:

@@ -8,6 +8,7 @@ from typing import Literal
 from tasks.ingest.inbox import ready_files
 from tasks.ingest.waiting import inbox_files, quarantined
 from tasks.operate.due import missed_annual, worth_a_run
+from tasks.operate.watching import stamp_file, unwatched
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 
@@ -27,9 +28,9 @@ class _Pending:
 class Sweep:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._pending: dict[Job, _Pending] = {}
+        self._pending: dict[str, _Pending] = {}
         self._looked_at: object = None
-        self._fingerprint = ""
+        self._fingerprint = self._unwatched = ""
 
     def look(self, settings: Settings, now: datetime) -> Job | None:
         """Call this only while no run is under way."""
@@ -42,10 +43,13 @@ class Sweep:
             return None
         if self._is_time("ingest", _states(ready_files(folder)), now, timedelta(0)):
             return "ingest"
-        fingerprint = "" if missed else self._unreleased(settings, now.astimezone().date())
-        return "revision" if self._is_time("revision", fingerprint, now, GRACE) else None
+        fingerprint, stamp = ("", "") if missed else self._undone(settings, now.astimezone().date())
+        if self._is_time("revision", fingerprint, now, GRACE):
+            return "revision"
+        # Every flow watches the running year, and this is the one that publishes nothing.
+        return "ingest" if self._is_time("watch", stamp, now, GRACE) else None
 
-    def _is_time(self, job: Job, what: object, now: datetime, grace: timedelta) -> bool:
+    def _is_time(self, job: str, what: object, now: datetime, grace: timedelta) -> bool:
         """Work that stays undone, as on a full disk, is tried again ever more rarely."""
         if not what:
             self._pending.pop(job, None)
@@ -58,13 +62,15 @@ class Sweep:
         pending.not_before, pending.pause = now + pending.pause, min(2 * pending.pause, LAST_RETRY)
         return True
 
-    def _unreleased(self, settings: Settings, today: date) -> str:
+    def _undone(self, settings: Settings, today: date) -> tuple[str, str]:
+        """The release that is due, or else the watch on the running year."""
         folder = self._folder
         files = [*sorted(folder.root.glob(f"{folder.warehouse.name}*")), *quarantined(folder)]
-        if (state := (_states(files), settings, today)) != self._looked_at:
+        if (state := (_states([*files, stamp_file(folder)]), settings, today)) != self._looked_at:
             self._fingerprint = worth_a_run(folder, settings, today)
+            self._unwatched = "" if self._fingerprint else unwatched(folder, settings, today)
             self._looked_at = state
-        return self._fingerprint
+        return self._fingerprint, self._unwatched
 
 
 def _states(files: list[Path]) -> list[tuple[Path, int, float]]:

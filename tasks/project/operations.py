@@ -1,6 +1,7 @@
 """The tables that say how the service runs and whom it tells. No release depends on them."""
 
 import re
+from math import inf
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -41,6 +42,19 @@ def _unechoed(value: Any) -> Any:
     return value
 
 
+def _for_all(given: Any) -> Any:
+    return given if isinstance(given, dict) else {"*": given}
+
+
+def _per_cent(given: Any) -> Any:
+    if isinstance(given, bool) or not isinstance(given, int | float) or not 0 < given < inf:
+        raise ValueError(f"{given!r} is no limit. Give per cent of the budget above 0, such as 2.5")
+    return given
+
+
+Limit = Annotated[float, BeforeValidator(_per_cent)]
+
+
 class Service(Table):
     annual: Annotated[str, AfterValidator(_day_and_time)] = "06-01 06:00"
     fetch: Annotated[str, AfterValidator(_time_of_day)] = "05:00"
@@ -69,6 +83,8 @@ class Notify(Table):
     email: Names = ()
     smtp: Smtp | None = None
     figures: bool = False
+    # In per cent of the running year's budget, by series or pattern.
+    gap_limit: Annotated[dict[str, Limit], BeforeValidator(_for_all)] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
