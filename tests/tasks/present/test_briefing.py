@@ -54,7 +54,7 @@ def test_the_chance_of_falling_short_is_that_of_fiskal_risk(briefing, canton_pro
         f"Steuerertrag: the chance of falling short of {swiss(budget.amount)} million CHF is "
         f"{budget.p_short:.0f}%; with 90% confidence, revenue reaches {swiss(budget.prudent)} "
         f"million CHF, and a reserve of {swiss(last.reserve)} million CHF covers the shortfalls "
-        "up to 2030."
+        "of all years up to 2030."
     )
 
 
