@@ -109,6 +109,8 @@ def jump(review: Review) -> pd.DataFrame:
     pairs = pairs[(pairs["new"] | pairs["new_"]) & (~erratic | (pairs["size"] >= SLIP))]
     # A jump belongs to its later year, unless only the earlier is under review.
     own, other = np.where(pairs["new"], pairs[["row", "row_"]].T, pairs[["row_", "row"]].T)
+    if not (review.years["series"].value_counts() < SHORT).any():  # only a young series swings
+        return measured(list(own), list(pairs["size"]), list(other))
     far = _nearest(review)
     adjacent = ((far["year"] - far["when"]).abs() == 1) & (far["kind"] == ACTUAL)
     far = far[_swings(review, far) & ~adjacent]
