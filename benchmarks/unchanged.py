@@ -27,6 +27,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 TODAY, TOLERANCE = "2026-12-21", 1e-9
 KEYS = ["series", "method", "against", "period", "horizon"]
 YEARLY = "rw drift growth mean rhw ar2 ar rtheta rdrift rgrowth trend exptrend log(ar2)"
+ERRATA = ("split_of_a_difference", "measures_by_month_and_year")  # these must differ
 SEASONAL = ["auto", "sdrift", "sdrift+rw(w3)"]
 
 
@@ -159,6 +160,7 @@ def cases():
         "due_twice_falling",
         "young_tax_range",
         "net_range",
+        *ERRATA,
     ]:
         yield name, shared_case(name)
 
@@ -218,11 +220,11 @@ def compare(name, case, home):
     print(
         f"{name:20} {len(tables):3} tables {sum(map(len, tables)):6} rows "
         f"{len(old) - len(tables):2} refusals {time.process_time() - start:5.1f} s  "
-        f"{'DIFFERS' if faults else 'same'}",
+        f"{'DIFFERS' if faults else 'same'}{' (an erratum)' * (name in ERRATA)}",
         *(f"\n  {verb} {options}\n    {text}" for (verb, options), text in faults),
         flush=True,
     )
-    return not faults
+    return bool(faults) == (name in ERRATA)
 
 
 def main():
