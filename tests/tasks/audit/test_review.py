@@ -10,6 +10,7 @@ from tasks.errors import DataError, UsageError
 from tasks.release.review import CAUSES, review_of
 from tasks.words.language import texts_of
 from tests import projects
+from tests.compatibility.stored import restored
 from tests.synthetic import actuals, figure, forecast_of, walk
 from tests.tasks.audit.sides import GDP, RATE, TAX, later, named, settings_of, side, versions_of
 
@@ -212,3 +213,16 @@ def test_the_command_the_page_and_the_next_report(command, tmp_path):
         assert "That is outside the 80% range" in text
         assert "Actual less release" in text
         assert "<b>Tax" not in text
+
+
+def test_a_release_of_1_0_0_can_be_reviewed_and_compared_under_rules_2(tmp_path):
+    project = restored("1.0.0/rich.zip", tmp_path)
+    projects.edit(project, "", "[project]\nrules = 2")
+    assert set(project.diff("2027-v2", projects.publish(project, "2026-12-23"))["cause"]) == {
+        "rules"
+    }
+    projects.store(project, f"profit,actual,2027,450,mCHF,{SPRING},office")
+    table = project.review("2027-v1", "profit", as_of=SPRING)
+    assert dict(zip(table["cause"], table["amount"], strict=True)) == pytest.approx(
+        dict.fromkeys(CAUSES, 0) | {"rest": 450 - 430}  # its draft
+    )
