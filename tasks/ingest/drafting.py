@@ -17,10 +17,10 @@ from tasks.ingest.totals import containing, find_totals, reads_like_total
 from tasks.kinds import ACTUAL
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
+from tasks.project.wording import PUBLISHED
 from tasks.units import conversion, split_amount
 
 _SUBSET = re.compile(r"\b(davon|darunter|of which|dont|di cui)\b")
-_PUBLISHED = {"np": "Individuals", "jp": "Companies"}  # as the EFV's readers begin a name
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _SERIES = """\
 # Each [series.NAME] is forecast, with the method auto unless it names another. A file may call a
@@ -131,14 +131,13 @@ def _free(name: str, taken: set[str]) -> str:
 def _label(label: str, name: str) -> str:
     if label != name:
         return label
-    if found := re.fullmatch(r"(np|jp)_((?:gdn_)?)([a-z]{2})", name):
-        municipal = "municipalities of " * bool(found[2])
-        return f"{_PUBLISHED[found[1]]}, {municipal}{found[3].upper()}"
+    if PUBLISHED.fullmatch(name):  # it has one in each language
+        return ""
     return name.replace("_", " ").capitalize()
 
 
 def _table(name: str, label: str, parts: list[str] | None) -> str:
-    lines = [f"[series.{name}]", f"label = {_quoted(label)}"]
+    lines = [f"[series.{name}]", *[f"label = {_quoted(label)}"] * bool(label)]
     if parts:
         lines.append(f"sum = [{', '.join(map(_quoted, parts))}]")
     return "\n".join(lines) + "\n"

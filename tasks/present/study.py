@@ -79,7 +79,7 @@ def write_study(
         *(_series(words, test, name, histories[name], frames) for name in shown),
         *holdouts(words, test, MOST_IN_DETAIL),
     ]
-    owner, title = inputs.settings.project.name, words("study.title")
+    owner, title = words.owner(inputs.settings.project.name), words("study.title")
     write_page(path, owner, title, _stamp(words, test), blocks, words)
 
 

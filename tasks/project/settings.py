@@ -24,4 +24,6 @@ class Settings(Table):
     notify: Notify = Notify()
 
     def label(self, name: str) -> str:
-        return (name in self.series and self.series[name].label) or name
+        if name not in self.series:
+            return name
+        return self.series[name].label or self.project.usual_label(name)

@@ -65,6 +65,10 @@ class Words:
         """The word for a name that comes from the data, or else that name."""
         return texts_of(self.language).get(f"{section}.{name.replace(' ', '_')}", name)
 
+    def owner(self, name: str) -> str:
+        """A project's name. The one that it has by default is translated."""
+        return self("title.owner") if name == texts_of("en")["title.owner"] else name
+
     def heads(self, *keys: str) -> list[str]:
         return [self(key if "." in key else f"word.{key}") for key in keys]
 

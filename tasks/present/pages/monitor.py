@@ -51,7 +51,7 @@ def write_monitor(path: Path, monitor: Monitor) -> None:
     page = render(
         "monitor.html",
         words,
-        owner=view.settings.project.name,
+        owner=view.words.owner(view.settings.project.name),
         title=words("monitor.title", year=monitor.year),
         stamp=_stamp(view),
         leads=leads,

@@ -53,4 +53,4 @@ def write_review(path: Path, review: Review) -> None:
     blocks = [replace(review_block(words, review, p, room=3), title=p) for p in periods]
     title = words("review.page", release=review.release)
     stamp = words("review.stamp", day=words.day(review.as_of))
-    write_page(path, project.name, title, stamp, blocks, words)
+    write_page(path, words.owner(project.name), title, stamp, blocks, words)

@@ -101,7 +101,9 @@ class Book:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         status = [words(f"status.{state}") for state in outline.status]
-        stamp = " · ".join([outline.settings.project.name, outline.stamp, *status])
+        stamp = " · ".join(
+            [self.words.owner(outline.settings.project.name), outline.stamp, *status]
+        )
         self.put(sheet, 0, 0, title, {"bold": True, "font_size": 14, "font_color": BLUE})
         self.put(sheet, 1, 0, stamp, {"font_color": SOFT, "bold": bool(status)})
         self.remark(sheet, 2, note, widths)

@@ -68,3 +68,12 @@ def test_a_sentence_that_holds_for_several_series_is_said_once():
     together, other = lines([*notices, Notice("lagging", "d", {"last": "2022"})], project())
     assert together.startswith("a, b and c: the actuals end with 2023,")
     assert other.startswith("d: the actuals end with 2022,")
+
+
+def test_the_default_name_and_the_efvs_series_follow_the_language():
+    series = {"jp_be": {}, "np_gdn_be": {}, "np_be": {"label": "Mine"}, "vat": {}}
+    settings = Settings.model_validate({"project": {"language": "de"}, "series": series})
+    labels = ["Juristische Personen, BE", "Natürliche Personen, Gemeinden BE", "Mine", "vat"]
+    assert list(map(settings.label, series)) == labels
+    assert Words("de").owner(settings.project.name) == "Steuereinnahmen"
+    assert Words("de").owner("Bern") == "Bern"
