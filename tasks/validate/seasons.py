@@ -8,6 +8,7 @@ import pandas as pd
 
 from tasks.figures import counting
 from tasks.validate.calendar import (
+    REACH,
     Calendar,
     around,
     by_frequency,
@@ -100,7 +101,8 @@ def unbooked(calendar: Calendar) -> pd.DataFrame:
 def cumulative(calendar: Calendar) -> pd.DataFrame:
     """The last period of the newest year that climbs like a running total.
 
-    Most years must do so, or that year must be twice what is usual.
+    Most years must do so. Or that year is twice what is usual, and also far above the year before,
+    unless that climbs too: a tax that has grown is no running total.
     """
     value = np.where(calendar.trailing, np.nan, calendar.value)
     known = np.isfinite(value)
@@ -113,9 +115,13 @@ def cumulative(calendar: Calendar) -> pd.DataFrame:
         climbs &= (mean(share) > 0.35) & (mean(share) < 0.8) & (count >= 3)
         usual = median(around(value))
         inflated = np.nansum(value + 0 * usual, axis=-1) / np.nansum(usual + 0 * value, axis=-1)
+        before = around(np.where(climbs[..., None], np.nan, value))[..., REACH - 1]
+        grown = np.nansum(value + 0 * before, axis=-1) < 1.5 * np.nansum(
+            before + 0 * value, axis=-1
+        )
     judged = count >= min(calendar.season, 6)
     habit = (climbs & judged).sum(axis=1) > 0.75 * judged.sum(axis=1)
-    found = climbs & ((habit[:, None] & judged) | (inflated > 1.8) & np.isfinite(inflated))
+    found = climbs & ((habit[:, None] & judged) | (inflated > 1.8) & np.isfinite(inflated) & ~grown)
     found &= (calendar.new & is_last).any(axis=-1)
     newest = found & (found[:, ::-1].cumsum(axis=1)[:, ::-1] == 1)
     return calendar.found(newest[..., None] & is_last, 1, np.nan)

@@ -91,6 +91,13 @@ def test_running_totals_name_the_option(since):
     assert "--cumulative" in {f.check: f.text for f in warnings(months(values))}["cumulative"]
 
 
+def test_a_few_rising_months_of_a_tax_that_has_grown():
+    values = receipts(5)
+    values[3:] *= 3
+    values[4, :4] = values[4].mean() * np.array([0.3, 0.6, 1, 1.9])
+    assert "cumulative" not in dict(raised(months(values.ravel()[:52])))
+
+
 def test_many_short_accounts_with_gaps_and_refunds_go_in():
     random = np.random.default_rng(5)
     shape = (400, 8)
