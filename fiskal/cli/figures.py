@@ -1,7 +1,7 @@
 """The commands that bring figures in, list them and take them out."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option
 
@@ -44,6 +44,10 @@ def ingest(
     cumulative: Annotated[
         bool, Option("--cumulative", help="Months or quarters are totals of the year so far.")
     ] = False,
+    years: Annotated[
+        Literal["start", "end", "calendar"] | None,
+        Option(help="2025 is the fiscal year with its start or end in it, or the calendar's."),
+    ] = None,
     accept: Annotated[str, Option(metavar="REASON", help="Store an implausible figure.")] = "",
     corrects: Annotated[
         list[str] | None, Option(metavar="VINTAGE", help="Replace that vintage's figures.")
@@ -88,6 +92,7 @@ def ingest(
                 skip=skip or (),
                 missing=missing or (),
                 cumulative=cumulative,
+                years=years,
                 accept=accept,
                 corrects=corrects or (),
                 dry_run=dry_run,

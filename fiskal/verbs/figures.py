@@ -31,6 +31,7 @@ class Figures(Opened):
         skip: Names = (),
         missing: Names = (),
         cumulative: bool = False,
+        years: Literal["start", "end", "calendar"] | None = None,
         accept: str = "",
         corrects: Names = (),
         dry_run: bool = False,
@@ -58,6 +59,7 @@ class Figures(Opened):
             skip=skip,
             missing=missing,
             cumulative=cumulative,
+            years=years,
         )
         path = Path(file).expanduser()
         result = ingest_file(

@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import isfinite
 
-from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.parse.refusal import Refusal, quoted, rerun
 from tasks.ingest.parse.words import is_cumulative
 from tasks.ingest.reading import Caution, Figure, Reading
 from tasks.periods import months_ahead, period_text, split_period
 from tasks.units import split_amount
 from tasks.words.language import ENGLISH
+
+_CLIMBING = 0.8  # of the steps within a year. Refunds take some back.
 
 
 def take_differences(reading: Reading, first_month: int) -> None:
@@ -33,6 +35,26 @@ def take_differences(reading: Reading, first_month: int) -> None:
         raise Refusal(f"{reading.cautions[-1].text} Give the totals from the year's start on.")
     reading.figures = kept
     reading.notes.append("Each total of the year so far was stored less the one before it.")
+
+
+def refuse_totals(reading: Reading, first_month: int) -> None:
+    """A title speaks of totals of the year so far, and the figures bear it out by climbing."""
+    years = defaultdict(list)
+    for figure in reading.figures:
+        if figure.series in reading.so_far and split_amount(figure.unit):
+            season, at = split_period(figure.period)
+            year = (at + months_ahead(first_month) * season // 12) // season
+            years[figure.series, figure.kind, figure.published, season, year].append(
+                (at, figure.value)
+            )
+    rises = [abs(b[1]) >= abs(a[1]) for run in years.values() for a, b in pairwise(sorted(run))]
+    if years and sum(rises) >= _CLIMBING * len(rises):
+        title, place = next(iter(reading.so_far.values()))
+        raise Refusal(
+            f"{quoted(title)} speaks of totals of the year so far. If the figures are such, "
+            f"{rerun('--cumulative')}. If not, give the table's cells alone with --range.",
+            place,
+        )
 
 
 def _differences(totals: list[Figure], first_month: int, cautions: list[Caution]) -> list[Figure]:

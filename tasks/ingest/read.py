@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tasks.errors import DataError
-from tasks.ingest.cumulative import take_differences
+from tasks.ingest.cumulative import refuse_totals, take_differences
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.text import MIXED
@@ -57,10 +57,14 @@ def _read(document: Document, context: Context) -> Reading:
         raise Refusal("this JSON is not a time series from KOF. Give the figures as CSV or xlsx.")
     reading = reader.read(document, context)
     if reader is not table:
-        unused = (key for key in ("skip", "missing", "cumulative", "rename") if key in given)
+        unused = (
+            key for key in ("skip", "missing", "cumulative", "years", "rename") if key in given
+        )
         reading.notes += [f"This is a publisher's file, so `{key}` was ignored." for key in unused]
     elif context.given.cumulative:
         take_differences(reading, context.fiscal_year_start)
+    elif reading.so_far:
+        refuse_totals(reading, context.fiscal_year_start)
     if document.text and document.text.encoding in ("cp1252", MIXED):
         reading.notes.append("What is not UTF-8 in the file was read as Windows-1252.")
     if context.given.sheet is not None and not document.book:

@@ -85,3 +85,5 @@ class Reading:
     nothing_to_store: bool = False
     cautions: list[Caution] = field(default_factory=list)
     tables: list[str] = field(default_factory=list)  # the cells of each table that was read
+    # Series under a title that speaks of totals of the year so far, with the title and its place.
+    so_far: dict[str, tuple[str, str]] = field(default_factory=dict)

@@ -52,6 +52,7 @@ class Given(Table):
     skip: Names = ()
     missing: Names = ()
     cumulative: bool = False
+    years: Literal["start", "end", "calendar"] | None = None  # what the number of a year names
     rename: dict[str, Annotated[str, Field(min_length=1)]] = Field(default_factory=dict)
 
     def stated(self) -> dict[str, Any]:

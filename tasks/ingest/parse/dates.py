@@ -13,18 +13,18 @@ MONTHS = {
     name: number
     for number, names in enumerate(
         (
-            "january januar janvier gennaio jan janv gen janner jaenner",
-            "february februar fevrier febbraio feb febr fev fevr",
-            "march marz maerz mars marzo mar mrz",
-            "april avril aprile apr avr",
-            "may mai maggio mag",
-            "june juni juin giugno jun giu",
-            "july juli juillet luglio jul juil juill lug",
-            "august aout agosto aug ago",
-            "september septembre settembre sep sept set",
-            "october oktober octobre ottobre oct okt ott",
-            "november novembre nov",
-            "december dezember decembre dicembre dec dez dic",
+            "january januar janvier gennaio jan janv gen janner jaenner enero ene januari janeiro",
+            "february februar fevrier febbraio feb febr fev fevr febrero februari fevereiro",
+            "march marz maerz mars marzo mar mrz maart mrt marco marts",
+            "april avril aprile apr avr abril abr",
+            "may mai maggio mag mayo mei maio maj",
+            "june juni juin giugno jun giu junio junho",
+            "july juli juillet luglio jul juil juill lug julio julho",
+            "august aout agosto aug ago augustus augusti",
+            "september septembre settembre sep sept set septiembre setembro",
+            "october oktober octobre ottobre oct okt ott octubre outubro",
+            "november novembre nov noviembre novembro",
+            "december dezember decembre dicembre dec dez dic diciembre dezembro desember",
         ),
         start=1,
     )
@@ -36,12 +36,16 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.])(\d\d?)\2(\d\d?){_TIME}", re.A)
 _DOTTED = re.compile(rf"(\d\d?)\. ?(\d\d?)\. ?(\d{{4}}|\d\d){_TIME}", re.A)
 _EITHER = re.compile(rf"(\d\d?)([-/])(\d\d?)\2(\d{{4}}|(?<=/)\d\d){_TIME}", re.A)
 _SPELT = re.compile(r"(?:(\d\d?)(?:er)? ([a-z]+)|([a-z]+) (\d\d?)) (\d{4})", re.A)
+_DAY = r"(?:on |in |am )?(?:\d\d?(?:st|th|er)? )?"
 _YEAR_END = re.compile(
-    r"\b(?:years?|fy|12 months|twelve months|exercices?) (?:ended|ending|end|to|clos le|termine le)"
-    r" (?:on |in )?(?:\d\d?(?:st|th)? )?([a-z]+)"
+    r"\b(?:(?:years?|fy|12 months|twelve months|exercices?) (?:ended|ending|ends?|to|clos le"
+    rf"|termine le|se terminant le)|(?:geschafts|rechnungs|fiskal)jahre? (?:per|bis|endend)) {_DAY}"
+    r"([a-z]+)|\b(march|june|september) years?\b(?! to date)"
 )
+_YEAR_START = re.compile(rf"\b(?:years?|fy) (?:beginning|starting|commencing) {_DAY}([a-z]+)")
+_BY_END = re.compile(r"\bfye\b|^(?:fiscal |financial )?year end(?:ed|ing)$")
 _PART = re.compile(
-    r"\b(?:(?:three|six|nine|[2-9]|1[01]) months|halbjahr|half year|semestre|per 3[01] 0[1-9])\b"
+    r"\b(?:(?:three|six|nine|[2-9]|1[01]) months|halbjahr|half year|semestre|f?ytd|year to date)\b"
 )
 _IN_NAME = re.compile(
     r"(?<!\d)(?:(\d{4})([-_.]?)(\d\d)\2(\d\d)|(\d\d?)\.(\d\d?)\.(\d{4}))(?!\d)", re.A
@@ -98,18 +102,23 @@ def settled_days(cells: Iterable[Cell]) -> dict[Cell, date]:
     }
 
 
-def last_month(text: str) -> int | None:
-    """The month in a text such as "Years ended 30 June"."""
-    found = _YEAR_END.search(folded(text))
-    return MONTHS.get(found[1]) if found else None
+def named_by(text: str) -> tuple[str, int | None] | None:
+    """Whether "Years ended 30 June" names them by "end" or "start", and their first month."""
+    plain = folded(text)
+    if (found := _YEAR_END.search(plain)) and (last := MONTHS.get(found[1] or found[2])):
+        return "end", last % 12 + 1
+    if (found := _YEAR_START.search(plain)) and found[1] in MONTHS:
+        return "start", MONTHS[found[1]]
+    return ("end", None) if _BY_END.search(plain) else None
 
 
-def is_part_of_year(text: str) -> bool:
+def is_part_of_year(text: str, first_month: int) -> bool:
     """Such as "Januar bis September" or "nine months ended"."""
     plain = folded(text)
     words = [word for word in plain.split() if word not in ("bis", "to", "through", "a", "au")]
     spans = ((MONTHS[a], MONTHS[b]) for a, b in pairwise(words) if a in MONTHS and b in MONTHS)
-    return any((last + 1 - first) % 12 for first, last in spans) or bool(_PART.search(plain))
+    parts = ((last + 1 - first) % 12 for first, last in spans if first in (1, first_month))
+    return any(parts) or bool(_PART.search(plain))
 
 
 def hour_in_utc(cell: Cell) -> int:

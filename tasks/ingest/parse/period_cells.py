@@ -11,11 +11,12 @@ from tasks.ingest.parse.words import HEADERS, KINDS, SHORT_KINDS, without_status
 from tasks.periods import period_text
 
 _YEAR = r"(?P<year>[0-9]{4})"
-_QUARTER = "(?:q|t|qtr|quartal|quarter|trimestre|trim|vierteljahr)"
+_QUARTER = "(?:q|t|qtr|quartal|quarter|trimestre|trim|vierteljahr|kvartal|kwartaal)"
 _FORMS = [
     (season, re.compile(form))
     for season, form in (
         (1, r"(?P<year>[12]['’ ,]?[0-9]{3})(?:[.,]0{1,2})?"),
+        (4, rf"{_YEAR}k(?P<part>[1-4])"),  # in the Nordic countries
         (12, rf"{_YEAR}(?:-| ?m|-m)(?P<part>[0-9]{{1,2}})"),
         (12, rf"(?P<part>[0-9]{{2}}(?=\.)|[0-9]{{1,2}}(?=[/-]))[./-]{_YEAR}"),
     )
@@ -102,6 +103,8 @@ def _with_words(text: str) -> PeriodCell | None:
         words = f"m{found['next']} {words}".strip()
     part, words = _split_part(words)
     kind = KINDS.get(words) or SHORT_KINDS.get(words, "")
+    if split:  # India's revised and budget estimates
+        kind = {"re": "estimate", "be": "budget"}.get(words, kind)
     if (words and not kind and HEADERS.get(words) != "year") or (short and not (fiscal or part)):
         return None
     if part and not fiscal:
@@ -133,7 +136,7 @@ def parse_part(cell: Cell, season: int | None = None) -> Part | None:
         return Part(4, last // 3, True)
     if found := re.fullmatch("m([0-9]{2})", text):
         text, season = found[1], 12
-    text = _ROMAN.get(text, text) if season == 4 else text
+    text = _ROMAN.get(text, re.sub("(?:st|nd|rd|th)$", "", text)) if season == 4 else text
     if season and re.fullmatch("[0-9]{1,2}", text) and 1 <= int(text) <= season:
         return Part(season, int(text))
     return None

@@ -19,9 +19,9 @@ HEADERS = _by_word(
         tax, impot, impots, imposta, position, bezeichnung, libelle, designation, variable""",
     period="""period, periode, periodo, zeitraum, zeit, time, date, datum, stichtag, time period""",
     year="""year, years, jahr, jahre, annee, annees, anno, exercice, rechnungsjahr, geschaftsjahr,
-        kalenderjahr, steuerjahr, fiscal year""",
-    quarter="quarter, quartal, trimestre, qtr, fiscal quarter, calendar quarter",
-    month="month, monat, mois, mese, fiscal month, calendar month",
+        kalenderjahr, steuerjahr, fiscal year, ano, jaar""",
+    quarter="quarter, quartal, trimestre, qtr, kwartaal, kvartal, fiscal quarter, calendar quarter",
+    month="month, monat, mois, mese, mes, maand, fiscal month, calendar month",
     value="value, values, wert, werte, valeur, valeurs, valore, betrag, montant, amount, importo",
     kind="kind",
     unit="unit, units, einheit, masseinheit, unite, unita, wahrung, currency, monnaie, devise",
@@ -96,8 +96,9 @@ _COMPARISON = re.compile(
     r"|moyenne|media|cagr)\b"
 )
 _FISCAL = re.compile(
-    r"\b(?:s?fy(?:[0-9]+)?|(?:fiscal|financial) (?:years?|quarters?|months?)|fiskaljahr|finanzjahr"
-    r"|geschaftsjahr|haushaltsjahr|rechnungsjahr|exercice|esercizio|annee fiscale|anno fiscale)\b"
+    r"\b(?:s?fye?(?:[0-9]+)?|(?:fiscal|financial) (?:years?|quarters?|months?)|fiskaljahr"
+    r"|finanzjahr|geschaftsjahr|haushaltsjahr|rechnungsjahr|exercice|esercizio"
+    r"|annee fiscale|anno fiscale)\b"
 )
 _CALENDAR = re.compile(
     r"\b(?:cy ?[0-9]+|cy year|calendar|kalenderjahr|annee civile|anno civile|anno solare)\b"

@@ -111,13 +111,43 @@ READ = {
         | {"where": "what=a", "missing": "-9"},
         "x, a 2024 1; z, a 2024 5",
     ),
+    "crowns": ("Year;a (1 000 kr)\n2024;4\n", {"project_unit": "mNOK"}, "a 2024 4 kNOK"),
+    "rand": ("R'000,2023,2024\na,4,\n", {"project_unit": "mZAR"}, "a 2023 4 kZAR"),
+    "Polish thousands": ("w tys. PLN\nYear;a\n2024;4\n", {}, "a 2024 4 kPLN"),
+    "codes like units": ("Jahr;np_bn;np_kr\n2024;4;5\n", {}, "np_bn 2024 4; np_kr 2024 5"),
+    "a place": ("Year,East Rand\n2024,4\n", {"project_unit": "mZAR"}, "East Rand 2024 4 mZAR"),
+    "no code": ("Year,revenue_bn\n2024,4\n", {}, "revenue_bn 2024 4 bnCHF"),
+    "an amount in a note": ("Jahr;a\n2024;4\nMit Erbfall von 3 Mio. Fr.\n", {}, "a 2024 4"),
+    "a base's own unit": (
+        "x;2022;2023\na;1;\nBIP (Mrd. CHF);3;\n",
+        {},
+        "a 2022 1; BIP 2022 3 bnCHF",
+    ),
+    "an office's number": ("Gemeinde Muster;261\nJahr;a\n2024;4\n", {}, "a 2024 4"),
+    "before the plan": ("Grundlage für den AFP 2027-2030\nJahr;a\n2024;4\n", {}, "a 2024 4"),
+    "and its growth": ("Revenue and growth\nYear;a\n2024;4\n", {}, "a 2024 4"),
+    "an account": ("x;2023;2024\n4000.000 Lohn;4;\n", {}, "4000.000 Lohn 2023 4"),
+    "a share in the units": ("Jahr;a;b\n;Mio. Fr.;% BIP\n2023;5;6\n", {}, "a 2023 5; b 2023 6 %"),
+    "its end in a note": ("Year,a\n2024,1\nNote: years ending 31 March\n", APRIL, "a 2023 1"),
+    "one year in a note": ("Year,a\n2024,1\nNew in the year to March 2019\n", APRIL, "a 2024 1"),
+    "FYE": ("FYE,a\n2023,1\n2024,2\n", APRIL, "a 2022 1; a 2023 2"),
+    "named by its start": ("Year beginning July 1\nYear,a\n2023,1\n", JULY, "a 2024 1"),
+    "a year's last month": ("Year ending,a\nMar 2023,1\nMar 2024,2\n", APRIL, "a 2022 1; a 2023 2"),
+    "a quarter's last month": ("Quarter,a\nMar-2023,1\nJun-2023,2\n", {}, "a 2023Q1 1; a 2023Q2 2"),
+    "due each quarter": ("date,a\n2023-03,1\n2023-06,\n2023-09,\n", {}, "a 2023-03 1"),
+    "Roman quarters": ("Jahr;I;II;III;IV\n2023;;2;;\n", {"series": "a"}, "a 2023Q2 2"),
+    "Spanish months": ("Año;Mes;a\n2023;Enero;1\n", {}, "a 2023-01 1"),
+    "India": (
+        "Year;a\n2022-23 (RE);2\n2023-24 (BE);3\n",
+        APRIL,
+        "a estimate 2022 2; a budget 2023 3",
+    ),
     "case and spacing": ("Jahr;VERRECHNUNGS STEUER\n2024;4\n", {}, "vst 2024 4"),
 }
 WARNED = {
-    "cumulative": ("Receipts, year to date\nTax,Jan 2024,Feb 2024\nVAT,10,22\n", {}),
-    "cumulative years": ("Januar bis September\nx;2023;2024\na;1;2\n", {}),
+    "cumulative": ("Receipts, year to date\nTax,Jan 2024,Feb 2024\nVAT,22,10\n", {}),
+    "cumulative years": ("Stand per 30.06.2025\nx;2023;2024\na;1;2\n", {}),
     "year_end": ("Years ending June 30\nTax,2023,2024\na,1,2\n", {}),
-    "year_end of quarters": ("Quarter,2023,2024\n1,1,2\n2,3,4\n", JULY | {"series": "a"}),
     "year_end of FY": ("Year,a\nFY2024,1\n", APRIL),
     "unit": ("Jahr;a\n2024;377611900\n", {}),
     "gap": ("Month,a\n2024-02,2\n2024-03,5\n", {"cumulative": True}),
@@ -127,6 +157,17 @@ REFUSED = {
     "growth": ("Annual growth\nJahr;a\n2023;2.1\n", '--unit "%"'),
     "an odd scale": ("in 100 Fr.\nJahr;a\n2023;2\n", "leaves the unit"),
     "the likely scale": ("R'000,2021,2022\na,1,2\n", "--unit kCHF"),
+    "crore": ("Rs. crore\nYear,a\n2023,2\n", "--unit UNIT"),
+    "a hundred million": ("Year,a (100 million yen)\n2023,2\n", "--unit UNIT"),
+    "a million million": ("in Bio. Euro\nYear,a\n2023,2\n", "--unit UNIT"),
+    "a thousand or a million": ("(mil euros)\nYear,a\n2023,2\n", "--unit UNIT"),
+    "any stated unit": ("Unit: cowries\nYear,a\n2023,2\n", "--unit UNIT"),
+    "a scale in a remark": ("Tax;Size;2023;2024\na;crore;5;6\n", "--unit UNIT"),
+    "an index": ("2015 = 100\nYear,a\n2023,112\n", "--unit index"),
+    "a tax above the table": ("Gewinnsteuer;98\nJahr;a\n2023;1\n", "--range A2:B3"),
+    "a scale above the table": ("Faktor;1000\nJahr;a\n2023;1\n", "--range A2:B3"),
+    "a plan's own years": ("AFP 2021-2024\nJahr;a\n2023;1\n", "--kind"),
+    "totals so far": ("Year to date\nTax,Jan 2024,Feb 2024\nVAT,10,22\n", "--cumulative"),
     "a unit for one row": ("x;2022;2023\na (in 1000 Fr.);1;2\nb;3;4\n", "not said here"),
     "a number without a head": ("Jahr;a;\n2022;1;7\n2023;2;8\n", "--range A1:B3"),
     "dates beside years": (
@@ -153,6 +194,27 @@ def test_a_doubt_is_a_warning_in_every_language(tmp_path, case):
 @pytest.mark.parametrize("case", REFUSED)
 def test_a_refusal_names_the_option(tmp_path, case):
     assert REFUSED[case][1] in refusal(tmp_path, REFUSED[case][0])
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "years", "period"),
+    [
+        ("Fiscal year,Month,a\n2024,May,1\n", 4, "start", "2024-05"),
+        ("Fiscal year,Month,a\n2024,May,1\n", 4, "end", "2023-05"),
+        ("a,2023,2024\nQ1,1,\nQ2,2,\n", 7, "calendar", "2023Q1"),
+        ("a,2023,2024\nQ1,1,\nQ2,2,\n", 7, "start", "2023Q3"),
+        ("a,2023,2024\nQ1,1,\nQ2,2,\n", 7, "end", "2022Q3"),
+        ("Years ended 30 June\nYear,a\n2024,1\n", 4, "calendar", "2024"),
+        ("Januar bis September\nJahr;a\n2024;1\n", 1, "calendar", "2024"),
+    ],
+)
+def test_years_in_doubt_are_refused_until_the_option_settles_them(
+    tmp_path, text, start, years, period
+):
+    assert f"--years {years}" in refusal(tmp_path, text, start=start, series="a")
+    reading = read_content(tmp_path, text, start=start, series="a", years=years)
+    assert reading.figures[0].period == period
+    assert not reading.cautions
 
 
 @pytest.mark.parametrize(

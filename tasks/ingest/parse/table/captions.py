@@ -5,13 +5,19 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from tasks.errors import listed
-from tasks.ingest.parse.dates import is_part_of_year, last_month, possible_days
+from tasks.ingest.parse.dates import is_part_of_year, named_by, possible_days
 from tasks.ingest.parse.grid import Grid, Percent, written
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.unit_words import hints_at_scale, is_share, likely_unit, units_in
+from tasks.ingest.parse.unit_words import (
+    hints_at_scale,
+    is_share,
+    likely_unit,
+    names_unknown_unit,
+    units_in,
+)
 from tasks.ingest.parse.words import (
     folded,
     header_word,
@@ -27,10 +33,13 @@ from tasks.units import PERCENT
 Text = tuple[str, str]  # and its place
 _LONGEST_TITLE = 120  # characters; a longer text is a note
 _PURE = re.compile(
-    r"\b(?:veranderung(?:en|sraten?)?|wachstum(?:sraten?)?|zuwachs(?:raten?)?|anteile|steuerquoten?"
-    r"|growth|yoy|y y|change (?:on|from|over)|shares? (?:of|in)|ratios?"
-    r"|variation|croissance|variazione)\b"
+    r"\b(?:veranderung(?:en|sraten?)?|wachstum(?:sraten?)?|zuwachs(?:raten?)?|steuerquoten?"
+    r"|anteile(?! an (?:den )?(?:bundes|kantons|eidg))|growth|yoy|y y|change (?:on|from|over)"
+    r"|shares? (?:of|in)|ratios?|variation|croissance|variazione)\b"
 )
+_AS_OF = re.compile(r"\bper 3[01] 0[1-9]\b")
+_BESIDES = re.compile(r" (?:and|und|et|e|with|mit|sowie) .*")  # "Revenue and its growth"
+_PLANS = re.compile(r"\b(?:i?afp|kef|ifp|fipla|(?<=for the )projections?)\b", re.I)
 
 
 @dataclass
@@ -39,10 +48,11 @@ class Captions:
     published: date | None = None
     title: str = ""  # the nearest, which tells this table from others on the sheet
     years: str = ""  # "fiscal" or "calendar"
-    year_end: Text | None = None  # one that names the last month: "Year ended 31 March"
+    year_end: Text | None = None  # one that says what a year is: "Year ended 31 March"
     pure: Text | None = None  # a title that speaks of changes, shares or amounts per head
     cumulative: Text | None = None
     partial: Text | None = None  # one that names a part of the year
+    as_of: Text | None = None  # "per 30.06.", which may be no more than the day of writing
     sections: dict[int, dict[str, str]] = field(default_factory=dict)  # what subheadings state
     # Refusals that hold only if some figure needs the unit or kind that is in doubt.
     doubts: dict[str, Refusal] = field(default_factory=dict)
@@ -71,14 +81,18 @@ def read_captions(
         above.append((grid.sheet, f"sheet {grid.sheet}"))
     below = [(row_text(grid, index), grid.place(index)) for index in footnotes]
     read_unit(captions, above, below, labels, _marks_its_shares(layout, body, labels))
-    _read_kind(captions, above, labels)
+    periods = {column.period for column in layout.columns} | {y for y, _ in body.when.values()}
+    last_year = max(_years_in(" ".join(map(written, periods))), default=labels.this_year)
+    _read_kind(captions, above, last_year, labels)
     captions.years = next(filter(None, (year_sort(text) for text, _ in reversed(above))), "")
     heads = [(written(cell), grid.place(layout.header.row)) for cell in layout.head]
-    captions.year_end = next((t for t in (*heads, *above[::-1]) if last_month(t[0])), None)
-    captions.pure = next(
-        (t for t in above if _PURE.search(folded(t[0])) or is_per_head(t[0])), None
+    notes = [text for text in below if not _years_in(text[0])]  # and so speak of all years
+    captions.year_end = next((t for t in (*heads, *above[::-1], *notes) if named_by(t[0])), None)
+    captions.pure = next((text for text in above if _is_pure(text[0])), None)
+    captions.partial = next(
+        (text for text in above if is_part_of_year(text[0], labels.first_month)), None
     )
-    captions.partial = next((text for text in above if is_part_of_year(text[0])), None)
+    captions.as_of = next((t for t in above if _AS_OF.search(folded(t[0]))), None)
     captions.cumulative = next((text for text in above if is_cumulative(text[0])), None)
     for text, place in above + below:
         word, rest = [*re.split(r"[:,]| (?=[0-9])", text, maxsplit=1), ""][:2]
@@ -89,6 +103,15 @@ def read_captions(
     _read_ignored_cells(captions, layout, body, labels)
     _read_subheadings(captions, layout, body, between, labels)
     return captions
+
+
+def _is_pure(title: str) -> bool:
+    plain = _BESIDES.sub("", folded(title))
+    return bool(_PURE.search(plain) or re.search(r"= ?100\b", title)) or is_per_head(plain)
+
+
+def _years_in(text: str) -> list[int]:
+    return [int(year) for year in re.findall(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])", text)]
 
 
 def _corner(layout: Layout) -> list[Text]:
@@ -151,10 +174,12 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
         rows = {layout.grid.rows[row][column]: row for row in reversed(body.data)}
         for cell, row in rows.items():
             unit = isinstance(cell, str) and labels.unit(cell)
-            said = {"kind": kind_word(cell), "unit": unit}
+            odd = isinstance(cell, str) and len(cell.split()) < 4 and hints_at_scale(cell)
+            said = {"kind": kind_word(cell), "unit": unit or odd}
             for key in open_keys:
                 if said[key] and said[key] != captions.stated.get(key, ACTUAL):
-                    captions.doubts[key] = doubt(key, quoted(cell), layout.grid.place(row, column))
+                    place = layout.grid.place(row, column)
+                    captions.doubts[key] = doubt(key, quoted(cell), place, unit or "")
 
 
 def _marks_its_shares(layout: Layout, body: Body, labels: Labels) -> bool:
@@ -165,7 +190,14 @@ def _marks_its_shares(layout: Layout, body: Body, labels: Labels) -> bool:
     )
 
 
-def doubt(key: str, cause: str, place: str, unit: str = "mCHF") -> Refusal:
+def doubt(key: str, cause: str, place: str, unit: str = "") -> Refusal:
+    if key == "unit" and not unit:
+        return Refusal(
+            f"{cause} leaves the unit of the figures in doubt. If they are in a currency, or its "
+            f"thousands, millions or billions, {rerun('--unit UNIT')}, with one such as kCHF or "
+            "bnEUR. If not, convert them.",
+            place,
+        )
     example = flags("unit", unit) if key == "unit" else "--kind actual"
     return Refusal(
         f"{cause} leaves the {key} of the figures in doubt. Add a column `{key}`, or name it: "
@@ -183,7 +215,8 @@ def read_unit(
     for text, place in above + below:
         found = _units(text, labels) if (text, place) in above else units_in(text, labels.currency)
         units |= dict.fromkeys(sorted(found), place)
-        if hints_at_scale(text) and not any(unit[0].islower() for unit in found):
+        unknown = names_unknown_unit(text, labels.currency)
+        if unknown or (hints_at_scale(text) and not any(unit[0].islower() for unit in found)):
             vague = doubt("unit", quoted(text), place, likely_unit(text, labels.currency))
     if marked and len(units) > 1:
         units.pop(PERCENT, None)
@@ -195,11 +228,13 @@ def read_unit(
         captions.stated["unit"] = next(iter(units))
 
 
-def _read_kind(captions: Captions, titles: list[Text], labels: Labels) -> None:
+def _read_kind(captions: Captions, titles: list[Text], last_year: int, labels: Labels) -> None:
     """A title that is a kind holds. "Basis for the budget" may stand over actuals."""
     exact = {kind_word(labels.split(text)[0]) for text, _ in titles} - {""}
     for text, place in titles:
-        if kinds_in(text) - (exact if len(exact) == 1 else {ACTUAL}) and not labels.given.kind:
+        is_past = last_year < min(_years_in(text), default=labels.this_year)
+        kinds = kinds_in(_PLANS.sub("", text) if is_past else text)  # a plan's years lie ahead
+        if kinds - (exact if len(exact) == 1 else {ACTUAL}) and not labels.given.kind:
             captions.doubts["title"] = doubt("kind", quoted(text), place)
     if len(exact) == 1:
         captions.stated["kind"] = exact.pop()

@@ -2,6 +2,7 @@
 
 import re
 
+from tasks.ingest.parse.currencies import currency_of
 from tasks.ingest.parse.grid import Cell, Percent, Row, Scaled, Worded, written
 from tasks.ingest.parse.numbers import BLANK, parse_number
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
@@ -11,10 +12,11 @@ from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.table.settle import Settler
 from tasks.ingest.parse.unit_words import hints_at_scale, power_of_ten, unit_of_code
 from tasks.ingest.parse.words import folded, is_per_head, unguarded
-from tasks.units import CURRENCIES, INDEX, PERCENT, SCALES, split_amount
+from tasks.units import CURRENCIES, INDEX, PERCENT, SCALES, conversion, split_amount
 
 _CURRENCY_HEADS = ("currency", "wahrung", "monnaie", "devise", "valuta")
 _TAX = re.compile(r"tax rev|steuer|impot|impost")
+_SIGN = re.compile("(?i)[kmbt]|.*[‰$¥₠-₿].*")
 _MANY = 100  # series
 _FEW = 1000  # a table of taxes that never reaches this many francs is hardly in francs
 
@@ -25,7 +27,10 @@ class Units:
     def __init__(self, layout: Layout, settler: Settler, labels: Labels) -> None:
         self._layout, self._settler, self._labels = layout, settler, labels
         self._shown: tuple[str, str, bool] | None = None  # a currency, its place, and if a format
-        self._labelled: tuple[str, str] | None = None  # another unit of money, and its place
+        self._labelled: tuple[str, str] | None = (
+            None  # a unit that may be meant for all, and its place
+        )
+        self._is_first = True
         self._assumed = ""  # the place of a value that got the project's unit
 
     def of(
@@ -40,9 +45,13 @@ class Units:
         if shown in CURRENCIES:
             currency, shown = shown, ""
         stated = (own, *labelled, shown)
+        # Offices put a table's unit on its first value, or over one of a period's columns.
         for unit in filter(split_amount, labelled):
-            if unit != settler.defaults.values["unit"]:
+            usual = settler.defaults.values["unit"]
+            is_smaller = self._is_first and conversion(unit, usual) < 1
+            if is_smaller or (unit != usual and unit == labelled[-1] and self._layout.across):
                 self._labelled = self._labelled or (unit, place)
+        self._is_first = False
         titled = settler.captions.stated.get("unit", "")
         if isinstance(cell, Scaled) and (any(stated) or titled or not given):
             raise Refusal(
@@ -68,7 +77,7 @@ class Units:
             unit, place = self._labelled
             raise self.doubt(f"the {unit} of {place}, which is not said here,", self._assumed, unit)
         if self._assumed and (pure := self._settler.captions.pure):
-            per_head = is_per_head(pure[0])
+            per_head = is_per_head(pure[0]) or "=" in pure[0]
             if per_head or all(map(_is_small, cells)):
                 raise doubt("unit", quoted(pure[0]), pure[1], INDEX if per_head else PERCENT)
         if not self._shown or self._shown[0] == self._settler.defaults.values["unit"]:
@@ -103,8 +112,9 @@ class Units:
         if not isinstance(cell, Worded):
             return self._labels.unit(symbol) if symbol else ""
         unit = self._labels.unit(cell.words)
-        vague = hints_at_scale(cell.words) or re.fullmatch("(?i)[kmbt]|‰|kr|[¥₹₩₽₺]", cell.words)
-        if not unit and vague and not self._labels.given.unit:
+        vague = hints_at_scale(cell.words) or _SIGN.fullmatch(cell.words)
+        foreign = currency_of(folded(cell.words), "", abroad=True)
+        if not unit and (vague or foreign) and not self._labels.given.unit:
             raise doubt("unit", f"the cell's format, which shows {quoted(cell.words)},", place)
         return unit
 

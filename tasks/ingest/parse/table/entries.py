@@ -19,7 +19,7 @@ from tasks.ingest.parse.table.layout import Column, Layout
 from tasks.ingest.parse.table.row_names import RowName, row_names
 from tasks.ingest.parse.table.settle import Settler
 from tasks.ingest.parse.table.years import When, Years
-from tasks.ingest.parse.unit_words import hints_at_scale, likely_unit
+from tasks.ingest.parse.unit_words import hints_at_scale, likely_unit, names_unknown_unit
 from tasks.ingest.parse.words import NO, YES, folded, is_cumulative, kind_word, unguarded
 from tasks.ingest.reading import Caution, Reading
 from tasks.kinds import NAMED_KINDS
@@ -65,11 +65,15 @@ class Entries:
         self.layout, self.body, self.captions = layout, body, captions
         self.labels, self.defaults = labels, defaults
         self.missing = 0
-        self.years = Years(layout, self._whens(), captions, labels.first_month)
+        self.years = Years(layout, self._whens(), captions, labels)
         self._settler = Settler(layout, captions, defaults)
         self._units = Units(layout, self._settler, labels)
         self._days = self._read_days()
-        self._vague = cache(lambda text: hints_at_scale(text) and not labels.knows(text))
+        self._vague = cache(self._speaks_of_a_unit)
+
+    def _speaks_of_a_unit(self, text: str) -> bool:
+        speaks = hints_at_scale(text) or names_unknown_unit(text, self.labels.currency)
+        return speaks and not self.labels.knows(text)
 
     def read(self, reading: Reading) -> list[Entry]:
         layout, grid, absent = self.layout, self.layout.grid, self.labels.missing
@@ -111,13 +115,22 @@ class Entries:
         self._units.check([entry.cell for entry in entries])
         self._date_periods(entries, dated, reading)
         reading.notes += self._settler.notes + self.years.notes
-        reading.cautions += self.years.cautions + self._so_far(entries)
+        reading.cautions += self.years.cautions + self._so_far(entries, reading)
         return entries
 
-    def _so_far(self, entries: list[Entry]) -> list[Caution]:
+    def _so_far(self, entries: list[Entry], reading: Reading) -> list[Caution]:
         """Totals of a year so far must pass neither as months nor as years."""
-        part = self.captions.partial or self.captions.cumulative
+        part = self.captions.partial or self.captions.cumulative or self.captions.as_of
         if part and entries and all(len(entry.period) == 4 for entry in entries):
+            if self.labels.given.years:
+                return []
+            if self.captions.partial:
+                raise Refusal(
+                    f"{quoted(part[0])} speaks of a part of the year, and the figures stand under "
+                    "whole years. Give months or quarters. If they are whole years, "
+                    f"{rerun('--years calendar')}.",
+                    part[1],
+                )
             text = ENGLISH("message.part_of_year", label=quoted(part[0]))
             return [Caution("cumulative", "", "", part[1], text)]
         if self.labels.given.cumulative:
@@ -126,6 +139,7 @@ class Entries:
         said = [(name, place) for name, place in places.items() if is_cumulative(name)]
         if places and self.captions.cumulative and not said:
             said = [self.captions.cumulative]
+            reading.so_far |= dict.fromkeys(places, self.captions.cumulative)
         texts = ((at, ENGLISH("message.so_far", label=quoted(label))) for label, at in said)
         return [Caution("cumulative", "", "", *placed) for placed in texts]
 

@@ -22,6 +22,9 @@ from tasks.ingest.parse.words import (
 )
 from tasks.units import PERCENT
 
+_OF = ("of", "in", "as", "en", "des", "du", "del", "vom", "am", "gdp", "bip", "pib", "pil")
+_COUNTED = ([*"1234"], ["I", "II", "III", "IV"], [str(month + 1) for month in range(12)])
+
 
 class _Said(NamedTuple):
     kind: str = ""
@@ -69,7 +72,7 @@ def _said(cell: Cell, labels: Labels, by_years: bool) -> _Said:
     rest, unit = labels.split(written(cell))
     plain = without_status(rest)
     kind = kind_word(rest) or kind_word(plain) or (SHORT_KINDS.get(plain, "") if by_years else "")
-    is_share = unit == PERCENT and plain.partition(" ")[0] in ("of", "in", "as", "en", "des", "du")
+    is_share = unit == PERCENT and plain.partition(" ")[0] in _OF
     return _Said(kind, unit) if kind or not rest or is_share else _Said()
 
 
@@ -79,6 +82,8 @@ def _take_parts(layout: Layout, index: int, labels: Labels) -> bool:
     cells = [row[column.index] for column in layout.columns]
     numbers = [float(written(c)) for c in cells if layout.across and written(c).isdecimal()]
     season = (12 if max(numbers) > 4 else 4) if numbers else None
+    if (counted := [written(c).lstrip("0") for c in cells if not is_total(c)]) in _COUNTED:
+        season = len(counted)
     parts = [None if labels.knows(written(c)) else parse_part(c, season) for c in cells]
     if sum(map(bool, parts)) < 2 or 2 * sum(map(bool, parts)) <= len(cells) - cells.count(""):
         return False

@@ -30,6 +30,7 @@ class Labels:
     def __init__(self, context: Context) -> None:
         self.given = given = context.given
         self.currency = (split_amount(context.project_unit) or (1.0, "CHF"))[1]
+        self.this_year = context.today.year
         self.first_month = context.fiscal_year_start
         self.missing: frozenset[Cell] = MISSING | {tidy(mark).strip() for mark in given.missing}
         self.missing |= {float(m) for m in given.missing if re.fullmatch(r"-?\d+(\.\d+)?", m)}

@@ -8,6 +8,7 @@ from tasks.ingest.parse.grid import Grid, Row, written
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import labelled_year, parse_part, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
+from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.unit_words import parse_unit
 from tasks.ingest.parse.words import folded, is_code, is_comparison, is_total, kind_word, kinds_in
@@ -21,6 +22,7 @@ _ABOUT_THE_FILE = re.compile(
     r"|telefono|phone|fax|plz|bfs|stand|etat|konto|mandant|buchungskreis|kostenstelle|anhang"
     r"|annexe?|allegato)\b"
 )
+_TAX = re.compile(r"(?:steuern?|tax(?:es)?|impots?|impost[ae]|ertrag|revenue|budget)\b")
 
 
 def is_footnote(row: Row) -> bool:
@@ -46,6 +48,25 @@ def amounts_in(row: Row) -> list[int]:
 def stray_cells(grid: Grid, rows: Iterable[int]) -> list[tuple[int, int]]:
     """The amounts in rows outside any table."""
     return [(row, column) for row in rows for column in amounts_in(grid.rows[row])]
+
+
+def office_number(grid: Grid, titles: list[int], labels: Labels) -> list[int]:
+    """The title with the only number above a table, if that is like an office's or a form's."""
+    cells = stray_cells(grid, titles)
+    if len(cells) != 1:
+        return []
+    row = grid.rows[cells[0][0]]
+    number = written(row[cells[0][1]])
+    is_figure = any(
+        is_total(cell) or labels.knows(written(cell)) or _TAX.search(folded(written(cell)))
+        for cell in row
+    )
+    is_scale = number.rstrip("0") == "1" and len(number) > 2
+    return (
+        [cells[0][0]]
+        if re.fullmatch(r"[0-9]{1,6}|[0-9]{1,2}\.[0-9]", number) and not (is_figure or is_scale)
+        else []
+    )
 
 
 def strays_beside(layout: Layout, data: list[int], texts: list[int]) -> list[tuple[int, int]]:

@@ -16,7 +16,9 @@ _RATE = re.compile(
     r"(?!.*(?:ertrag|effekt|wirkung|erhohung|senkung|effect|yield|revenue|change))"
 )
 _COUNT = re.compile(
-    r"(?:anzahl|number of|nombre|numero)\b|.*\b(?:anzahl|falle|cases)$"
+    r"(?:anzahl|number of|nombre|numero)\b"
+    r"|.*\b(?:anzahl|falle|cases|nombre|numero|number|count|filers)$"
+    r"|.*\breturns filed$"
     r"|(?:einwohner(?:zahl)?|(?:wohn)?bevolkerung|population|popolazione|habitants|abitanti"
     r"|steuerpflichtige|taxpayers|contribuables)(?: total)?$"
 )

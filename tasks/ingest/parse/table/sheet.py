@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from tasks.errors import listed
-from tasks.ingest.parse.dates import last_month
+from tasks.ingest.parse.dates import named_by
 from tasks.ingest.parse.grid import Grid
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
@@ -19,7 +19,13 @@ from tasks.ingest.parse.table.frame import lay_out
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.later_headers import find_headers
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.table.leftovers import left_over, stray_cells, strays_beside, unread_heads
+from tasks.ingest.parse.table.leftovers import (
+    left_over,
+    office_number,
+    stray_cells,
+    strays_beside,
+    unread_heads,
+)
 from tasks.ingest.parse.words import header_word
 from tasks.ingest.reading import Reading
 from tasks.units import split_amount
@@ -52,7 +58,8 @@ def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Readin
         body = sort_rows(layout, labels)
         after = [row for row in body.texts if not body.data or row > body.data[-1]]
         footnotes, next_titles = (after, []) if layout is layouts[-1] else _divide(layout, after)
-        _account(layout, body, titles if first is None else [], sheet)
+        numbered = office_number(grid, titles, labels) if first is None else []
+        _account(layout, body, titles if first is None and not numbered else [], sheet)
         captions = read_captions(layout, body, titles, footnotes, labels)
         _inherit(captions, first, block, layout, labels)
         first = first or captions
@@ -68,7 +75,7 @@ def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Readin
         if found:
             where = "" if grid.sheet is None else f" of sheet {grid.sheet}"
             reading.tables.append(f"{layout.area(body.data[-1])}{where}")
-        skipped += body.texts + body.totals
+        skipped += numbered + body.texts + body.totals
         titles = next_titles
     if skipped:
         rows = (f"{grid.place(row)} ({quoted(row_text(grid, row))})" for row in sorted(skipped))
@@ -141,9 +148,7 @@ def _inherit(
     if not captions.years and (block.years == "fiscal" or not labels.given.range):
         captions.years = block.years if block.years == "fiscal" else first.years
     captions.published = captions.published or first.published
-    captions.year_end = captions.year_end or next(
-        (t for t in block.around if last_month(t[0])), None
-    )
+    captions.year_end = captions.year_end or next((t for t in block.around if named_by(t[0])), None)
     if "unit" not in captions.stated and "unit" in first.doubts:
         captions.doubts.setdefault("unit", first.doubts["unit"])
     if "unit" in first.stated:
@@ -160,12 +165,18 @@ def _refuse_calendar_years(
 ) -> None:
     """A project's years are all of one sort. Growth rates may be a calendar year's all the same."""
     said = table.years.headed or table.captions.years
-    if said != "calendar" or labels.first_month == 1 or labels.given.period_from:
+    if (
+        said != "calendar"
+        or labels.first_month == 1
+        or labels.given.period_from
+        or labels.given.years
+    ):
         return
     if any(len(entry.period) == 4 and split_amount(entry.facts.unit) for entry in found):
         raise layout.refusal(
             "this table has calendar years, and the project's begin in another month "
-            f"(fiscal_year_start = {labels.first_month}). Give months or quarters."
+            f"(fiscal_year_start = {labels.first_month}). Give months or quarters. To store "
+            f"the years under their numbers all the same, {rerun('--years calendar')}."
         )
 
 

@@ -4,7 +4,7 @@ from calendar import month_name
 from collections.abc import Iterable
 from itertools import pairwise
 
-from tasks.ingest.parse.dates import last_month
+from tasks.ingest.parse.dates import named_by
 from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.period_cells import (
     Part,
@@ -13,10 +13,11 @@ from tasks.ingest.parse.period_cells import (
     parse_period,
     period_of,
 )
-from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.refusal import Refusal, quoted, rerun
 from tasks.ingest.parse.table.captions import Captions
+from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.words import year_sort
+from tasks.ingest.parse.words import words_in, year_sort
 from tasks.ingest.reading import Caution
 from tasks.periods import months_ahead, period_text, split_period
 from tasks.words.language import ENGLISH
@@ -28,11 +29,12 @@ class Years:
     """Of one table."""
 
     def __init__(
-        self, layout: Layout, whens: Iterable[When], captions: Captions, first_month: int
+        self, layout: Layout, whens: Iterable[When], captions: Captions, labels: Labels
     ) -> None:
         self.notes: list[str] = []
         self.cautions: list[Caution] = []
-        self._layout, self._first = layout, first_month
+        self._layout, self._first = layout, labels.first_month
+        self._given = labels.given.years
         self._whens = list(dict.fromkeys(whens))
         self._known: dict[When, PeriodCell] = {}
         self.headed = self._says("period") or (self._says("part") if layout.across else "")
@@ -40,6 +42,7 @@ class Years:
         self._begins = self._first_month_shown()
         self._end = captions.year_end
         self._fiscal = self._are_fiscal("fiscal" if self._end else captions.years)
+        self._lasts = self._months_spanned()
 
     def of(self, when: When, place: str) -> PeriodCell:
         if when not in self._known:
@@ -82,11 +85,39 @@ class Years:
             return True
         steps = [(a, b) for a, b in pairwise(self._whens) if a[1] and b[1] and a[1].season == 12]
         new_year = any(a[0] != b[0] and (a[1], b[1]) == _NEW_YEAR for a, b in steps)
+        if self._given:
+            return self._given != "calendar"
         if not titled and self._first > 1 and self._is_grid_of_quarters():
-            text = ENGLISH("message.fiscal_quarters")
-            self._warn(text, self._layout.grid.place(self._layout.header.row))
-            return True
+            raise Refusal(
+                "nothing tells whether these quarters are the calendar's or the fiscal year's. "
+                f"If quarter 1 begins in January, {rerun('--years calendar')}. If it begins in "
+                f"{month_name[self._first]}, give {_START_OR_END}.",
+                self._layout.grid.place(self._layout.header.row),
+            )
         return titled == "fiscal" and not new_year
+
+    def _months_spanned(self) -> int:
+        """3 or 12, if "Jun 2024" stands for the quarter or the year that ends with that month."""
+        cells = dict.fromkeys(cell for cell, _ in self._whens)
+        periods = [found.period if (found := parse_period(cell)) else "" for cell in cells]
+        column = self._layout.fields.get("period")
+        head = set() if column is None else words_in(self._layout.head[column])
+        if self._splits or "month" in head or any(len(period) != 7 for period in periods):
+            return 1
+        ends = sorted({split_period(period)[1] + 1 for period in periods})
+        steps = {later - end for end, later in pairwise(ends)}
+        # 2024-06 is how fiskal writes a month, and a tax may be due in just these.
+        spelt = len(ends) > 2 and all(written(cell)[0].isalpha() for cell in cells)
+        for months, word, first in ((12, "year", self._first), (3, "quarter", 1)):
+            told = word in head or (spelt and steps == {months})
+            if (
+                told
+                and (steps or word == "quarter")
+                and {(end + 1 - first) % months for end in ends} == {0}
+            ):
+                self.notes.append(f"Each month was read as the {word} that it ends.")
+                return months
+        return 1
 
     def _is_grid_of_quarters(self) -> bool:
         """Numbered quarters that add up to the years which head their columns or rows."""
@@ -110,12 +141,16 @@ class Years:
         if "Q" in found.period and self.headed == "fiscal":
             year, quarter = divmod(split_period(found.period)[1], 4)
             found = found._replace(period=str(year), fiscal=True, part=Part(4, quarter + 1))
+        if self._lasts > 1:
+            year, last = divmod(split_period(found.period)[1], 12)
+            if self._lasts == 3:
+                return found._replace(period=period_of(4, year, last // 3 + 1))
+            return found._replace(period=self._by("end", year))
         if found.split:
             found = found._replace(period=self._named(cell, int(found.period), place))
-        elif self._end and len(found.period) == 4 and (self._fiscal or not part):
-            found = found._replace(period=self._ending_in(int(found.period), *self._end))
-        elif 1 < self._first <= 6 and (found.fiscal or (part and self.headed == "fiscal")):
-            self._warn(ENGLISH("message.named_by_start", label=quoted(cell)), place)
+        elif len(found.period) == 4 and (self._fiscal or found.fiscal or not part):
+            named = self._year(cell, found, bool(found.part or part), place)
+            found = found._replace(period=named)
         if not (part := found.part or part):
             return found
         if len(found.period) != 4:
@@ -135,17 +170,34 @@ class Years:
         )
         return str(first + (self._first > 6))
 
-    def _ending_in(self, year: int, text: str, place: str) -> str:
-        """A project whose year begins by June names it by its start, and this table by its end."""
-        first = (last_month(text) or 12) % 12 + 1
-        if first != self._first:
-            self._warn(ENGLISH("message.other_year", label=quoted(text), month=first), place)
-        elif 1 < first <= 6:
-            self.notes.append(
-                f"The year that ends in {month_name[first - 1]} 2025 was read as 2024."
+    def _year(self, cell: Cell, found: PeriodCell, has_parts: bool, place: str) -> str:
+        """Offices name a fiscal year by its start or by its end, and so does a project."""
+        side: str | None = self._given
+        if self._end and (named := named_by(self._end[0])):
+            if named[1] in (None, self._first):
+                side = named[0]
+            elif not side:
+                text = ENGLISH("message.other_year", label=quoted(self._end[0]), month=named[1])
+                if self._first > 1 or has_parts:
+                    remedy = f"To store the years under their numbers, {rerun('--years calendar')}."
+                    raise Refusal(f"{text} {remedy}", self._end[1])
+                self._warn(text, self._end[1])  # a project of years alone may not have set it
+        if not side and 1 < self._first <= 6 and has_parts:
+            raise Refusal(
+                f"the fiscal year {quoted(cell)} may begin or end in {found.period}. If it begins "
+                f"in it, {rerun('--years start')}; if it ends in it, give `--years end`.",
+                place,
             )
-            return str(year - 1)
-        return str(year)
+        if not side and 1 < self._first <= 6 and found.fiscal:
+            self._warn(ENGLISH("message.named_by_start", label=quoted(cell)), place)
+        return self._by(side, int(found.period))
+
+    def _by(self, side: str | None, year: int) -> str:
+        """The project's name for the year that has its "start" or its "end" in this one."""
+        shift = (side == "start" and self._first > 6) - (side == "end" and 1 < self._first <= 6)
+        if shift:
+            self.notes.append(f"The year with its {side} in 2025 was read as {2025 + shift}.")
+        return str(year + shift)
 
     def _within(self, year: int, part: Part, fiscal: bool, place: str) -> str:
         if self._begins not in (None, self._first) and (fiscal or self._fiscal):
@@ -188,4 +240,5 @@ class Years:
         )
 
 
+_START_OR_END = "`--years start` or `--years end`, for years named by their start or their end"
 _NEW_YEAR = (Part(12, 12, True), Part(12, 1, True))
