@@ -55,10 +55,11 @@ _BREAKS = re.compile(r"[()\[\]:;/|\n]|,(?!000)| [-–—] |\b(?=(?:in|en) )", re
 _PRICES = re.compile(r"\b(?:current|nominal|constant(?: [0-9]{4})?)\b", re.I)
 _SHARE = re.compile(
     r"(?<![0-9] )\b(?:per ?cent(?:ages?|o|uale)?|pro[zc]ent(?:en)?|pour ?cent(?:age)?"
-    r"|porcentaje) (?:of|av|van|des|der|vom|am|du|de|del|della|change|growth|gdp|bip|pib|pil"
+    r"|porcentaje) (?:of|av|van|des|der|vom|am|du|de|del|della|sul|change|growth|gdp|bip|pib|pil"
     r"|composition|distribution|shares?)\b"
     r"|\b(?:share of|ratio to|proportion of|relative to|anteil am|verhaltnis zum|part du"
-    r"|rapporto al) (?:gdp|bip|pi[bl])\b|\bin v h\b|\bto gdp ratio"
+    r"|rapporto al) (?:gdp|bip|pi[bl])\b|\bin v h\b"
+    r"|\b(?:(?:tax|revenue|debt) to|share) gdp\b|\bgdp (?:ratio|share)\b|\bpercentage points$"
     r"|\b(?:annual|in|en) (?:percent(?:ages?|uale)?|pourcentage)$|^percentages?$"
 )
 _PER_CENT_CODE = re.compile(r"P[CT](?:H?_[A-Z0-9_]+)?")

@@ -64,7 +64,7 @@ SHORT_KINDS = _by_word(
     draft="proposed, plf",
     plan="fp, pf, pfq, lfp, fap, ifap, efp, planung, planwert, planification, piano, planned",
     estimate="hr, e, est, estimated, estimates, geschatzt, geschaetzt, estime, stimato",
-    forecast="f, forecasts, projected, projection, projections, prognostiziert",
+    forecast="f, forecasts, proj, projected, projection, projections, prognostiziert",
 )
 # These say how far a figure can be trusted, and leave its kind as it is.
 _STATUS = frozenset(
@@ -96,9 +96,9 @@ _COMPARISON = re.compile(
     r"|moyenne|media|cagr)\b"
 )
 _FISCAL = re.compile(
-    r"\b(?:s?fye?(?:[0-9]+)?|(?:fiscal|financial) (?:years?|quarters?|months?)|fiskaljahr"
-    r"|finanzjahr|geschaftsjahr|haushaltsjahr|rechnungsjahr|exercice|esercizio"
-    r"|annee fiscale|anno fiscale)\b"
+    r"\b(?:s?fye?(?:[0-9]+)?|(?:fiscal|financial|fisc|fin) ?(?:years?|yr|quarters?|qtr|months?)"
+    r"|fiscal period|(?:fiskal|finanz|geschafts|haushalts|rechnungs|wirtschafts)jahr"
+    r"|exercice|esercizio|ejercicio|(?:annee|anno|ano) fiscale?)\b"
 )
 _CALENDAR = re.compile(
     r"\b(?:cy ?[0-9]+|cy year|calendar|kalenderjahr|annee civile|anno civile|anno solare)\b"

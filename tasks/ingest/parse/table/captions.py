@@ -33,11 +33,12 @@ from tasks.units import PERCENT
 Text = tuple[str, str]  # and its place
 _LONGEST_TITLE = 120  # characters; a longer text is a note
 _PURE = re.compile(
-    r"\b(?:veranderung(?:en|sraten?)?|wachstum(?:sraten?)?|zuwachs(?:raten?)?|steuerquoten?"
+    r"\b(?:veranderung(?:en|sraten?)?|wachstum(?:sraten?)?|zuwachs(?:raten?)?|(?:steuer|fiskal)quoten?"
     r"|anteile(?! an (?:den )?(?:bundes|kantons|eidg))|growth|yoy|y y|change (?:on|from|over)"
     r"|shares? (?:of|in)|ratios?|variation|croissance|variazione)\b"
 )
 _AS_OF = re.compile(r"\bper 3[01] 0[1-9]\b")
+_FISCAL_QUARTERS = re.compile(r"\b(?:by|per) (?:fiscal|financial)(?: year)? quarter", re.I)
 _BESIDES = re.compile(r" (?:and|und|et|e|with|mit|sowie) .*")  # "Revenue and its growth"
 _PLANS = re.compile(r"\b(?:i?afp|kef|ifp|fipla|(?<=for the )projections?)\b", re.I)
 
@@ -48,6 +49,7 @@ class Captions:
     published: date | None = None
     title: str = ""  # the nearest, which tells this table from others on the sheet
     years: str = ""  # "fiscal" or "calendar"
+    fiscal_quarters: bool = False  # a title says that 2024Q1 is one
     year_end: Text | None = None  # one that says what a year is: "Year ended 31 March"
     pure: Text | None = None  # a title that speaks of changes, shares or amounts per head
     cumulative: Text | None = None
@@ -85,6 +87,7 @@ def read_captions(
     last_year = max(_years_in(" ".join(map(written, periods))), default=labels.this_year)
     _read_kind(captions, above, last_year, labels)
     captions.years = next(filter(None, (year_sort(text) for text, _ in reversed(above))), "")
+    captions.fiscal_quarters = any(_FISCAL_QUARTERS.search(text) for text, _ in above)
     heads = [(written(cell), grid.place(layout.header.row)) for cell in layout.head]
     notes = [text for text in below if not _years_in(text[0])]  # and so speak of all years
     captions.year_end = next((t for t in (*heads, *above[::-1], *notes) if named_by(t[0])), None)
@@ -175,7 +178,10 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
         for cell, row in rows.items():
             unit = isinstance(cell, str) and labels.unit(cell)
             odd = isinstance(cell, str) and len(cell.split()) < 4 and hints_at_scale(cell)
-            said = {"kind": kind_word(cell), "unit": unit or odd}
+            kind = kind_word(cell) or (
+                "".join(kinds_in(cell)) if isinstance(cell, str) and cell.isalpha() else ""
+            )
+            said = {"kind": kind, "unit": unit or odd}
             for key in open_keys:
                 if said[key] and said[key] != captions.stated.get(key, ACTUAL):
                     place = layout.grid.place(row, column)

@@ -83,6 +83,8 @@ def _take_part(layout: Layout, free: list[int], labels: Labels) -> None:
         headed = SEASON_OF_HEADER.get(header_word(layout.head[index]), 1)
         if period is not None and _counts_months(layout.head[index], cells):
             headed = 12
+        if folded(written(layout.head[index])) == "q" and all(parse_part(c, 4) for c in cells):
+            headed = 4
         alone = period is None and layout.head[index] == "" and layout.columns[0].index == 1
         if headed > 1 and not any(map(parse_period, cells)):
             seasons[index] = headed

@@ -38,6 +38,9 @@ class Years:
         self._whens = list(dict.fromkeys(whens))
         self._known: dict[When, PeriodCell] = {}
         self.headed = self._says("period") or (self._says("part") if layout.across else "")
+        self._fiscal_quarters = self.headed == "fiscal" or (
+            captions.fiscal_quarters and self._given != "calendar"
+        )
         self._splits = self._are_splits()
         self._begins = self._first_month_shown()
         self._end = captions.year_end
@@ -138,7 +141,7 @@ class Years:
                 found = found._replace(period=month[:4], split=True, fiscal=True)
             elif found.split:
                 found = found._replace(period=month, split=False, fiscal=False)
-        if "Q" in found.period and self.headed == "fiscal":
+        if "Q" in found.period and self._fiscal_quarters:
             year, quarter = divmod(split_period(found.period)[1], 4)
             found = found._replace(period=str(year), fiscal=True, part=Part(4, quarter + 1))
         if self._lasts > 1:
