@@ -17,8 +17,8 @@ from tests.served import serving
 
 def await_end(processes):
     deadline = time.monotonic() + operating.PATIENCE
-    while any(map(is_alive, processes)):
-        assert time.monotonic() < deadline, "a process is left behind"
+    while left := list(filter(is_alive, processes)):
+        assert time.monotonic() < deadline, f"left behind: {left[0].cmdline()}"
         time.sleep(0.01)
 
 

@@ -27,6 +27,9 @@ from tasks.publish.runs import Run, recorded, recorded_if_failing
 
 REVISED = "fiskal.figures.revised"
 
+# Before a flow begins: while its server is gone, Prefect would go on calling it for minutes.
+end_with_parent()
+
 
 @flow(name="fiskal-annual", persist_result=False)
 def annual(project: str) -> None:
@@ -73,7 +76,6 @@ def resource_of(folder: Folder) -> dict[str, str]:
 
 @contextmanager
 def _job(project: str, trigger: str) -> Iterator[tuple[Run, Settings]]:
-    end_with_parent()
     with veiled():
         try:
             run = Run(Folder.open(project), trigger, date.today(), prefect_run_id=str(flow_run.id))

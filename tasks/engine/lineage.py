@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats, Ints
-from models.method import AUTO, OFFICIAL, parse
 from tasks.engine.batches import in_batches
 from tasks.engine.fill.extend import indicators_needed
 from tasks.engine.inputs import Inputs
@@ -20,7 +19,6 @@ from tasks.engine.select import select
 from tasks.engine.select.known import Known
 from tasks.engine.select.opinions import select_opinions
 from tasks.engine.versions import NONE
-from tasks.project.series import Series
 from warehouse.vintages import KEY
 
 DIGITS = 13  # so that the same figure in another unit is the same
@@ -41,7 +39,7 @@ class Used:
         not_in_force = replace(inputs, released=inputs.released.assign(adopted=None))
         never = replace(inputs, adopted=frozenset(), released=inputs.released[:0])
         for names in in_batches(inputs, calendar, inputs.settings.series):
-            takes = _takes_official(inputs.settings.series[names[0]])
+            takes = inputs.settings.series[names[0]].takes_official
             known = _known(not_in_force if takes else never, calendar, names)
             read.note(known.sources.read)
             for array in _selected(known):
@@ -117,11 +115,6 @@ def _beside_the_batches(inputs: Inputs, calendar: Calendar) -> Iterator[tuple[Fl
         yield np.stack([since.contained, since.gained, since.factor]), []
 
 
-def _takes_official(table: Series) -> bool:
-    members = (member.name for text in table.method for member in parse(text).members)
-    return not table.sum and not {OFFICIAL, AUTO}.isdisjoint(members)
-
-
 def _rounded(values: Floats) -> Floats:
     mantissa, exponent = np.frexp(np.ascontiguousarray(values, dtype=float))
     return np.where(np.isnan(mantissa), np.inf, np.ldexp(mantissa.round(DIGITS), exponent) + 0.0)
@@ -129,7 +122,7 @@ def _rounded(values: Floats) -> Floats:
 
 def _barred(known: Known) -> list[dict[str, str]]:
     office, official = known.sources.office, known.sources.official
-    if office is None or official is None or not _takes_official(known.table):
+    if office is None or official is None or not known.table.takes_official:
         return []
     found = office.versions
     kept_out = [i for i in np.unique(official.shown).tolist() if i != NONE and official.barred[i]]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT, STEPS, parse
+from models.method import MODELS_ALONE, PROJECT, STEPS
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
@@ -61,7 +61,6 @@ def _steps(inputs: Inputs) -> list[str]:
         return []
     figures, tables = inputs.figures, inputs.settings.series
     official = figures.loc[figures["kind"].isin(OFFICIAL_KINDS), "series"].unique()
-    methods = {m for n in tables.keys() & official if not tables[n].sum for m in tables[n].method}
-    members = {member.name for method in methods for member in parse(method).members}
+    used = any(tables[name].takes_official for name in tables.keys() & official)
     kinds = set(figures["kind"].unique())
-    return [MODELS_ALONE] * bool(members & {OFFICIAL, AUTO}) + [s for s in STEPS if s in kinds]
+    return [MODELS_ALONE] * used + [step for step in STEPS if step in kinds]

@@ -20,9 +20,9 @@ def is_alive(process: psutil.Process) -> bool:
 
 
 def end_with_parent() -> None:
-    """Call this in a child. Ending abruptly is safe, as every write is whole or absent."""
-    if pid := os.environ.pop(PARENT, ""):
-        threading.Thread(target=_watch, args=(int(pid),), daemon=True).start()
+    """In the parent it does nothing. Ending abruptly is safe, as every write is whole or absent."""
+    if os.environ.get(PARENT, "") not in ("", str(os.getpid())):
+        threading.Thread(target=_watch, args=(int(os.environ.pop(PARENT)),), daemon=True).start()
 
 
 def _watch(pid: int) -> None:

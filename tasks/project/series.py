@@ -15,7 +15,7 @@ from pydantic import (
 
 from models.combine import Weighting
 from models.interface import Options
-from models.method import AUTO, SUM, parse
+from models.method import AUTO, OFFICIAL, SUM, parse
 from models.registry import MODELS
 from tasks.project.table import Names, Table, refuse_unknown
 
@@ -110,6 +110,11 @@ class _Keys(Table):
             part[part.startswith(("+", "-")) :]: -1 if part.startswith("-") else 1
             for part in self.sum
         }
+
+    @property
+    def takes_official(self) -> bool:
+        members = (member.name for text in self.method for member in parse(text).members)
+        return not self.sum and not {OFFICIAL, AUTO}.isdisjoint(members)
 
     @property
     def link_years(self) -> list[int]:

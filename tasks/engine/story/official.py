@@ -45,8 +45,7 @@ def official_of(combined: Combined, blend: Blend | None, s: int) -> Story:
             "used": used,
             "corrected": corrected,
         }
-    takes_one = bool(blend and any(m.name in (OFFICE.name, AUTO) for m in blend.members))
-    return story | {"unused": _unused(known, s, entered, takes_one)}
+    return story | {"unused": _unused(known, s, entered)}
 
 
 def _pick(known: Known, origin: Origin, s: int, column: int) -> tuple[str, int]:
@@ -74,7 +73,7 @@ def _figure(known: Known, what: str, position: int, s: int, column: int) -> Stor
     }
 
 
-def _unused(known: Known, s: int, entered: dict[int, int], takes_one: bool) -> list[Story]:
+def _unused(known: Known, s: int, entered: dict[int, int]) -> list[Story]:
     office, official = known.sources.office, known.sources.official
     assert office and official
     found = office.versions
@@ -101,5 +100,5 @@ def _unused(known: Known, s: int, entered: dict[int, int], takes_one: bool) -> l
         elif other is not None:
             unused.append(about | {"why": "other", "instead": found.origin(other)["kind"]})
         else:
-            unused.append(about | {"why": "round" if takes_one else "method"})
+            unused.append(about | {"why": "round" if known.table.takes_official else "method"})
     return unused

@@ -51,6 +51,12 @@ def test_an_estimate_that_the_method_does_not_take_is_named():
     assert "unused_method" in codes(forecast_of([*LINE, estimate], RULES_2 + DRIFT)[1])
 
 
+def test_a_draft_that_a_list_passes_over_is_named_for_its_round():
+    draft = figure("a", 2026, 330, "draft", "2025-05-01")
+    toml = RULES_2 + '[series.a]\nmethod = ["official+drift", "drift"]'
+    assert codes(forecast_of([*LINE, draft], toml)[1]) >= {"passed_over", "unused_round"}
+
+
 def test_a_draft_just_under_the_starters_forecast_keeps_its_plan(starter):
     def plan():
         return starter.forecast("dbst_jp", as_of="2026-12-21")["value"].to_numpy()[1:]
