@@ -39,6 +39,13 @@ def released(published_starter, tmp_path):
 
 
 @pytest.fixture
+def no_pages(monkeypatch):
+    """Drawing a report and a workbook takes half of a release's time, and moves no number."""
+    for writer in ("write_report", "write_workbook"):
+        monkeypatch.setattr(f"tasks.publish.release.{writer}", lambda _, path: path.touch())
+
+
+@pytest.fixture
 def command(monkeypatch, capsys):
     """Calls the command line in this process. Gives its exit status, output and errors."""
 

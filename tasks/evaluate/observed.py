@@ -78,9 +78,8 @@ def driver_growth(
                 f"{place} touches zero or changes sign, so it is not a level. If it is growth in "
                 "per cent, make an index of it: (1 + growth / 100).cumprod()."
             )
-        before = np.where(np.diff(timeline.ordinals, prepend=0) == 1, np.roll(values, 1), np.nan)
-        before[0] = np.nan
-        own = growth_of(values, before, name in percent)
+        before = pd.Series(values, timeline.ordinals + 1).reindex(timeline.ordinals)
+        own = growth_of(values, np.asarray(before, dtype=np.float64), name in percent)
         growth[name] = pd.Series(own, timeline.ordinals)
     return pd.DataFrame(growth)
 

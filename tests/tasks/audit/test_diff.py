@@ -9,6 +9,8 @@ from tasks.engine import combine
 from tests import projects
 from tests.projects import publish, store
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 NAMED = projects.HEADER.strip() + ",name\n"
 
 

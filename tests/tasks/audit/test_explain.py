@@ -11,6 +11,8 @@ from tests import projects
 from tests.projects import publish, read_csv
 from tests.shared_data import shared
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 
 def recomputed(node):
     if node["parts"]:

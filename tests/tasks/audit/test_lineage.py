@@ -12,6 +12,8 @@ from tests import projects
 from tests.projects import publish, store
 from tests.synthetic import figure, inputs_of, walk
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 TOML = """
 [project]
 rules = {rules}

@@ -19,6 +19,8 @@ from tests.compatibility.made_by_1_1_0 import stock
 from tests.compatibility.stored import checks
 from tests.projects import publish, store
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 DAY = "2026-05-31"
 
 

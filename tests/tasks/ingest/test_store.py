@@ -11,6 +11,8 @@ from tests import projects
 from tests.projects import TODAY, budgets, store
 from tests.shared_data import STARTER, shared
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 
 def row(value, published="2026-03-01", source="office", period=2025, unit="mCHF"):
     return f"a,actual,{period},{value},{unit},{published},{source}\n"

@@ -19,6 +19,8 @@ from tasks.release.stored import open_release
 from tests import operating, projects
 from tests.operating import BUDGET, YEAR, actual, drop, folder_of
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 
 def faults(project, now=None):
     table = status_table(folder_of(project), now)

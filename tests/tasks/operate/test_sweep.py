@@ -13,6 +13,8 @@ from tasks.publish.runs import Run, recorded
 from tests import projects
 from tests.operating import YEAR, actual, drop, folder_of, settings_of
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 
 def jobs(project, *minutes):
     """What one service starts, looking at these minutes from now."""

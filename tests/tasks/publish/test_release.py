@@ -11,6 +11,8 @@ from tasks.release import candidate, computed, memo
 from tests import projects
 from tests.projects import TODAY, budgets, publish, read_csv, store
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 
 def manifest(project, name):
     return json.loads((project.path / "releases" / name / "manifest.json").read_bytes())

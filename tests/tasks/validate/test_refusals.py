@@ -37,7 +37,7 @@ def checks(table):
     ("text", "message"),
     [
         ("", "no figures|no table|no rows"),
-        (rows("a", [1, "nan", 3]), "line 3.*'nan', not a finite number"),
+        (rows("a", [1, "inf", 3]), "line 3.*'inf', not a finite number"),
         (rows("a", [1, "1e999"]), "line 3.*not a finite number"),
         (rows("a", [1, "twelve"]), "line 3.*not a finite number"),
         (rows("a", [1, 2]) + rows("a", [1.1]), "line 2.*but 1.1 in line 4"),
