@@ -11,7 +11,7 @@ run: $(VENV)/.run starter/fiskal.toml
 	$(BIN)/fiskal run -p starter
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/python -m pytest -n 3 --dist loadgroup $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

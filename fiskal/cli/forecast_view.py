@@ -90,8 +90,12 @@ def _lines(words: Words, own: pd.DataFrame) -> Iterator[list[str]]:
     bounds = words("terminal.between", low=low, high=high) * pd.notna(budget["lower80"])
     method = f"{budget['method']}: {budget['chosen']}" if budget["chosen"] else budget["method"]
     yield [budget["series"], *amounts("value"), bounds, method or words("word.missing")]
-    for column in _details(own):
-        yield [f"  {words.lower(words.term('line', column))}", *amounts(column), "", ""]
+    details = _details(own)
+    labels = {column: words.term("line", column) for column in details}
+    if "measures" in labels and labels.keys().isdisjoint(STEPS[1:]):
+        labels["before_measures"] = words("line.without_measures")
+    for column, label in labels.items():
+        yield [f"  {words.lower(label)}", *amounts(column), "", ""]
 
 
 def _details(own: pd.DataFrame) -> list[str]:
