@@ -1,5 +1,7 @@
 """The words and signs for currencies. The project's decides which dollar or crown is meant."""
 
+import re
+
 from tasks.units import CURRENCIES
 
 _DOLLARS = frozenset(code for code in CURRENCIES if code.endswith("D")) - {
@@ -47,6 +49,18 @@ LOCAL = _by_word(
 )
 SIGNS = {"€": "eur", "£": "gbp", "$": "dollar", "¥": "yen", "₹": "rupees", "₦": "naira"}
 SIGNS |= {"₩": "won", "₽": "roubles", "₺": "tl", "₱": "pesos"}
+MARKED_DOLLAR = re.compile(r"(?<![A-Za-z.])([A-Z]{1,3})\$|\$([A-Z]{1,3})(?![A-Za-z])")
+_MARKS = _by_word(
+    {"USD": "US", "CAD": "C CA CAN", "AUD": "A AU", "NZD": "NZ", "HKD": "HK"}
+    | {"SGD": "S", "TWD": "NT", "MXN": "MX", "BRL": "R"}
+)
+
+
+def dollar_marked(mark: str, own: str) -> str:
+    """The code for the letters beside a dollar sign, as in C$ or $A, or ""."""
+    if mark in _MARKS or mark in CURRENCIES:
+        return _MARKS.get(mark, [mark])[0]
+    return own if own in _DOLLARS and own.startswith(mark) else ""
 
 
 def currency_of(word: str, own: str, abroad: bool = False) -> str:

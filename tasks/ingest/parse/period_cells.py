@@ -25,6 +25,7 @@ _MARK = re.compile(
     r" ?(?:\*+|[¹²³⁴⁵⁶⁷⁸⁹⁰]+[)⁾]?| \(?[1-9]\)|(?<=[0-9 ])[a-d]\)"
     r"|\([1-9]\)|\[(?:note )?[1-9][0-9]?\]|\[yr[0-9]{4}\])$"
 )
+_ACTUAL = re.compile(r"(?<=[0-9]{2})A$")  # 2024A, while 2024a points to a note
 # A year of four digits, or of two after FY or a month's name; then perhaps the year that follows.
 _YEARS = re.compile(
     r"(?:(?<![0-9.,])(?P<long>[0-9]{4})|(?<=[a-z]\.)(?P<dotted>[0-9]{4})"
@@ -70,7 +71,7 @@ def parse_period(cell: Cell) -> PeriodCell | None:
         return None
     if possible_days(cell):
         return PeriodCell("")
-    text = " ".join(written(cell).casefold().split())
+    text = " ".join(_ACTUAL.sub(" actual", written(cell)).casefold().split())
     if len(text) > 60:
         return None
     text, marks = _MARK.subn("", text)

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from tasks.ingest.parse.currencies import LOCAL, SIGNS, currency_of
+from tasks.ingest.parse.currencies import LOCAL, MARKED_DOLLAR, SIGNS, currency_of, dollar_marked
 from tasks.ingest.parse.words import folded, spaced
 from tasks.units import CURRENCIES, INDEX, PERCENT, is_unit
 
@@ -26,13 +26,12 @@ _PHRASES = {
     re.compile(rf"\b(?:{phrase})\b"): word
     for phrase, word in {
         "u ?s dollar[si]?": "usd",
-        "(?:c|ca|can|canadian) dollars?": "cad",
-        "(?:a|au|australian) dollars?": "aud",
+        "canadian dollars?": "cad",
+        "australian dollars?": "aud",
         "(?:nz|new zealand) dollars?": "nzd",
         "(?:hk|hong kong) dollars?": "hkd",
-        "(?:s|singapore) dollars?": "sgd",
+        "singapore dollars?": "sgd",
         "nt dollars?": "twd",
-        "r dollar": "reais",
         "pounds? sterling": "gbp",
         "swiss francs?": "chf",
         "000s? omitted": "thousands",
@@ -110,6 +109,7 @@ def parse_unit(text: str, currency: str) -> str:
         return text
     if len(text) > 60:
         return ""
+    text = MARKED_DOLLAR.sub(lambda found: _as_code(found, currency), text)
     plain = re.sub(r"(?<=[0-9]) (?=000)", "", _plain(text)).replace("000 s", "000s")
     for phrase, word in _PHRASES.items():
         plain = phrase.sub(word, plain)
@@ -136,10 +136,17 @@ def parse_unit(text: str, currency: str) -> str:
     # ALL, TOP and TRY are currencies, but all, top and try are words.
     if (
         money[0].upper() in CURRENCIES - {"CHF", "EUR", "USD", "GBP"}
+        and money[0] in text.casefold()
         and money[0].upper() not in text
     ):
         return ""
     return (_SCALES[scales[0]] if scales else "") + code
+
+
+def _as_code(found: re.Match[str], currency: str) -> str:
+    mark = found[1] or found[2]
+    code = "" if mark.lower() in _SCALES else dollar_marked(mark, currency)  # M$ is a million
+    return f" {code} " if code else found[0]
 
 
 def _parted(word: str, currency: str) -> list[str]:
@@ -173,6 +180,8 @@ def split_unit(label: str, currency: str) -> tuple[str, str]:
 
 def _is_remainder(head: str, tail: str, unit: str) -> bool:
     """The currency in "3 Mio. Fr." or "Bio. Euro" is not the unit."""
+    if MARKED_DOLLAR.search("".join(head.split()[-1:])) and tail[0] not in "([":
+        return True  # nor is the scale in "EC$ million"
     before = "".join(folded(head).split()[-1:])
     is_scale = len(before) > 2 and before.isalpha() and before in _SCALES
     if unit not in CURRENCIES or tail[0] in "([":

@@ -43,10 +43,11 @@ KINDS = _by_word(
         jahresrechnung, compte, comptes, effectif, realise, consuntivo, consuntivi,
         rechnungsabschluss, actual outcome, audited outcome""",
     draft="draft, entwurf, budgetentwurf, projet, projet de budget, progetto, bozza,"
-    "proposed budget, draft budget, regierungsentwurf, haushaltsentwurf",
+    "proposed budget, recommended budget, draft budget, regierungsentwurf, haushaltsentwurf",
     estimate="estimate, schatzung, schaetzung, hochrechnung, estimation, extrapolation, stima",
     budget="budget, budgets, voranschlag, voranschlage, preventivo, preventivi,"
-    "adopted budget, approved budget, enacted budget, budget estimate, budget estimates",
+    "adopted budget, approved budget, enacted budget, budget estimate, budget estimates,"
+    "original budget, amended budget",
     plan="""plan, finanzplan, finanzplane, planjahr, planjahre, finanzplanjahr, afp, iafp, kef, ifp,
         fipla, legislaturfinanzplan, finanz und aufgabenplan,
         aufgaben und finanzplan, integrierter aufgaben und finanzplan, plan financier,
@@ -60,16 +61,17 @@ KINDS = _by_word(
 SHORT_KINDS = _by_word(
     actual="r, re, rg, c, rech, act, ergebnis, outcome, execution",
     budget="b, bu, va, bud, budgeted, budgetiert, adopted, enacted, ansatz, lfi,"
-    "haushaltsansatz, profile",
-    draft="proposed, plf",
+    "haushaltsansatz, profile, amended",
+    draft="proposed, recommended, plf",
     plan="fp, pf, pfq, lfp, fap, ifap, efp, planung, planwert, planification, piano, planned",
     estimate="hr, e, est, estimated, estimates, geschatzt, geschaetzt, estime, stimato",
     forecast="f, forecasts, proj, projected, projection, projections, prognostiziert",
 )
 # These say how far a figure can be trusted, and leave its kind as it is.
-_STATUS = frozenset(
+_REVISED = frozenset(("rev", "revised", "revidiert", "revise", "riveduto"))
+_STATUS = _REVISED | frozenset(
     """p prov provisional provisionally provisorisch provisoire provvisorio preliminary prelim
-    vorlaufig rev revised revidiert revise riveduto restated def definitiv definitif definitivo
+    vorlaufig restated def definitiv definitif definitivo
     final audited unaudited""".split()  # noqa: SIM905
 )
 # Here a kind's word is part of another term.
@@ -85,6 +87,12 @@ _PER_HEAD = re.compile(
 _SO_FAR = re.compile(
     r"\b(?:f?ytd|year to date|cumulative|cumulated|accumulated|kumuliert\w*|kumulativ\w*"
     r"|aufgelaufen\w*|cumul(?:ee?s?|at[oi])?|seit jahresbeginn)\b"
+)
+_ANNUALISED = re.compile(
+    r"\b(?:annual rates?(?! of)|saar|annuali[sz]\w+|annualizzat[oi]|jahresraten?"
+    r"|(?:rolling|moving|trailing) (?:12|twelve|4|four|annual|sum|total)"
+    r"|(?:months?|quarters?) (?:rolling|moving|trailing)|gleitende\w* (?:12|jahres\w+|summen?)"
+    r"|(?:mois|trimestres) glissants|somm[ae] mobile)\b"
 )
 _TOTAL = re.compile(
     r"(?:sub|grand |jahres|zwischen|annual )?(?:totals?e?|summe|sum|somme)\b|(?:ins)?gesamt\b"
@@ -134,7 +142,7 @@ def kind_word(cell: Cell) -> str:
 
 def kinds_in(text: str) -> set[str]:
     """The kinds that a title or a footnote mentions."""
-    words = set(NO_KIND.sub("", folded(text)).split()) - {"ist", "execution"}
+    words = set(NO_KIND.sub("", folded(text)).split()) - {"ist", "execution", "recommended"}
     kinds = {KINDS[word] for word in words & KINDS.keys()}
     kinds |= {SHORT_KINDS[word] for word in words & SHORT_KINDS.keys() if len(word) > 7}
     return kinds - {JUDGEMENT, DECISION}  # everyday words, and kinds only beside a name
@@ -163,6 +171,19 @@ def is_code(cell: Cell) -> bool:
 def without_status(text: str) -> str:
     """Folded, and without a word such as "provisional"."""
     return " ".join(word for word in folded(text).split() if word not in _STATUS)
+
+
+def is_revised(text: str) -> bool:
+    return bool(_REVISED & {*folded(text).split()})
+
+
+def flags_a_forecast(flags: str) -> bool:
+    """Of the marks that statistical offices give a value: "F", "bf" or "Forecast value"."""
+    return bool(re.match(r"(?:[a-z]{0,2}f[a-z]?|forecasts?)\b", folded(flags)))
+
+
+def is_annualised(text: str) -> bool:
+    return bool(_ANNUALISED.search(folded(text)))
 
 
 def is_total(cell: Cell) -> bool:

@@ -147,6 +147,57 @@ READ = {
         APRIL,
         "a estimate 2022 2; a budget 2023 3",
     ),
+    "Eurostat's forecasts": (
+        "unit,geo\\TIME_PERIOD\t2021 \t2022 \nTHS_EUR,AT\t30 e\t31 bf\n",
+        {},
+        "THS_EUR,AT 2021 30 kEUR; THS_EUR,AT forecast 2022 31 kEUR",
+    ),
+    "SDMX's forecasts": (
+        "TAX,TIME_PERIOD,OBS_VALUE,OBS_STATUS\na,2021,1,A\na,2022,2,P\na,2023,3,F\n"
+        "a,2024,4,F: Forecast value\na,2020,5,Definition differs\n",
+        {},
+        "a 2021 1; a 2022 2; a forecast 2023 3; a forecast 2024 4; a 2020 5",
+    ),
+    "Canadian dollars": (
+        "C$ millions,2021,2022\na,4,\n",
+        {"project_unit": "mUSD"},
+        "a 2021 4 mCAD",
+    ),
+    "Australian dollars": ("Year,a (A$m)\n2021,4\n", {"project_unit": "mUSD"}, "a 2021 4 mAUD"),
+    "dollars at home": (
+        "Year,a (J$ million)\n2021,4\n",
+        {"project_unit": "bnJMD"},
+        "a 2021 4 mJMD",
+    ),
+    "a fund's letter": ("Year,Fund A ($m)\n2021,4\n", {}, "Fund A 2021 4 mUSD"),
+    "dollars in words": ("Millions of Canadian dollars\nYear,a\n2021,4\n", {}, "a 2021 4 mCAD"),
+    "million dollars": ("Year,a (M$)\n2021,4\n", {"project_unit": "mMXN"}, "a 2021 4 mMXN"),
+    "P after the budget": (
+        "x;R2022;B2023;P2024\na;1;2;3\n",
+        {},
+        "a 2022 1; a budget 2023 2; a plan 2024 3",
+    ),
+    "P over a year": (
+        "x;2022;2023;2024\n;P;B;P\na;1;2;3\n",
+        {},
+        "a 2022 1; a budget 2023 2; a plan 2024 3",
+    ),
+    "revised accounts": (
+        "x;2022;2023 (revised);Budget 2024\na;1;2;3\n",
+        {},
+        "a 2022 1; a 2023 2; a budget 2024 3",
+    ),
+    "a revised budget": (
+        "x,2023 Actual,2024 Revised\na,1,2\n",
+        {"kind": "estimate"},
+        "a 2023 1; a estimate 2024 2",
+    ),
+    "a city's kinds": (
+        "x,FY23A,FY24 Amended,FY25 Recommended\na,1,2,3\n",
+        JULY,
+        "a 2023 1; a budget 2024 2; a draft 2025 3",
+    ),
+    "months in a note on no figure": ("x;2023;2024\na;1;\nDue January to March\n", {}, "a 2023 1"),
     "case and spacing": ("Jahr;VERRECHNUNGS STEUER\n2024;4\n", {}, "vst 2024 4"),
 }
 WARNED = {
@@ -155,6 +206,8 @@ WARNED = {
     "year_end": ("Years ending June 30\nTax,2023,2024\na,1,2\n", {}),
     "year_end of FY": ("Year,a\nFY2024,1\n", APRIL),
     "unit": ("Jahr;a\n2024;377611900\n", {}),
+    "cumulative rate": ("At annual rates\nQuarter,a\n2024Q1,400\n", {}),
+    "cumulative rolling": ("Month,a (12-month rolling total)\n2024-01,400\n", {}),
     "gap": ("Month,a\n2024-02,2\n2024-03,5\n", {"cumulative": True}),
 }
 REFUSED = {
@@ -176,6 +229,15 @@ REFUSED = {
     "totals so far": ("Year to date\nTax,Jan 2024,Feb 2024\nVAT,10,22\n", "--cumulative"),
     "a unit for one row": ("x;2022;2023\na (in 1000 Fr.);1;2\nb;3;4\n", "not said here"),
     "a number without a head": ("Jahr;a;\n2022;1;7\n2023;2;8\n", "--range A1:B3"),
+    "an unknown dollar": ("Tax (EC$ millions),2021,2022\na,1,2\n", "leaves the unit"),
+    "revised beside the actuals": ("x,2023 Actual,2024 Revised,2025 Budget\na,1,2,3\n", "--kind"),
+    "revised under a year": ("x,2023,2024\n,Actual,Revised\na,1,2\n", "--kind"),
+    "P below the budget": ("Jahr;a\n2022 R;1\n2023 B;2\n2024 P;3\n", "--kind"),
+    "a short year in a head": ("x,2022,2023,FY24 Request\na,1,2,3\n", '--skip "FY24 Request"'),
+    "a short split in a head": ("x,2022,2023,Soll 24/25\na,1,2,3\n", '--skip "Soll 24/25"'),
+    "a month in a head": ("x;2022;2023;Stand Juni\na;1;2;3\n", '--skip "Stand Juni"'),
+    "a part of one year": ("x;2023;2024*\na;4;3\n* Januar bis September\n", "a part of the year"),
+    "a part of one value": ("Year,a\n2023,4\n2024,3*\n* First nine months\n", "a part of the year"),
     "dates beside years": (
         "Record Date,Fiscal Year,a\n2024-10-31,2025,1\n2024-11-30,2025,2\n",
         '--period-from "Record Date"',

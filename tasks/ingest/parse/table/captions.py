@@ -11,6 +11,7 @@ from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
+from tasks.ingest.parse.table.marks import read_marks
 from tasks.ingest.parse.unit_words import (
     hints_at_scale,
     is_share,
@@ -21,6 +22,7 @@ from tasks.ingest.parse.unit_words import (
 from tasks.ingest.parse.words import (
     folded,
     header_word,
+    is_annualised,
     is_cumulative,
     is_per_head,
     kind_word,
@@ -54,6 +56,8 @@ class Captions:
     pure: Text | None = None  # a title that speaks of changes, shares or amounts per head
     cumulative: Text | None = None
     partial: Text | None = None  # one that names a part of the year
+    marked_partial: Text | None = None  # such a footnote
+    annualised: Text | None = None
     as_of: Text | None = None  # "per 30.06.", which may be no more than the day of writing
     sections: dict[int, dict[str, str]] = field(default_factory=dict)  # what subheadings state
     # Refusals that hold only if some figure needs the unit or kind that is in doubt.
@@ -86,15 +90,19 @@ def read_captions(
     periods = {column.period for column in layout.columns} | {y for y, _ in body.when.values()}
     last_year = max(_years_in(" ".join(map(written, periods))), default=labels.this_year)
     _read_kind(captions, above, last_year, labels)
+    if (unsure := read_marks(layout, body)) and not labels.given.kind:
+        captions.doubts["kind"] = unsure
     captions.years = next(filter(None, (year_sort(text) for text, _ in reversed(above))), "")
     captions.fiscal_quarters = any(_FISCAL_QUARTERS.search(text) for text, _ in above)
     heads = [(written(cell), grid.place(layout.header.row)) for cell in layout.head]
     notes = [text for text in below if not _years_in(text[0])]  # and so speak of all years
     captions.year_end = next((t for t in (*heads, *above[::-1], *notes) if named_by(t[0])), None)
     captions.pure = next((text for text in above if _is_pure(text[0])), None)
-    captions.partial = next(
-        (text for text in above if is_part_of_year(text[0], labels.first_month)), None
+    captions.partial, captions.marked_partial = (
+        next((text for text in texts if is_part_of_year(text[0], labels.first_month)), None)
+        for texts in (above, below)
     )
+    captions.annualised = next((t for t in (*above, *below) if is_annualised(t[0])), None)
     captions.as_of = next((t for t in above if _AS_OF.search(folded(t[0]))), None)
     captions.cumulative = next((text for text in above if is_cumulative(text[0])), None)
     for text, place in above + below:

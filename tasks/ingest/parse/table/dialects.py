@@ -11,9 +11,9 @@ from tasks.ingest.parse.refusal import Refusal, quoted
 from tasks.ingest.parse.table.leftovers import amounts_in
 from tasks.ingest.parse.unit_words import unit_of_code
 from tasks.ingest.parse.unseen import as_formatted
-from tasks.ingest.parse.words import header_word
+from tasks.ingest.parse.words import flags_a_forecast, header_word
 
-_FLAGS = re.compile(r" +[a-z]{1,4}$")
+_FLAGS = re.compile(r"(.*?) +([a-z]{1,4})")
 _MONTH = re.compile(r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])")
 _SIGNS = ("$", "£", "€")
 _SEARCHED = 30  # rows
@@ -33,17 +33,26 @@ def _eurostat(grid: Grid, currency: str) -> Grid:
     head, *body = grid.rows
     dimensions = written(head[0]).partition("\\")[0].split(",")
     rows: list[Row] = [["series", *head[1:]]]
+    lines = [0]
     for index, (label, *cells) in enumerate(body, 1):
-        if code := dict(zip(dimensions, written(label).split(","), strict=False)).get("unit"):
-            if not (unit := unit_of_code(code, currency)):
-                raise Refusal(
-                    f"the unit {quoted(code)} is unknown. Download the table in a currency or in "
-                    "per cent.",
-                    grid.place(index),
-                )
-            label = f"{label} ({unit})"
-        rows.append([label, *(_FLAGS.sub("", written(cell)) for cell in cells)])
-    return replace(grid, rows=rows)
+        code = dict(zip(dimensions, written(label).split(","), strict=False)).get("unit", "")
+        unit = code and unit_of_code(code, currency)
+        if code and not unit:
+            raise Refusal(
+                f"the unit {quoted(code)} is unknown. Download the table in a currency or in "
+                "per cent.",
+                grid.place(index),
+            )
+        split = [_FLAGS.fullmatch(written(cell)) for cell in cells]
+        values = [
+            (found[1], flags_a_forecast(found[2])) if found else (written(cell), False)
+            for cell, found in zip(cells, split, strict=True)
+        ]
+        for ahead in sorted({False, *(flagged for _, flagged in values)}):  # a row for each kind
+            name = f"{label}{' forecast' * ahead}{f' ({unit})' * bool(unit)}"
+            rows.append([name, *(value * (flagged == ahead) for value, flagged in values)])
+            lines.append(index)
+    return replace(_with_rows(grid, lines), rows=rows)
 
 
 def _ons(grid: Grid) -> Grid:

@@ -10,7 +10,7 @@ from tasks.ingest.parse.numbers import BLANK, split_symbol
 from tasks.ingest.parse.period_cells import PeriodCell, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
-from tasks.ingest.parse.table.captions import Captions
+from tasks.ingest.parse.table.captions import Captions, Text
 from tasks.ingest.parse.table.cell_units import Units
 from tasks.ingest.parse.table.dating import days_of, periods_of_dates
 from tasks.ingest.parse.table.defaults import Defaults
@@ -20,13 +20,22 @@ from tasks.ingest.parse.table.row_names import RowName, row_names
 from tasks.ingest.parse.table.settle import Settler
 from tasks.ingest.parse.table.years import When, Years
 from tasks.ingest.parse.unit_words import hints_at_scale, likely_unit, names_unknown_unit
-from tasks.ingest.parse.words import NO, YES, folded, is_cumulative, kind_word, unguarded
+from tasks.ingest.parse.words import (
+    NO,
+    YES,
+    flags_a_forecast,
+    folded,
+    is_annualised,
+    is_cumulative,
+    kind_word,
+    unguarded,
+)
 from tasks.ingest.reading import Caution, Reading
-from tasks.kinds import NAMED_KINDS
+from tasks.kinds import FORECAST, NAMED_KINDS
 from tasks.periods import split_period
 from tasks.words.language import ENGLISH
 
-_FIELDS = ("kind", "published", "source", "name", "lasting")
+_FIELDS = ("kind", "published", "source", "name", "lasting", "flags")
 
 
 class Facts(NamedTuple):
@@ -107,6 +116,8 @@ class Entries:
                 if (facts := known.get(key)) is None:
                     period = period._replace(marked=period.marked or marked)
                     facts = known[key] = self._facts(row, name, column, period, symbol, place)
+                if (period.marked or marked) and len(period.period) == 4:
+                    self._refuse_part(self.captions.marked_partial, "the figures that it marks")
                 if not period.period:
                     dated[len(entries)] = column.period or year
                 entries.append(Entry(facts, period.period, number, cell, place, index))
@@ -124,13 +135,7 @@ class Entries:
         if part and entries and all(len(entry.period) == 4 for entry in entries):
             if self.labels.given.years:
                 return []
-            if self.captions.partial:
-                raise Refusal(
-                    f"{quoted(part[0])} speaks of a part of the year, and the figures stand under "
-                    "whole years. Give months or quarters. If they are whole years, "
-                    f"{rerun('--years calendar')}.",
-                    part[1],
-                )
+            self._refuse_part(self.captions.partial, "the figures")
             text = ENGLISH("message.part_of_year", label=quoted(part[0]))
             return [Caution("cumulative", "", "", part[1], text)]
         if self.labels.given.cumulative:
@@ -140,8 +145,20 @@ class Entries:
         if places and self.captions.cumulative and not said:
             said = [self.captions.cumulative]
             reading.so_far |= dict.fromkeys(places, self.captions.cumulative)
-        texts = ((at, ENGLISH("message.so_far", label=quoted(label))) for label, at in said)
+        texts = [(at, ENGLISH("message.so_far", label=quoted(label))) for label, at in said]
+        yearly = next((t for t in places.items() if is_annualised(t[0])), self.captions.annualised)
+        if places and yearly:
+            texts.append((yearly[1], ENGLISH("message.annualised", label=quoted(yearly[0]))))
         return [Caution("cumulative", "", "", *placed) for placed in texts]
+
+    def _refuse_part(self, part: Text | None, figures: str) -> None:
+        if part and not self.labels.given.years:
+            raise Refusal(
+                f"{quoted(part[0])} speaks of a part of the year, and {figures} stand under "
+                "whole years. Give months or quarters. If they are whole years, "
+                f"{rerun('--years calendar')}.",
+                part[1],
+            )
 
     def _whens(self) -> list[When]:
         """Each period as the table has it, in the order in which it is read."""
@@ -193,7 +210,8 @@ class Entries:
                 place,
             )
         kinds = (kind_word(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
-        kind = settler.settle("kind", kinds, series, place, period.marked)
+        flagged = FORECAST if flags_a_forecast(own["flags"]) else ""
+        kind = settler.settle("kind", (*kinds, flagged), series, place, period.marked)
         unit, common = self._units.of(
             row, (name.unit, column.unit), row[column.index], symbol, place
         )

@@ -4,6 +4,7 @@ from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.table.fields import take_given_names
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
+from tasks.ingest.parse.words import flags_a_forecast
 
 _UNITS = ("UNIT", "UNIT_MEASURE", "CURRENCY")
 # The dimensions that say what is measured, the most telling first.
@@ -30,6 +31,9 @@ def take_columns(layout: Layout, labels: Labels) -> None:
     layout.units = [at[code] for code in _UNITS if code in at]
     if "UNIT_MULT" in at:
         layout.fields["power"] = at["UNIT_MULT"]
+    for code in sorted({"OBS_STATUS", "OBS_FLAG"} & at.keys()):
+        if any(flags_a_forecast(written(cell)) for cell in layout.cells(at[code])):
+            layout.fields["flags"] = at[code]
     take_given_names(layout, labels)
     if layout.names or given.series:
         return
