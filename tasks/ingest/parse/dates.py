@@ -121,6 +121,15 @@ def is_part_of_year(text: str, first_month: int) -> bool:
     return any(parts) or bool(_PART.search(plain))
 
 
+def ends_early(remark: str, first_month: int) -> bool:
+    """Of a remark beside one year's figure, where "through March" is enough."""
+    found = re.fullmatch(
+        r"(?:through|thru|up to|bis(?: ende)?|jusqu en|fino a) (\w+)", folded(remark)
+    )
+    last = MONTHS.get(found[1], 0) if found else 0
+    return bool(last and last % 12 + 1 != first_month) or is_part_of_year(remark, first_month)
+
+
 def hour_in_utc(cell: Cell) -> int:
     """Of a timestamp in UTC on a whole or half hour, as a local midnight gives. Otherwise 0."""
     found = _UTC.search(cell) if isinstance(cell, str) else None

@@ -102,7 +102,7 @@ def _with_words(text: str) -> PeriodCell | None:
         return None
     if found["next"] and not split:  # a month with a word: 2025-09 (prov.)
         words = f"m{found['next']} {words}".strip()
-    part, words = _split_part(words)
+    part, words = _split_part(re.sub(r"(?<=[a-z]{3}) (?:to|bis) ", " ", words))  # Apr to Jun
     kind = KINDS.get(words) or SHORT_KINDS.get(words, "")
     if split:  # India's revised and budget estimates
         kind = {"re": "estimate", "be": "budget"}.get(words, kind)

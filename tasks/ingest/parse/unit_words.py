@@ -85,6 +85,7 @@ _SCALE_HINT = re.compile(
     r"|(?:^|\bin |\bunit )100? (?:million|billion|mio)|\b100? million (?:yen|yuan|won)"
     r"|\bx ?1 ?000\b|\b(?:in|en) (?:hundreds|hundert|rappen|cents|pence|centimes|promille)\b"
     r"|\b(?:in|en) 100?(?: ?000)? (?:fr|chf|eur|usd|gbp|dollar)|\b(?:per mille|basis points)\b"
+    r"|^(?:amount|value|betrag|wert|montant|valeur|importo|valore) (?:in |en )?k$"
 )
 _FOREIGN = re.compile(
     rf"(?:\b(?:in|en) |[(\[])(?:‰|[¥₹₦₩₽₺₱]|(?:{'|'.join(w for w in LOCAL if len(w) > 3)}|yen|dm)"

@@ -94,6 +94,10 @@ _ANNUALISED = re.compile(
     r"|(?:months?|quarters?) (?:rolling|moving|trailing)|gleitende\w* (?:12|jahres\w+|summen?)"
     r"|(?:mois|trimestres) glissants|somm[ae] mobile)\b"
 )
+_YEAR_IS = re.compile(
+    r"([0-9]{4})(?: (?:are|is|sind|ist|sont|sono|gemass|laut|selon|onwards?|figures?|data|an?))*"
+    r" ([^\W\d]+)"
+)
 _TOTAL = re.compile(
     r"(?:sub|grand |jahres|zwischen|annual )?(?:totals?e?|summe|sum|somme)\b|(?:ins)?gesamt\b"
 )
@@ -140,12 +144,31 @@ def kind_word(cell: Cell) -> str:
     return KINDS.get(folded(cell), "") if isinstance(cell, str) else ""
 
 
+def kind_in_full(text: str) -> str:
+    """Of a cell in a column of kinds, where "Adopted" is clear and "B" is not."""
+    return kind_word(text) or (SHORT_KINDS.get(folded(text), "") if len(text) > 5 else "")
+
+
 def kinds_in(text: str) -> set[str]:
     """The kinds that a title or a footnote mentions."""
     words = set(NO_KIND.sub("", folded(text)).split()) - {"ist", "execution", "recommended"}
     kinds = {KINDS[word] for word in words & KINDS.keys()}
     kinds |= {SHORT_KINDS[word] for word in words & SHORT_KINDS.keys() if len(word) > 7}
     return kinds - {JUDGEMENT, DECISION}  # everyday words, and kinds only beside a name
+
+
+def years_given_a_kind(note: str) -> set[str]:
+    """Those that a note calls no actuals: "Ab 2024: Finanzplan", "Data for 2024 are estimates"."""
+    plain = folded(note)
+    if header_word(plain.partition(" ")[0].removesuffix("s").removesuffix("n")) == "source":
+        return set()
+    return {year for year, word in _YEAR_IS.findall(plain) if kinds_in(word) - {"actual"}}
+
+
+def mixes_short_kinds(cells: list[Cell]) -> bool:
+    """Such as R and B. They may also be classes, so they only raise a doubt."""
+    kinds = {(SHORT_KINDS | {"a": "actual"}).get(folded(str(cell))) for cell in cells}
+    return None not in kinds and {"actual"} < kinds
 
 
 def words_in(cell: Cell) -> set[str]:

@@ -198,6 +198,20 @@ READ = {
         "a 2023 1; a budget 2024 2; a draft 2025 3",
     ),
     "months in a note on no figure": ("x;2023;2024\na;1;\nDue January to March\n", {}, "a 2023 1"),
+    "a quarter by its months": (
+        "x,Apr to Jun 2023,Jul to Sep 2023\na,1,2\n",
+        APRIL,
+        "a 2023Q2 1; a 2023Q3 2",
+    ),
+    "a short kind in its column": (
+        "Year,Status,a\n2023,Actual,1\n2024,Adopted,2\n",
+        {},
+        "a 2023 1; a budget 2024 2",
+    ),
+    "final and provisional": ("Year,Status,a\n2023,F,1\n2024,P,2\n", {}, "a 2023 1; a 2024 2"),
+    "a budget as the source": ("Year,a\n2024,1\nSource: 2024 Budget\n", {}, "a 2024 1"),
+    "a note on a later year": ("Jahr;a\n2023;1\nAb 2024: Finanzplan\n", {}, "a 2023 1"),
+    "a note on the budget": ("Jahr;a\n2023;1\n2023 lag über dem Budget\n", {}, "a 2023 1"),
     "case and spacing": ("Jahr;VERRECHNUNGS STEUER\n2024;4\n", {}, "vst 2024 4"),
 }
 WARNED = {
@@ -238,6 +252,14 @@ REFUSED = {
     "a month in a head": ("x;2022;2023;Stand Juni\na;1;2;3\n", '--skip "Stand Juni"'),
     "a part of one year": ("x;2023;2024*\na;4;3\n* Januar bis September\n", "a part of the year"),
     "a part of one value": ("Year,a\n2023,4\n2024,3*\n* First nine months\n", "a part of the year"),
+    "a scale in one letter": ("year,tax,Amount (K)\n2022,a,410000\n", "leaves the unit"),
+    "kinds in one letter": ("Jahr;Art;a\n2023;R;1\n2024;B;2\n", "leaves the kind"),
+    "a year's kind in a note": ("x;2023;2024\na;1;2\nAb 2024: Finanzplan\n", "leaves the kind"),
+    "a year's kind in a sentence": (
+        "Year,a\n2024,1\nData for 2024 are estimates.\n",
+        "leaves the kind",
+    ),
+    "a part of the year in a remark": ("Year,a,Note\n2023,4,\n2024,1,through March\n", "a part of"),
     "dates beside years": (
         "Record Date,Fiscal Year,a\n2024-10-31,2025,1\n2024-11-30,2025,2\n",
         '--period-from "Record Date"',

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from tasks.errors import listed
-from tasks.ingest.parse.dates import is_part_of_year, named_by, possible_days
+from tasks.ingest.parse.dates import ends_early, is_part_of_year, named_by, possible_days
 from tasks.ingest.parse.grid import Grid, Percent, written
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
@@ -20,6 +20,7 @@ from tasks.ingest.parse.unit_words import (
     units_in,
 )
 from tasks.ingest.parse.words import (
+    MAYBE_KIND,
     folded,
     header_word,
     is_annualised,
@@ -27,7 +28,9 @@ from tasks.ingest.parse.words import (
     is_per_head,
     kind_word,
     kinds_in,
+    mixes_short_kinds,
     year_sort,
+    years_given_a_kind,
 )
 from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
@@ -88,8 +91,8 @@ def read_captions(
     below = [(row_text(grid, index), grid.place(index)) for index in footnotes]
     read_unit(captions, above, below, labels, _marks_its_shares(layout, body, labels))
     periods = {column.period for column in layout.columns} | {y for y, _ in body.when.values()}
-    last_year = max(_years_in(" ".join(map(written, periods))), default=labels.this_year)
-    _read_kind(captions, above, last_year, labels)
+    years = _years_in(" ".join(map(written, periods)))
+    _read_kind(captions, above, max(years, default=labels.this_year), labels)
     if (unsure := read_marks(layout, body)) and not labels.given.kind:
         captions.doubts["kind"] = unsure
     captions.years = next(filter(None, (year_sort(text) for text, _ in reversed(above))), "")
@@ -111,6 +114,8 @@ def read_captions(
             captions.published = days[0]
         if kinds_in(text) - {ACTUAL} and (text, place) in below:
             captions.marked_kind = doubt("kind", f"the footnote {quoted(text)}", place)
+            if years_given_a_kind(text) & {*map(str, years)} and not labels.given.kind:
+                captions.doubts["title"] = captions.marked_kind
     _read_ignored_cells(captions, layout, body, labels)
     _read_subheadings(captions, layout, body, between, labels)
     return captions
@@ -183,7 +188,13 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
     open_keys = [key for key in has if not has[key] and not getattr(labels.given, key)]
     for column in set(layout.ignored) - layout.aside if open_keys else ():
         rows = {layout.grid.rows[row][column]: row for row in reversed(body.data)}
+        head = written(layout.head[column])
+        if "kind" in open_keys and folded(head) in MAYBE_KIND and mixes_short_kinds([*rows]):
+            place = layout.grid.place(layout.header.row, column)
+            captions.doubts["kind"] = doubt("kind", f"the column {quoted(head)}", place)
         for cell, row in rows.items():
+            if header_word(head) == "remark" and ends_early(written(cell), labels.first_month):
+                captions.partial = written(cell), layout.grid.place(row, column)
             unit = isinstance(cell, str) and labels.unit(cell)
             odd = isinstance(cell, str) and len(cell.split()) < 4 and hints_at_scale(cell)
             kind = kind_word(cell) or (

@@ -27,7 +27,7 @@ from tasks.ingest.parse.words import (
     folded,
     is_annualised,
     is_cumulative,
-    kind_word,
+    kind_in_full,
     unguarded,
 )
 from tasks.ingest.reading import Caution, Reading
@@ -209,7 +209,7 @@ class Entries:
                 f"`series`, or {rerun(option)}.",
                 place,
             )
-        kinds = (kind_word(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
+        kinds = (kind_in_full(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
         flagged = FORECAST if flags_a_forecast(own["flags"]) else ""
         kind = settler.settle("kind", (*kinds, flagged), series, place, period.marked)
         unit, common = self._units.of(
