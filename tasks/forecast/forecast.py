@@ -19,6 +19,7 @@ from tasks.forecast.notices import notices_of
 from tasks.forecast.scenarios import as_flags, under_scenario, unknown_measures, unmoved
 from tasks.forecast.soundness import require_sound
 from tasks.forecast.table import TABLE_METHODS, forecast_table
+from tasks.kinds import OFFICIAL_KINDS
 from tasks.project.folder import PROJECT_FILE
 from tasks.project.resolve import leaves, sums_in_order
 from tasks.project.scenario import Scenario
@@ -137,6 +138,8 @@ def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> s
             reason = track.failure[result.index[name], -1] or f"nothing gives {inputs.year - 1}"
             if not result.stories[name]["last_actual"]:
                 reason = f"it has no actuals published by {inputs.as_of}"
+                if inputs.shelf.of([name]).is_kind(*OFFICIAL_KINDS).any():
+                    reason += ". If the tax is new, ingest an actual of 0 for the last accounts"
             faults.append(f"{name} has no forecast for {inputs.year}: {reason}.")
     if faults:
         if more := faults[MOST_FAILURES_SHOWN:]:

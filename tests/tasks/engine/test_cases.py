@@ -49,6 +49,18 @@ def test_leading_zeros_are_the_time_before_a_tax(tmp_path):
     assert list(table["value"]) == approx([40] * 5, rel=0.1)
 
 
+def test_a_tax_with_only_a_draft_is_told_how_to_get_its_forecast(tmp_path):
+    project = projects.empty(tmp_path / "new", "[project]\nrules = 2\n[series.tax]\n")
+    project.set("tax", 2027, 40, kind="draft", reason="A new law", published="2026-05-01")
+    with pytest.raises(fiskal.DataError, match="ingest an actual of 0"):
+        forecast(project)
+    (tmp_path / "zero.csv").write_text("series,period,value\ntax,2025,0\n", encoding="utf-8")
+    project.ingest(tmp_path / "zero.csv", published="2026-03-01")
+    table, notes = forecast(project)
+    assert list(table["value"]) == [0, 40, 40, 40, 40]
+    assert "not yet levied" in notes
+
+
 def test_an_abolished_tax_stays_at_zero_and_its_zeros_are_judged(tmp_path):
     project = project_of("abolished_zeros", tmp_path)
     table, notes = forecast(project)
