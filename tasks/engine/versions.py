@@ -1,7 +1,7 @@
 """Ranked versions of figures as arrays, to pick the one that counted on any day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,8 @@ class Versions:
         return len(self.row)
 
     def where(self, rows: Flags | Ints) -> "Versions":
+        if rows.dtype == bool and rows.all():
+            return self
         return Versions(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def is_kind(self, *kinds: str) -> Flags:
@@ -116,6 +118,9 @@ class Shelf:
         first, end = ranges.reshape(-1, 2).T
         counts = end - first
         series = np.repeat(np.arange(len(names)), counts)
-        found = self._all.where(np.arange(len(series)) + (end - counts.cumsum())[series])
-        found.series[:] = series
-        return found
+        if len(names) and (first[1:] == end[:-1]).all():  # neighbours need no copy
+            arrays = (getattr(self._all, field.name) for field in fields(Versions))
+            found = Versions(*(array[first[0] : end[-1]] for array in arrays))
+        else:
+            found = self._all.where(np.arange(len(series)) + (end - counts.cumsum())[series])
+        return replace(found, series=series)
