@@ -71,7 +71,7 @@ def years_with_actuals(inputs: Inputs, names: list[str]) -> tuple[Ints, Ints]:
     found = found.where(found.is_kind(ACTUAL) & ((found.season == 1) | (found.season == finest)))
     # The versions of one figure are neighbours.
     key = np.array([found.series, found.season, found.ordinal])
-    found = found.where(np.diff(key, prepend=-1).any(axis=0))
+    found = found.where(np.asarray(np.diff(key, prepend=-1).any(axis=0)))
     year = fiscal_year(found.season, found.ordinal, inputs.settings.project.fiscal_year_start)
     heads = np.flatnonzero(np.diff([found.series, found.season, year], prepend=-1).any(axis=0))
     whole = heads[np.diff(heads, append=len(year)) == found.season[heads]]

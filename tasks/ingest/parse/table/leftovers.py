@@ -122,6 +122,6 @@ def _speaks_of_time(head: str) -> bool:
     year = re.search(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])", head) or labelled_year(head)
     mistyped = head[:1].isdigit() and len(head) < 9  # 2O22
     short = re.fullmatch(r"[^\W\d]+\.? ?'?[0-9]{2}", head) or head.upper() == "TQ"  # VA 27
-    short = short or re.search(r"(?i)fye? ?'?[0-9]{2}|\b[0-9]{2}/[0-9]{2}\b", head)
+    fiscal = re.search(r"(?i)fye? ?'?[0-9]{2}|\b[0-9]{2}/[0-9]{2}\b", head)
     part = parse_part(head) or any(map(parse_part, head.split()))
-    return bool(year or mistyped or short or kind_word(head) or kinds_in(head) or part)
+    return any((year, mistyped, short, fiscal, part, kind_word(head), kinds_in(head)))
