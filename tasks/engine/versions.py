@@ -34,8 +34,8 @@ class Versions:
     def __len__(self) -> int:
         return len(self.row)
 
-    def where(self, rows: Flags | Ints) -> "Versions":
-        if rows.dtype == bool and rows.all():
+    def where(self, rows: Flags | Ints | slice) -> "Versions":
+        if not isinstance(rows, slice) and rows.dtype == bool and rows.all():
             return self
         return Versions(*(getattr(self, field.name)[rows] for field in fields(self)))
 
@@ -119,8 +119,7 @@ class Shelf:
         counts = end - first
         series = np.repeat(np.arange(len(names)), counts)
         if len(names) and (first[1:] == end[:-1]).all():  # neighbours need no copy
-            arrays = (getattr(self._all, field.name) for field in fields(Versions))
-            found = Versions(*(array[first[0] : end[-1]] for array in arrays))
+            found = self._all.where(slice(first[0], end[-1]))
         else:
             found = self._all.where(np.arange(len(series)) + (end - counts.cumsum())[series])
         return replace(found, series=series)

@@ -167,7 +167,8 @@ def years_given_a_kind(note: str) -> set[str]:
 
 def mixes_short_kinds(cells: list[Cell]) -> bool:
     """Such as R and B. They may also be classes, so they only raise a doubt."""
-    kinds = {(SHORT_KINDS | {"a": "actual"}).get(folded(str(cell))) for cell in cells}
+    codes = SHORT_KINDS | {"a": "actual"}
+    kinds = {codes.get(folded(str(cell))) for cell in cells}
     return None not in kinds and {"actual"} < kinds
 
 

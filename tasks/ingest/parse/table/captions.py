@@ -192,8 +192,9 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
         if "kind" in open_keys and folded(head) in MAYBE_KIND and mixes_short_kinds([*rows]):
             place = layout.grid.place(layout.header.row, column)
             captions.doubts["kind"] = doubt("kind", f"the column {quoted(head)}", place)
+        is_remark = header_word(head) == "remark"
         for cell, row in rows.items():
-            if header_word(head) == "remark" and ends_early(written(cell), labels.first_month):
+            if is_remark and ends_early(written(cell), labels.first_month):
                 captions.partial = written(cell), layout.grid.place(row, column)
             unit = isinstance(cell, str) and labels.unit(cell)
             odd = isinstance(cell, str) and len(cell.split()) < 4 and hints_at_scale(cell)

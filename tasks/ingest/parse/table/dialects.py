@@ -43,16 +43,20 @@ def _eurostat(grid: Grid, currency: str) -> Grid:
                 "per cent.",
                 grid.place(index),
             )
-        split = [_FLAGS.fullmatch(written(cell)) for cell in cells]
-        values = [
-            (found[1], flags_a_forecast(found[2])) if found else (written(cell), False)
-            for cell, found in zip(cells, split, strict=True)
-        ]
-        for ahead in sorted({False, *(flagged for _, flagged in values)}):  # a row for each kind
-            name = f"{label}{' forecast' * ahead}{f' ({unit})' * bool(unit)}"
-            rows.append([name, *(value * (flagged == ahead) for value, flagged in values)])
+        values, suffix = [_unflagged(written(cell)) for cell in cells], f" ({unit})" if unit else ""
+        rows.append([f"{label}{suffix}", *("" if ahead else value for value, ahead in values)])
+        lines.append(index)
+        if any(ahead for _, ahead in values):  # forecasts get a row of their own
+            forecasts = (value if ahead else "" for value, ahead in values)
+            rows.append([f"{label} forecast{suffix}", *forecasts])
             lines.append(index)
     return replace(_with_rows(grid, lines), rows=rows)
+
+
+def _unflagged(text: str) -> tuple[str, bool]:
+    """The value, and whether its flags call it a forecast."""
+    found = _FLAGS.fullmatch(text)
+    return (found[1], flags_a_forecast(found[2])) if found else (text, False)
 
 
 def _ons(grid: Grid) -> Grid:
