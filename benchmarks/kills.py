@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.victims import Command, Service, Steps, await_end
+from benchmarks.crash_scenarios import Command, Service, Steps, await_end
 from tasks.operate.watchdog import is_alive
 from tests import faults
 

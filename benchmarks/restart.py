@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.victims import await_end
+from benchmarks.crash_scenarios import await_end
 from tests import operating, projects
 from tests.operating import BUDGET
 from tests.served import serving

@@ -10,9 +10,9 @@ import pandas as pd
 from pydantic import ValidationError
 
 from fiskal.arguments import known_rules
+from models.fitting.one_by_one import FitError
 from models.interface import Options
 from models.method import MethodError, parse
-from models.one_by_one import FitError
 from models.registry import MODELS
 from tasks.engine.single import Setup, fit_method
 from tasks.errors import DataError, UsageError, did_you_mean

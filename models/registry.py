@@ -1,6 +1,6 @@
 """Every model by its name. A line here adds it to methods, settings and the contract test."""
 
-from models import ar, arima, elasticity, rhw, robust, simple, smoothing, trend, var, vecm
+from models.families import ar, arima, elasticity, rhw, robust, simple, smoothing, trend, var, vecm
 from models.interface import Model
 
 MODELS: dict[str, Model] = {

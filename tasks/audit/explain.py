@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from tasks.audit.bundle import unpacked
+from tasks.audit.legacy_manifest import retold
 from tasks.audit.record import Record, Rows, adoptions_in
-from tasks.audit.retold import retold
 from tasks.engine.story import Story
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.ingest.withdraw import find_vintage

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from models import kept
+from models.fitting import parameter_cache
 from tasks.audit.rows import ERRATUM, PARAMETERS, RECOMPUTATION, Row, at_most
 from tasks.errors import FiskalError, listed
 from tasks.numbers import count
@@ -33,7 +33,7 @@ def check_recomputation(case: Case) -> list[Row]:
         inputs, touched = case.inputs, errata_for(case)
         for erratum in touched:
             inputs = erratum.mend(case, inputs)
-        with kept.reusing(release.kept) as reuse:
+        with parameter_cache.reusing(release.kept) as reuse:
             again = {name: parsed(data) for name, data in files_of(compute(inputs)).items()}
     except FiskalError as error:
         return [Row(RECOMPUTATION, False, f"It cannot be computed again: {error}")]
@@ -85,15 +85,15 @@ def _shown(value: Any) -> str:
     return "nothing" if pd.isna(value) else f"{value:.12g}" if isinstance(value, float) else value
 
 
-def _parameters(release: Release, reuse: kept.Reuse) -> list[Row]:
+def _parameters(release: Release, reuse: parameter_cache.Reuse) -> list[Row]:
     poor = [
         f"{fit.model}: a refit's log-likelihood is {gap:.3g} above that of the kept parameters."
         for fit, gap in reuse.shortfalls.items()
-        if not gap <= kept.NO_WORSE
+        if not gap <= parameter_cache.NO_WORSE
     ]
     checked = (
         f"It used the kept parameters of {count(len(reuse.shortfalls), 'ARIMA fit')}. "
-        f"None is worse than a refit by over {kept.NO_WORSE:g} in the log-likelihood."
+        f"None is worse than a refit by over {parameter_cache.NO_WORSE:g} in the log-likelihood."
     )
     faults = [Row(PARAMETERS, False, text) for text in at_most(poor, "And {more}")]
     return faults or [Row(PARAMETERS, True, checked)] * bool(release.kept)

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
+from models.fitting.outliers import row_median
 from models.interface import Floats, Ints
-from models.outliers import row_median
 from tasks.engine.select.actuals import Receipts, last_known, yearly
 from tasks.engine.select.known import Known
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from models import kept
+from models.fitting import parameter_cache
 from models.method import PROJECT, WITH_JUDGEMENT
 from tasks.engine.adjust import adjust
 from tasks.engine.amend import amend
@@ -95,7 +95,7 @@ def replay(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Re
         for own in taxes
     ]
     pieces = list(mapper(work))  # select, adjust, fit, restore and combine
-    kept.note(own for piece in pieces for own in piece.kept)
+    parameter_cache.note(own for piece in pieces for own in piece.kept)
     pieces, amended = amend(pieces, opinions, settings, frame)
     pieces = add_up(pieces, settings, batches, partial(_sums, inputs, calendar, plan))
     pieces = [with_steps(piece, plan.methods, frame.today) for piece in pieces]
@@ -109,7 +109,7 @@ def replay(inputs: Inputs, plan: Plan, mapper: Mapper = one_after_another) -> Re
 def forecast_batch(batch: Batch) -> Piece:
     rules = rules_of(batch.inputs)
     known = filled(select(batch.inputs, batch.rounds, batch.names, rules.select), batch.fills)
-    with kept.noting() as fits:
+    with parameter_cache.noting() as fits:
         combined = from_known(known, batch.plan.fitted, rules.combine)
         choices = under_scenario(
             combined.choices, combined.members.restored.fitted.rows, batch.inputs.scenario

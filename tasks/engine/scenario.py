@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.elasticity import ElasticityOptions
+from models.families.elasticity import ElasticityOptions
 from models.interface import Floats, Ints
 from models.method import Member, parse
 from tasks.engine.fit.rows import Rows

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from models.auto.months import shares
+from models.fitting.one_by_one import FitError
 from models.interface import Details, Floats, Options, Sample
 from models.method import AUTO, OFFICIAL, PROJECT, SUM, Member, MethodError, parse
-from models.months import shares
-from models.one_by_one import FitError
 from tasks.engine.combine import Combined
 from tasks.engine.combine.blend import OFFICE, Blend
 from tasks.engine.replay import from_known

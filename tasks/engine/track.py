@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from models.fitting.parameter_cache import Kept
 from models.interface import Flags, Floats, Ints, Texts, texts
-from models.kept import Kept
 from tasks.engine.rounds import NEVER, Rounds
 
 

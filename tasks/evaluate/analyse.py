@@ -7,11 +7,11 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from models.decomposition import Decomposition, Trend, decompose, moving_average
+from models.families.trend import line
+from models.fitting.one_by_one import FitError
 from models.guard import MIN_ACTUALS
 from models.interface import Floats
-from models.one_by_one import FitError
-from models.trend import line
+from models.statistics.decomposition import Decomposition, Trend, decompose, moving_average
 from tasks.engine.single import Setup
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.evaluate.observed import Observed, driver_growth, observe

@@ -18,7 +18,7 @@ from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.engine.rounds import BUDGET, HORIZONS
 from tasks.errors import UsageError
 from tasks.forecast.forecast import checked_method
-from tasks.forecast.soundness import require_sound
+from tasks.forecast.input_checks import check_inputs
 from tasks.forecast.table import BOUNDS
 from tasks.project.resolve import sums_in_order
 
@@ -136,7 +136,7 @@ def backtest(
     if len(names) < len(inputs.settings.series):
         inputs = inputs.only(with_family(inputs.settings, names))
     inputs = _with_drivers_for_sums(inputs)
-    require_sound(inputs)
+    check_inputs(inputs)
     # The member `sum` adds the parts' own methods.
     needs_parts = (
         MODELS_ALONE in methods or any("sum" in method.lower() for method in methods) or stories

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from models.diagnostics import LAGS, ljung_box, mean_squared_error, theil_u
+from models.fitting.one_by_one import FitError
 from models.interface import Details, Floats, Sample
 from models.method import MethodError
-from models.one_by_one import FitError
 from models.registry import MODELS
+from models.statistics.diagnostics import LAGS, ljung_box, mean_squared_error, theil_u
 from tasks.engine.single import Setup, fit_method
 from tasks.errors import UsageError
 from tasks.evaluate.observed import plain_details

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from models import inference, overlap
-from models.inference import Outcome
 from models.interface import Floats
 from models.method import OFFICIAL
+from models.statistics import inference, overlap
+from models.statistics.inference import Outcome
 from tasks.evaluate.backtest import Backtest
 
 BASELINES = (OFFICIAL, "rw")

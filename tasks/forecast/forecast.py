@@ -15,17 +15,17 @@ from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.engine.rounds import HORIZONS
 from tasks.engine.story import Story
 from tasks.errors import DataError, UsageError
+from tasks.forecast.input_checks import check_inputs
 from tasks.forecast.notices import notices_of
 from tasks.forecast.scenarios import as_flags, under_scenario, unknown_measures, unmoved
-from tasks.forecast.soundness import require_sound
 from tasks.forecast.table import TABLE_METHODS, forecast_table
 from tasks.kinds import OFFICIAL_KINDS
 from tasks.project.folder import PROJECT_FILE
 from tasks.project.resolve import leaves, sums_in_order
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings
+from tasks.validate.active_warnings import acknowledged, active_warnings
 from tasks.validate.rules import Finding
-from tasks.validate.standing import acknowledged, standing_warnings
 from tasks.words.notices import Notice, by_urgency
 
 MOST_FAILURES_SHOWN = 10
@@ -80,7 +80,7 @@ def forecast(
 
 def current_round(inputs: Inputs, mapper: Mapper = one_after_another) -> Replay:
     """With what the table and the notices need."""
-    require_sound(inputs)
+    check_inputs(inputs)
     return replay_in_real_time(inputs, Plan(TABLE_METHODS, stories="brief"), mapper, past=False)
 
 
@@ -103,7 +103,7 @@ def _with_method(inputs: Inputs, names: Sequence[str], method: str) -> Inputs:
 
 def review(inputs: Inputs, used: Used) -> list[Finding]:
     current = used.figures.index[used.figures["current_round"]]
-    return standing_warnings(inputs.figures, current, inputs.settings)
+    return active_warnings(inputs.figures, current, inputs.settings)
 
 
 def warning_notices(inputs: Inputs, findings: Sequence[Finding]) -> list[Notice]:

@@ -14,11 +14,11 @@ from tasks.engine.inputs import Inputs
 from tasks.engine.lineage import used_figures
 from tasks.engine.replay import Mapper, Replay, one_after_another
 from tasks.errors import UsageError
-from tasks.forecast.course import MONTHS, Course, courses_of, period_at, running_year
 from tasks.forecast.forecast import current_round, require_forecasts, review, warning_notices
 from tasks.forecast.notices import notices_of
 from tasks.forecast.risk import distribution_of, require_rules
 from tasks.forecast.table import CAUTIOUS, forecast_table
+from tasks.forecast.year_to_date import MONTHS, Course, courses_of, period_at, running_year
 from tasks.kinds import ACTUAL
 from tasks.periods import period_end, split_period
 from tasks.project.resolve import leaves

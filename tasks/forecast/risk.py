@@ -6,10 +6,10 @@ from math import isfinite
 import numpy as np
 import pandas as pd
 
-from models.distribution import Distribution, knots_of
-from models.error_size import Seen
-from models.intervals import FEWEST_ERRORS
 from models.method import PROJECT
+from models.uncertainty.distribution import Distribution, knots_of
+from models.uncertainty.error_size import Seen
+from models.uncertainty.intervals import FEWEST_ERRORS
 from tasks.engine.family import with_family, with_parts
 from tasks.engine.inputs import Inputs
 from tasks.engine.lineage import used_figures

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from models.intervals import FEWEST_ERRORS
 from models.method import MODELS_ALONE, PROJECT
+from models.uncertainty.intervals import FEWEST_ERRORS
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Replay
 from tasks.engine.rounds import roles

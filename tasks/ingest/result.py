@@ -11,9 +11,9 @@ from tasks.ingest.reading import Reading
 from tasks.numbers import amount, count
 from tasks.project.settings import Settings
 from tasks.units import split_amount
+from tasks.validate.active_warnings import acknowledged
 from tasks.validate.finding import warning_lines
 from tasks.validate.rules import Finding
-from tasks.validate.standing import acknowledged
 from tasks.validate.vintage import Validation
 from tasks.words.language import ENGLISH, Words
 from warehouse.vintages import KEY

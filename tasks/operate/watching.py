@@ -9,9 +9,9 @@ from tasks.engine.inputs import Inputs
 from tasks.engine.pinning import pin_inputs
 from tasks.errors import DataError, FiskalError, UsageError, did_you_mean, in_plain_words
 from tasks.files import write_text
-from tasks.forecast.course import newest_year, running_year
 from tasks.forecast.monitor import Monitor, monitor
 from tasks.forecast.risk import FIRST_RULES
+from tasks.forecast.year_to_date import newest_year, running_year
 from tasks.operate import outbox
 from tasks.operate.logs import say, say_failure
 from tasks.operate.messages import MOST_SERIES, Message, without_figures

@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from models import kept
+from models.fitting import parameter_cache
 from tasks.engine.inputs import Inputs
 from tasks.engine.lineage import Used, used_figures
 from tasks.engine.pinning import pin_inputs
@@ -108,7 +108,8 @@ def _only_code_moved(folder: Folder, release: Release, candidate: Candidate) -> 
     then = replace(then, settings=release.settings_beside(now.settings))
     if candidate.on(then).basis != candidate.basis:
         return False
-    with kept.reusing(release.kept):  # an adoption since then fills a column, and is no news
+    with parameter_cache.reusing(release.kept):
+        # An adoption since then fills a column, and is no news.
         again = files_of(compute(replace(now, released=then.released)))
     names = [name for name in KEYS if name in release.manifest["files"]]
     return agree({name: (release.path / name).read_bytes() for name in names}, again)

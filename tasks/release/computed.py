@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from models import kept
+from models.fitting import parameter_cache
 from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.realtime import replay_in_real_time
 from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window
 from tasks.forecast.forecast import current_round, require_forecasts
+from tasks.forecast.input_checks import check_inputs
 from tasks.forecast.risk import FIRST_RULES, risk_table
 from tasks.forecast.scenarios import under_scenario, unmoved
-from tasks.forecast.soundness import require_sound
 from tasks.forecast.table import forecast_table
 from tasks.words.notices import Notice
 
@@ -28,7 +28,7 @@ class Computed:
     scenarios: pd.DataFrame  # the forecast's columns after `scenario`
     scenario_notices: list[Notice]
     missing: set[str]
-    parameters: tuple[kept.Kept, ...] = ()
+    parameters: tuple[parameter_cache.Kept, ...] = ()
 
     @cached_property
     def backtest(self) -> Backtest:
@@ -77,13 +77,13 @@ class Computed:
 
 
 def compute(inputs: Inputs, mapper: Mapper = one_after_another) -> Computed:
-    with kept.noting() as fits:
+    with parameter_cache.noting() as fits:
         return replace(_compute(inputs, mapper), parameters=tuple(sorted(fits)))
 
 
 def _compute(inputs: Inputs, mapper: Mapper) -> Computed:
     variants = {name: under_scenario(inputs, name) for name in inputs.settings.scenario}
-    require_sound(inputs)
+    check_inputs(inputs)
     result = replay_in_real_time(
         inputs, Plan((*DEFAULT_METHODS, MODELS_ALONE), stories="full"), mapper
     )

@@ -24,7 +24,7 @@ from tasks.release.last_plan import last_plan
 from tasks.release.review import NothingToReview, Review, review
 from tasks.release.stored import list_releases, open_release
 from tasks.units import conversion
-from tasks.validate.standing import acknowledged
+from tasks.validate.active_warnings import acknowledged
 from tasks.words.notices import Notice, by_urgency
 from warehouse import releases, vintages
 from warehouse.connection import reading

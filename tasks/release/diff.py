@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models import kept
+from models.fitting import parameter_cache
 from models.interface import Flags, Floats
 from tasks.engine.inputs import Inputs, series_read
 from tasks.engine.lineage import used_figures
@@ -17,9 +17,9 @@ from tasks.figures import counting
 from tasks.kinds import ACTUAL, DECISION, FORECAST, JUDGEMENT, MEASURE, OFFICIAL_KINDS
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
-from tasks.release.halfway import NOISE, Grid, Outcome, State, in_unit, settled
+from tasks.release.counterfactual import NOISE, Grid, Outcome, State, in_unit, settled
+from tasks.release.method_switch import by_method_switch
 from tasks.release.stored import Release, open_release
-from tasks.release.takeover import by_takeover
 from tasks.tables import records
 from tasks.units import conversion
 from tasks.words.notices import Notice
@@ -90,7 +90,9 @@ class Change:
 def diff(folder: Folder, before: str, after: str, mapper: Mapper = one_after_another) -> Change:
     old, new = (Side.of(folder, open_release(folder, name)) for name in (before, after))
     # Another processor's optimiser may find other parameters, which is no change of code.
-    with kept.reusing(fit for side in (old, new) if side.release for fit in side.release.kept):
+    with parameter_cache.reusing(
+        fit for side in (old, new) if side.release for fit in side.release.kept
+    ):
         return account_for(old, new, mapper)
 
 
@@ -121,7 +123,7 @@ def account_for(
     walk = _Walk(grid, start, before, mapper)
     for role, cause, state, changed in _swaps(start, coming, new.inputs):
         walk.swap(state, role, cause, changed)
-    notices = [*walk.takeovers(), *_not_compared(old, new)]
+    notices = [*walk.method_switches(), *_not_compared(old, new)]
     if projects[0].rules != projects[1].rules:
         walk.move(walk.state.with_project(rules=projects[1].rules), RULES)
 
@@ -167,13 +169,13 @@ class _Walk:
         """A series that is one tax's base or rate may be another's driver, or a tax itself."""
         old, step = (self.state, self._last), self._step(state)
         new, tables = (state, self._last), self._grid.settings.series.values()
-        method = by_takeover(self._grid, self.outcome, old, new, official=cause == OFFICIAL)
+        method = by_method_switch(self._grid, self.outcome, old, new, official=cause == OFFICIAL)
         follows = np.array([bool(role) and getattr(own, role) in changed for own in tables])
         self.amounts[METHOD] += method
         self.amounts[role or cause] += (step - method) * follows[:, None]
         self.amounts[cause] += (step - method) * ~follows[:, None]
 
-    def takeovers(self) -> Iterator[Notice]:
+    def method_switches(self) -> Iterator[Notice]:
         entries = zip(self._first.entry, self._last.entry, strict=True)
         for (name, table), (was, now) in zip(
             self._grid.settings.series.items(), entries, strict=True

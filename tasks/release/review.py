@@ -19,9 +19,9 @@ from tasks.kinds import DECISION, JUDGEMENT, MEASURE
 from tasks.project.folder import Folder
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings
+from tasks.release.counterfactual import NOISE, Grid, State, in_unit, settled
 from tasks.release.diff import Side
-from tasks.release.halfway import NOISE, Grid, State, in_unit, settled
-from tasks.release.hindsight import Accounts, actual_growth, revisions
+from tasks.release.outturns import Accounts, actual_growth, revisions
 from tasks.release.stored import open_release
 from tasks.words.notices import Notice
 from warehouse import vintages
@@ -96,7 +96,7 @@ def review_of(
     growth, breaks = actual_growth(today.inputs), _breaks(grid, known, accounts)
     amounts = {cause: -np.nan_to_num(published[cause]) for cause in (JUDGEMENT, DECISION)}
     forecast = published["value"] + sum(amounts.values())
-    amounts |= _with_hindsight(grid, _steps(then, today, now, growth), forecast, breaks, mapper)
+    amounts |= _with_outturns(grid, _steps(then, today, now, growth), forecast, breaks, mapper)
     amounts[REST] = accounts.actual - published["value"] - sum(amounts.values())
     noise = NOISE * grid.added_up(published["value"], sizes=True)
 
@@ -204,7 +204,7 @@ def _breaks(grid: Grid, known: Accounts, accounts: Accounts) -> Floats:
     return factor
 
 
-def _with_hindsight(
+def _with_outturns(
     grid: Grid, steps: Iterator[tuple[str, State]], released: Floats, breaks: Floats, mapper: Mapper
 ) -> dict[str, Floats]:
     _, last = next(steps)

@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from models.fitting.parameter_cache import Kept
 from models.guard import MIN_ACTUALS
-from models.kept import Kept
 from tasks.engine.inputs import RELEASED, Inputs
 from tasks.errors import DataError, UsageError, listed
 from tasks.files import hash_fault

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from models.anchor import forecast
-from models.years import Years
+from models.auto.anchor import forecast
+from models.auto.years import Years
 from tests.models.samples import by_year, mape, padded, simulated, starter
 
 NAN = np.nan

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.api import VAR, AutoReg, pacf
 
-from models.ar import partial_autocorrelations
+from models.families.ar import partial_autocorrelations
 from tests.models.samples import budgets, by_year, fit, mape, padded, starter, with_drivers
 
 

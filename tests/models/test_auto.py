@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from models.auto import FEWEST_YEARS, beats_official, members
+from models.auto.members import FEWEST_YEARS, beats_official, members
 from models.registry import MODELS
 
 

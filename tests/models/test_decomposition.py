@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.seasonal import seasonal_decompose
 
-from models.decomposition import decompose, moving_average
-from models.one_by_one import FitError
+from models.fitting.one_by_one import FitError
+from models.statistics.decomposition import decompose, moving_average
 from tests.models.samples import fit, simulated, textbook
 
 

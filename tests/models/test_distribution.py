@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from models.distribution import KNOTS, Distribution, t_probability, t_quantile
+from models.uncertainty.distribution import KNOTS, Distribution, t_probability, t_quantile
 
 LEAD = np.array([[2.0, 3, 4, 5]])
 

@@ -6,7 +6,7 @@ from pytest import approx
 from statsmodels.api import OLS, add_constant
 from statsmodels.tsa.stattools import diebold_mariano_test
 
-from models.inference import bias, diebold_mariano, rationality, trend
+from models.statistics.inference import bias, diebold_mariano, rationality, trend
 from tests.models.samples import by_year
 from tests.shared_data import STARTER, shared
 

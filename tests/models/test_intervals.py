@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy.stats import t
 
-from models.intervals import FEWEST_ERRORS, MOST_ERRORS, ranges
+from models.uncertainty.intervals import FEWEST_ERRORS, MOST_ERRORS, ranges
 
 PROBABILITIES = [0.1, 0.9, 0.025, 0.975]
 

@@ -1,7 +1,7 @@
 import pytest
 
+from models.families.rhw import RhwOptions
 from models.method import ALL_YEARS, MethodError, parse
-from models.rhw import RhwOptions
 
 
 @pytest.mark.parametrize(

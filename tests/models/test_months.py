@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from models.anchor import forecast
-from models.months import shares, with_months
-from models.news import Official, meet_news
-from models.years import Years
+from models.auto.anchor import forecast
+from models.auto.months import shares, with_months
+from models.auto.news import Official, meet_news
+from models.auto.years import Years
 
 NAN = np.nan
 PATTERN = np.array([10, 5, 20, 10, 10, 7, 13, 10, -5, 30, 0, 10.0])  # 120 a year

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from models.newton import settle
+from models.fitting.newton import settle
 
 
 def valley(x):

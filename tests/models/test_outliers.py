@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from models.outliers import clean, row_median
+from models.fitting.outliers import clean, row_median
 from tests.models.samples import fit, padded, simulated
 
 

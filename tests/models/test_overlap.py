@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from statsmodels.api import OLS, add_constant
 
-from models import inference, overlap
+from models.statistics import inference, overlap
 
 RUN_IN = 20
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.holtwinters import Holt
 
-from models.rhw import GRID
+from models.families.rhw import GRID
 from tests.models.samples import budgets, fit, padded, simulated, starter
 
 ESTV = "rhw(startup=20)"

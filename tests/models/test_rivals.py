@@ -7,7 +7,7 @@ from pytest import approx
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.vector_ar.vecm import VECM
 
-from models.arima import ArimaOptions
+from models.families.arima import ArimaOptions
 from models.interface import Sample
 from models.method import parse
 from tests.models.samples import fit, simulated, with_drivers

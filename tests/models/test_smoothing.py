@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
-from models.least_squares import FEWEST_TOGETHER
-from models.smoothing import moving_average_start, seasonal_start
+from models.families.smoothing import moving_average_start, seasonal_start
+from models.fitting.least_squares import FEWEST_TOGETHER
 from tests.models.samples import fit, padded, simulated, textbook
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models import auto
+from models.auto import members as auto
 from models.combine import mix, normalised
 from models.interface import Floats, texts
 from models.method import AUTO, OFFICIAL, Member, parse

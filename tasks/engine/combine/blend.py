@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from models.combine import mix
+from models.families.var import VarOptions
 from models.interface import Flags, Floats, Ints, Texts
 from models.method import OFFICIAL, Member
-from models.var import VarOptions
 from tasks.engine.restore import Restored
 from tasks.engine.rounds import BUDGET
 from tasks.engine.select.known import Known

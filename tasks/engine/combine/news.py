@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.auto.news import Official, meet_news
 from models.interface import Floats, Ints
-from models.news import Official, meet_news
 from tasks.engine.combine.blend import OFFICE, Blend, Members, Origin
 from tasks.engine.fit import ANCHOR
 

@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from models import anchor
+from models.auto import anchor
+from models.auto.months import with_months
 from models.guard import refuse_short
 from models.interface import Fit, Floats
 from models.method import AUTO, Member
-from models.months import with_months
 from models.registry import MODELS
 from tasks.engine.fit.rows import Aligned, Rows
 

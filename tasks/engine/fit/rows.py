@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from models.elasticity import ElasticityOptions
+from models.auto.years import Years
+from models.families.elasticity import ElasticityOptions
 from models.interface import LONGEST_LAG, Floats, Ints, Sample
 from models.method import Member
-from models.years import Years
 from tasks.engine.adjust import Adjusted
 from tasks.engine.rounds import HORIZONS, Rounds
 from tasks.engine.select.actuals import last_known, yearly

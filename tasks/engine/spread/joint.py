@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from models.distribution import MEDIAN, knots_of
-from models.error_size import Seen
 from models.interface import Floats
 from models.method import MODELS_ALONE, PROJECT
-from models.spread import on_one_side, together
+from models.uncertainty.distribution import MEDIAN, knots_of
+from models.uncertainty.error_size import Seen
+from models.uncertainty.knots import on_one_side, together
 from tasks.engine.rounds import BUDGET, Rounds
 from tasks.engine.spread.single import by_target, past_forecasts, with_offsets, with_ranges
 from tasks.engine.track import Choice, Piece, Track, each

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from models.intervals import ranges
+from models.uncertainty.intervals import ranges
 from tasks.engine.rounds import Rounds
 from tasks.engine.track import Choice, Piece, Track
 from tasks.project.settings import Settings

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.distribution import BOUNDS, MEDIAN
-from models.error_size import LEADS, Seen, Sizes, sizes
 from models.interface import Flags, Floats
-from models.intervals import FEWEST_ERRORS
-from models.spread import offsets, on_one_side
+from models.uncertainty.distribution import BOUNDS, MEDIAN
+from models.uncertainty.error_size import LEADS, Seen, Sizes, sizes
+from models.uncertainty.intervals import FEWEST_ERRORS
+from models.uncertainty.knots import offsets, on_one_side
 from tasks.engine.rounds import BUDGET, Rounds
 from tasks.engine.track import Piece, Track
 

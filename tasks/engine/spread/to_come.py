@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from models.fitting.rows import ratio
 from models.interface import Floats
-from models.rows import ratio
 from tasks.engine.select.actuals import Receipts
 
 YEARS = 5

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tasks.files import write_text
-from tasks.forecast.course import MONTHS, period_at
 from tasks.forecast.monitor import Monitor
+from tasks.forecast.year_to_date import MONTHS, period_at
 from tasks.present.pages import marks, paper
 from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart, Pen

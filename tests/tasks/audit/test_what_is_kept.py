@@ -7,7 +7,7 @@ import pickle
 import numpy as np
 import pytest
 
-from models import arima
+from models.families import arima
 from tasks.engine.replay import forecast_batch
 from tasks.project.folder import Folder
 from tasks.release import candidate, memo

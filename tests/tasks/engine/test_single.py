@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
+from models.fitting.one_by_one import FitError
 from models.interface import Sample
 from models.method import MethodError
-from models.one_by_one import FitError
 from tasks.engine.single import Setup, fit_method
 from tests.models.samples import fit, simulated, starter, with_drivers
 

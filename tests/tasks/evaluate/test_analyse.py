@@ -6,8 +6,8 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
+from models.families.smoothing import SesOptions
 from models.registry import MODELS
-from models.smoothing import SesOptions
 from tasks.engine.single import Setup
 from tasks.errors import DataError, UsageError
 from tasks.evaluate.analyse import analyse

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from models.guard import run_model
-from models.inference import Outcome
 from models.interface import Sample
 from models.registry import MODELS
+from models.statistics.inference import Outcome
 from tasks.evaluate.significance import verdict
 from tasks.forecast.table import NOWCAST_NOTES
 from tasks.present.views.table import decimals_for

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tasks.figures import counting, ranked
 from tasks.project.settings import Settings
-from tasks.validate.standing import standing_warnings
+from tasks.validate.active_warnings import active_warnings
 from tasks.validate.vintage import validate_figures
 
 USUAL = {"series": "tax", "kind": "actual", "unit": "mCHF", "source": "Office", "vintage": "v"}
@@ -38,7 +38,7 @@ def receipts(seed, count=8):
 def warnings(*frames, **settings):
     own = Settings.model_validate(settings)
     table = ranked(pd.concat(frames), own)
-    return standing_warnings(table, counting(table).index, own)
+    return active_warnings(table, counting(table).index, own)
 
 
 def raised(*frames, **settings):

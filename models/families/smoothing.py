@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from models.decomposition import decompose
-from models.holt_winters import Histories, State, smooth
+from models.families.holt_winters import Histories, State, smooth
+from models.families.trend import line
+from models.fitting.least_squares import least_squares
+from models.fitting.one_by_one import NUMERICAL_FAULTS, FitError
 from models.interface import Details, Fit, Floats, Model, Options, Sample
-from models.least_squares import least_squares
-from models.one_by_one import NUMERICAL_FAULTS, FitError
-from models.trend import line
+from models.statistics.decomposition import decompose
 
 # From a history, its season and the options: the first state, and how many values it uses up.
 Begin = Callable[[Floats, int, Any], tuple[State, int]]

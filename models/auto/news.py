@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from models.annual import annual
+from models.auto.annual import annual
+from models.auto.months import SOLID, shares
+from models.auto.years import Years
+from models.fitting.rows import age_of_last, ratio
 from models.interface import Flags, Floats, Ints
-from models.months import SOLID, shares
-from models.rows import age_of_last, ratio
-from models.years import Years
 
 # The models' weight once a whole year is news: beside a figure that was corrected by its own
 # vintage's miss, and beside one whose vintage does not say what it expected.

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.growth import course, steps_among
+from models.auto.growth import course, steps_among
+from models.auto.years import Years
+from models.fitting.rows import age_of_last, count, latest, ratio, recent_mean, total, until_age
 from models.interface import Flags, Floats, Ints, lagged
-from models.rows import age_of_last, count, latest, ratio, recent_mean, total, until_age
-from models.years import Years
 
 RULES = ("base", "trend", "carried", "level", "abolished", "months")
 WINDOW = 21  # years that are looked at

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
+from models.fitting.regression import from_growth, growth_rates, regress
 from models.interface import Details, Fit, Model, Options, Sample, lagged
-from models.regression import from_growth, growth_rates, regress
 
 
 class VarOptions(Options):

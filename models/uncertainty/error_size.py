@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from models.fitting.rows import ratio
 from models.interface import Flags, Floats, Ints
-from models.rows import ratio
 
 LEADS = np.arange(1.0, 6)  # in years: those at which past errors are measured
 DISCOUNT = 0.9  # a year

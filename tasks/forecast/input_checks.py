@@ -12,7 +12,7 @@ from tasks.periods import fiscal_year
 from tasks.project.folder import PROJECT_FILE
 
 
-def require_sound(inputs: Inputs) -> None:
+def check_inputs(inputs: Inputs) -> None:
     inputs.units  # noqa: B018 (refuses a series that mixes units)
     tables = inputs.settings.series
     for key, check in (("base", _base_fault), ("rate", _rate_fault)):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from models.dual import Dual
+from models.fitting.dual import Dual
 from models.interface import Floats
 
 

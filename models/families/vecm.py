@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import Field
 
+from models.fitting.one_by_one import Estimate, History, one_by_one
 from models.interface import Model, Options
-from models.one_by_one import Estimate, History, one_by_one
 
 
 class VecmOptions(Options):

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from models.families.trend import line
+from models.fitting.one_by_one import FitError
 from models.interface import Floats
-from models.one_by_one import FitError
-from models.trend import line
 
 Trend = Literal["line", "exponential", "moving_average", "none"]
 

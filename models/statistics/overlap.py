@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from models.inference import NOISE, SPARE_YEARS, percentage_errors
 from models.interface import Floats, Ints
+from models.statistics.inference import NOISE, SPARE_YEARS, percentage_errors
 
 KEPT_DEGREES = 0.7  # of freedom; the rest pays for estimating λ. Set by simulation.
 

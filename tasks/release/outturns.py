@@ -16,7 +16,7 @@ from tasks.kinds import ACTUAL
 from tasks.project.general import NEWEST_RULES
 from tasks.project.resolve import sums_in_order
 from tasks.project.settings import Settings
-from tasks.release.halfway import Grid, State
+from tasks.release.counterfactual import Grid, State
 from tasks.units import PERCENT
 from warehouse.vintages import KEY
 

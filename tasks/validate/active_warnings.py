@@ -13,10 +13,10 @@ from tasks.validate.finding import Finding, acknowledged, grouped
 from tasks.validate.review import Review
 from tasks.validate.rules import CONFLICT, WARNINGS
 
-__all__ = ["acknowledged", "standing_warnings"]
+__all__ = ["acknowledged", "active_warnings"]
 
 
-def standing_warnings(figures: pd.DataFrame, used: pd.Index, settings: Settings) -> list[Finding]:
+def active_warnings(figures: pd.DataFrame, used: pd.Index, settings: Settings) -> list[Finding]:
     review = Review.of(figures, pd.Series(figures.index.isin(used), figures.index), settings)
     # A conflict is refused at ingest, but can arise later when `sources` changes.
     rules = (*WARNINGS, replace(CONFLICT, severity="warning"))

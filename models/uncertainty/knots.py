@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from models.error_size import Seen, relative
+from models.fitting.rows import ratio
 from models.interface import Floats
-from models.rows import ratio
+from models.uncertainty.error_size import Seen, relative
 
 REACH = np.array([-3, -1.6, 0, 1.6, 3])  # the knots, in mean errors
 USUAL_CORRELATION = 0.5  # of a sum's terms

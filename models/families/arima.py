@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from pydantic import NonNegativeInt
 
-from models import kept
+from models.fitting import parameter_cache
+from models.fitting.newton import settle
+from models.fitting.one_by_one import NUMERICAL_FAULTS, Estimate, FitError, History, one_by_one
 from models.interface import Floats, Model, Options
-from models.newton import settle
-from models.one_by_one import NUMERICAL_FAULTS, Estimate, FitError, History, one_by_one
 
 Order = tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt]
 LARGEST_CORRELATION = 0.9999  # a likelihood that rises towards 1 would have no maximum
@@ -33,7 +33,9 @@ def _solve(y: Floats, exog: Floats | None, season: int, options: ArimaOptions) -
         return model.filter(_optimum(model))
     data = y if exog is None else np.append(y, exog)
     name = f"ARIMA{order}{seasonal}".replace(" ", "")
-    return model.filter(kept.parameters(name, data, lambda: _optimum(model), model.loglike))
+    return model.filter(
+        parameter_cache.parameters(name, data, lambda: _optimum(model), model.loglike)
+    )
 
 
 def _optimum(model: Any) -> Floats:

@@ -8,8 +8,8 @@ from itertools import product
 
 import numpy as np
 
+from models.fitting.rows import count, ratio, recent_mean
 from models.interface import Floats
-from models.rows import count, ratio, recent_mean
 
 RATE_GAINS = (0.02, 0.06, 0.15, 0.4)  # for a month
 SHARE_GAINS = (0.2, 0.5, 1.0)

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.families.trend import line
+from models.fitting.outliers import clean, row_median
 from models.interface import Details, Fit, Floats, Model, Options, Sample, lagged
-from models.outliers import clean, row_median
-from models.trend import line
 
 ALPHAS = np.array([0.2, 0.4, 0.6, 0.8, 1.0])
 RECENT_YEARS = 10

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from models.annual import RULES, annual
+from models.auto.annual import RULES, annual
+from models.auto.months import with_months
+from models.auto.years import Years
+from models.fitting.rows import latest
 from models.interface import Details, Fit
-from models.months import with_months
-from models.rows import latest
-from models.years import Years
 
 
 def forecast(years: Years) -> Fit:

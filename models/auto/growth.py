@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.fitting.outliers import row_median
+from models.fitting.rows import count, ratio, recent_mean, total
 from models.interface import Flags, Floats
-from models.outliers import row_median
-from models.rows import count, ratio, recent_mean, total
 
 DISCOUNT = 0.9  # a year's weight against the next
 USUAL_GROWTH = 0.025  # of a tax without a base, before its own history is heard

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
+from models.fitting.regression import from_growth, growth_rates, regress
 from models.interface import Details, Fit, Floats, Ints, Model, Options, Sample, lagged
-from models.regression import from_growth, growth_rates, regress
 
 MAX_ORDER = 4
 Z_5_PER_CENT = 1.959964

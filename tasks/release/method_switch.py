@@ -9,12 +9,12 @@ from models.interface import Flags, Floats, Ints
 from models.method import OFFICIAL, parse
 from tasks.kinds import OFFICIAL_KINDS
 from tasks.periods import fiscal_year, split_period
-from tasks.release.halfway import Grid, Outcome, State
+from tasks.release.counterfactual import Grid, Outcome, State
 
 Step = tuple[State, Outcome]
 
 
-def by_takeover(
+def by_method_switch(
     grid: Grid, outcome: Callable[[State], Outcome], old: Step, new: Step, official: bool
 ) -> Floats:
     """The two entries are compared on the same figures: those on which both have a forecast.

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from models.dual import Dual
-from models.holt_winters import Histories
+from models.families.holt_winters import Histories
+from models.fitting.dual import Dual
+from models.fitting.lockstep import Ask, in_lockstep
+from models.fitting.newton import gradient, settle
 from models.interface import Floats
-from models.lockstep import Ask, in_lockstep
-from models.newton import gradient, settle
 
 HOPELESS = 1e3  # the loss of parameters with which the recursion overflows
 TINY = 1e-20  # the imaginary step of `gradient`

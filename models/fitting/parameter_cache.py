@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.fitting.one_by_one import FitError
 from models.interface import Floats
-from models.one_by_one import FitError
 
 SAME_DATA = 1e-9  # relative, between checksums: logarithms differ in their last bit
 NO_WORSE = 1e-3  # in the log-likelihood

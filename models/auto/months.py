@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from models.annual import annual
+from models.auto.annual import annual
+from models.auto.run_rate import DISCOUNT, follow
+from models.auto.years import Years
+from models.fitting.outliers import row_median
+from models.fitting.rows import age_of_last, count, latest, ratio, recent_mean
 from models.interface import Floats
-from models.outliers import row_median
-from models.rows import age_of_last, count, latest, ratio, recent_mean
-from models.run_rate import DISCOUNT, follow
-from models.years import Years
 
 WINDOW = 10  # years of periods that are looked at
 SOLID = 0.2  # a year whose periods net to less of their absolute sum has no shares

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from models import arima, kept
+from models.families import arima
+from models.fitting import parameter_cache
 from models.interface import Sample
 from models.method import parse
 
@@ -17,7 +18,7 @@ def forecast(y=Y, **options):
 
 @pytest.fixture(scope="module")
 def published():
-    with kept.noting() as fits:
+    with parameter_cache.noting() as fits:
         return forecast(order=(1, 1, 1)), fits
 
 
@@ -30,26 +31,28 @@ def other_processor(monkeypatch):
 def test_kept_parameters_give_the_published_forecast(published, other_processor):
     path, fits = published
     assert not np.allclose(forecast(order=(1, 1, 1)), path, rtol=1e-9, atol=0)
-    with kept.reusing(fits) as reuse:
+    with parameter_cache.reusing(fits) as reuse:
         assert np.array_equal(forecast(order=(1, 1, 1)), path)
     (shortfall,) = reuse.shortfalls.values()
-    assert shortfall < kept.NO_WORSE
+    assert shortfall < parameter_cache.NO_WORSE
 
 
 def test_poor_parameters_fall_short_of_a_refit(published):
-    with kept.reusing(fit._replace(parameters=(0.1, 0.1)) for fit in published[1]) as reuse:
+    with parameter_cache.reusing(
+        fit._replace(parameters=(0.1, 0.1)) for fit in published[1]
+    ) as reuse:
         forecast(order=(1, 1, 1))
     assert min(reuse.shortfalls.values()) > 1
 
 
 def test_they_serve_no_other_data(published):
     revised = np.append(Y[:-1], Y[-1] + 0.001)
-    with kept.reusing(published[1]) as reuse:
+    with parameter_cache.reusing(published[1]) as reuse:
         forecast(revised, order=(1, 1, 1))
     assert not reuse.shortfalls
 
 
 def test_the_default_order_keeps_none():
-    with kept.noting() as fits:
+    with parameter_cache.noting() as fits:
         assert np.isfinite(forecast()).all()
     assert not fits

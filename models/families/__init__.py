@@ -1,0 +1,1 @@
+"""The named models, a family a file."""

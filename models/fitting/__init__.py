@@ -1,0 +1,1 @@
+"""What the models share to find their parameters."""

@@ -1,0 +1,1 @@
+"""The size of a forecast's error, its distribution and its intervals."""
