@@ -71,3 +71,10 @@ def changes(flag: str, given: Changes) -> dict[str, Any]:
             raise UsageError(f"--{flag}: {name} is given twice. Give it once.")
         found[name] = float(number.removesuffix("%"))
     return found
+
+
+def number(flag: str, given: float) -> float:
+    try:
+        return float(given)
+    except (TypeError, ValueError):
+        raise UsageError(f"--{flag}: {given} is no number. Write it like 97.5.") from None

@@ -1,17 +1,544 @@
-"""`fiskal.Project`: the commands as methods that return DataFrames."""
+"""`fiskal.Project`: the commands as methods that return DataFrames.
 
-from fiskal.verbs.auditing import Auditing
-from fiskal.verbs.comparing import Comparing
-from fiskal.verbs.entering import Entering
-from fiskal.verbs.figures import Figures
-from fiskal.verbs.forecasting import Forecasting
-from fiskal.verbs.monitoring import Monitoring
-from fiskal.verbs.operating import Operating
-from fiskal.verbs.risking import Risking
+Each method imports its own steps, so that none waits for the others' libraries.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, ParamSpec, Self, TypeVar
+
+import pandas as pd
+
+from fiskal.arguments import Changes, Day, Names, changes, checked, day, names, number
+from tasks.engine.inputs import Inputs
+from tasks.engine.pinning import pin_inputs, select
+from tasks.errors import DataError, UsageError, in_plain_words
+from tasks.forecast.progress import with_progress
+from tasks.project.folder import Folder
+from tasks.project.general import Project as ProjectTable
+from tasks.project.load import load_settings
+from tasks.project.resolve import resolve
+from tasks.project.scenario import Scenario
+from tasks.project.settings import Settings
+from tasks.words.notices import lines
+
+if TYPE_CHECKING:
+    from tasks.forecast.monitor import Monitor
+    from tasks.release.review import Review
+
+P = ParamSpec("P")
+T = TypeVar("T")
+File = str | Path
 
 
-class Project(Entering, Figures, Forecasting, Auditing, Comparing, Operating, Risking, Monitoring):
+def verb(method: Callable[P, T]) -> Callable[P, T]:
+    @wraps(method)
+    def with_plain_errors(*args: P.args, **kwargs: P.kwargs) -> T:
+        with in_plain_words():
+            return method(*args, **kwargs)
+
+    return with_plain_errors
+
+
+def with_notes(table: pd.DataFrame, notes: Sequence[str], **more: object) -> pd.DataFrame:
+    table.attrs.update({"notes": list(notes), **more})
+    return table
+
+
+class Project:
     """A project folder. Every call reads its settings and its warehouse afresh.
 
     What a command would print beside its table is in the table's `attrs["notes"]`.
     """
+
+    def __init__(self, path: File = ".") -> None:
+        self._folder = Folder.open(path)
+
+    def __repr__(self) -> str:
+        return f"fiskal.Project({str(self.path)!r})"
+
+    @property
+    def path(self) -> Path:
+        return self._folder.root
+
+    @property
+    def _settings(self) -> Settings:
+        return load_settings(self._folder.project_file)
+
+    def _pin(
+        self,
+        series: Names,
+        as_of: Day,
+        year: int | None = None,
+        cutoff: str | None = None,
+        rules: int | None = None,
+    ) -> tuple[Inputs, list[str]]:
+        settings = self._settings
+        if given := {
+            k: v for k, v in {"cutoff": cutoff or None, "rules": rules}.items() if v is not None
+        }:
+            table = checked(ProjectTable, **settings.project.model_dump() | given)
+            settings = settings.model_copy(update={"project": table})
+        inputs = pin_inputs(self._folder, settings, day(as_of), year, names(series))
+        return inputs, select(names(series), inputs.settings.series)
+
+    # Starting a project and storing figures
+
+    @classmethod
+    @verb
+    def init(cls, path: File, *, empty: bool = False, from_file: File | None = None) -> Self:
+        """Create a project. Its inbox has the Swiss starter figures, `from_file`, or nothing."""
+        from fiskal.starter import create_project
+
+        table = Path(from_file).expanduser() if from_file else None
+        create_project(Path(path).expanduser(), empty, table)
+        return cls(path)
+
+    @verb
+    def set(
+        self,
+        series: str,
+        year: int,
+        value: float,
+        *,
+        kind: Literal["draft", "judgement", "decision", "measure"],
+        reason: str,
+        published: Day = None,
+        lasting: bool = False,
+        unit: str | None = None,
+        accept: str = "",
+    ) -> pd.DataFrame:
+        """Store one figure as a vintage. Returns it as `ingest` does."""
+        from tasks.ingest.entry import Entry, enter
+
+        try:
+            year, value = int(str(year)), float(value)
+        except (TypeError, ValueError):
+            raise UsageError(
+                f"{year!r} and {value!r} are not a year and a number. Write them like 2027, 5800."
+            ) from None
+        dated = day(published, "--published")
+        entry = Entry(series, year, value, kind, reason, dated, lasting, unit)
+        result = enter(self._folder, self._settings, entry, accept)
+        return with_notes(result.figures, result.lines(), outcome=result.outcome)
+
+    @verb
+    def ingest(
+        self,
+        file: File,
+        *,
+        published: Day = None,
+        unit: str | None = None,
+        source: str | None = None,
+        series: str | None = None,
+        kind: str | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        sheet: str | None = None,
+        range: str | None = None,
+        where: Mapping[str, Names] | Names = (),
+        series_from: Names = (),
+        period_from: str | None = None,
+        value_from: str | None = None,
+        skip: Names = (),
+        missing: Names = (),
+        cumulative: bool = False,
+        years: Literal["start", "end", "calendar"] | None = None,
+        accept: str = "",
+        corrects: Names = (),
+        dry_run: bool = False,
+    ) -> pd.DataFrame:
+        """Validate and store one file. Returns its figures, each new, same or revised."""
+        from tasks.ingest.inbox import release_from_quarantine
+        from tasks.ingest.reading import Given
+        from tasks.ingest.store import Request, ingest_file
+
+        dated = day(published, "--published") if published else None
+        given = checked(
+            Given,
+            published=dated,
+            unit=unit,
+            source=source,
+            series=series,
+            kind=kind,
+            decimal=decimal,
+            sheet=sheet,
+            range=range,
+            where=where,
+            series_from=series_from,
+            period_from=period_from,
+            value_from=value_from,
+            skip=skip,
+            missing=missing,
+            cumulative=cumulative,
+            years=years,
+        )
+        path = Path(file).expanduser()
+        result = ingest_file(
+            self._folder, self._settings, path, Request(given, accept, names(corrects), dry_run)
+        )
+        if not dry_run:
+            release_from_quarantine(self._folder, path)
+        return with_notes(result.figures, result.lines(), outcome=result.outcome)
+
+    @verb
+    def fetch(self, sources: Names = ()) -> pd.DataFrame:
+        """Download the project's sources into the inbox. One that fails has that status."""
+        from tasks.ingest.fetch import fetch_sources
+
+        fetched = fetch_sources(self._folder, self._settings, day(None), names(sources))
+        rows = [
+            (f.source, f.status, ", ".join(p.name for p in f.files), f.message) for f in fetched
+        ]
+        return pd.DataFrame(rows, columns=["source", "status", "files", "message"])
+
+    @verb
+    def show(
+        self, series: Names = (), *, as_of: Day = None, all_versions: bool = False
+    ) -> pd.DataFrame:
+        """The figures that count on that day, in the project's unit."""
+        from tasks.audit.show import show
+
+        return show(self._folder, self._settings, names(series), day(as_of), all_versions)
+
+    @verb
+    def vintages(self) -> pd.DataFrame:
+        """Every stored vintage, with its file and its validation."""
+        from tasks.audit.explain import list_vintages
+
+        return list_vintages(self._folder)
+
+    @verb
+    def withdraw(self, vintage: str, *, reason: str) -> str:
+        """Take a vintage out of future runs. Returns its full id."""
+        from tasks.ingest.withdraw import withdraw
+
+        return withdraw(self._folder, vintage, reason)
+
+    # Forecasting, and judging forecasts
+
+    @verb
+    def forecast(
+        self,
+        series: Names = (),
+        *,
+        as_of: Day = None,
+        year: int | None = None,
+        method: str | None = None,
+        scenario: str | None = None,
+        shift: Changes = None,
+        set: Changes = None,
+        scale: Changes = None,
+        rules: int | None = None,
+    ) -> pd.DataFrame:
+        """The nowcast, the budget and the plan years. Publishes nothing.
+
+        `shift`, `set` and `scale` are the keys of a scenario, such as `shift={"gdp": -1}`.
+        """
+        from tasks.forecast.forecast import forecast
+        from tasks.forecast.notices import older_rules
+        from tasks.ingest.waiting import waiting_notes
+        from tasks.words.reasons import reasons
+
+        given = {"shift": shift, "set": set, "scale": scale}
+        asked = {key: changes(key, own) for key, own in given.items() if own}
+        inputs, chosen = self._pin(series, as_of, year, rules=rules)
+        supposing = checked(Scenario, **asked) if asked else None
+        result = forecast(inputs, chosen, method, scenario, with_progress, supposing)
+        notices = result.notices + ([] if rules else older_rules(inputs.settings))
+        return with_notes(
+            result.table,
+            [*waiting_notes(self._folder), *lines(notices, inputs.settings)],
+            reasons=reasons(inputs.settings, result.table, result.stories),
+        )
+
+    @verb
+    def backtest(
+        self,
+        series: Names = (),
+        *,
+        from_year: int | None = None,
+        to_year: int | None = None,
+        method: Names = (),
+        table: Literal["accuracy", "errors", "tests", "league", "scorecard"] = "accuracy",
+        horizon: Literal["nowcast", "budget", "plan1", "plan2", "plan3"] = "budget",
+        actuals: Literal["newest", "first"] = "newest",
+        adjust_measures: bool = False,
+        cutoff: str | None = None,
+        as_of: Day = None,
+        report: File | None = None,
+        rules: int | None = None,
+    ) -> pd.DataFrame:
+        """Replay past rounds and judge them. `report` also writes the whole study as a page."""
+        from tasks.evaluate.backtest import Window, horizon_of
+        from tasks.evaluate.tables import backtest_table
+
+        window = Window(from_year, to_year, horizon_of(horizon), actuals, adjust_measures)
+        inputs, chosen = self._pin(series, as_of, cutoff=cutoff, rules=rules)
+        result = backtest_table(table, inputs, chosen, names(method), window, with_progress)
+        if report:
+            from tasks.present.study import write_study
+
+            write_study(inputs, chosen, names(method), window, Path(report), with_progress)
+        return result
+
+    @verb
+    def retropolate(self, *, hide_before: int | None = None, as_of: Day = None) -> pd.DataFrame:
+        """The extended split, or with `hide_before` its check against a constant share."""
+        from tasks.evaluate.retropolation import retropolation_table, summary
+
+        table = retropolation_table(self._pin((), as_of)[0], hide_before)
+        return with_notes(table, summary(table))
+
+    @verb
+    def analyse(
+        self,
+        series: str,
+        *,
+        holdout: int | None = None,
+        method: Names = (),
+        driver: Names = (),
+        decomposition: Literal["additive", "multiplicative"] = "additive",
+        trend: Literal["moving_average", "line", "exponential", "none"] = "moving_average",
+        window: int | None = None,
+        table: Literal[
+            "comparison", "decomposition", "trends", "ljung_box", "holdout"
+        ] = "comparison",
+        as_of: Day = None,
+        report: File | None = None,
+        rules: int | None = None,
+    ) -> pd.DataFrame:
+        """Decompose a series, and compare models on its last periods."""
+        from fiskal.analysis import analysis_table
+        from tasks.evaluate.stored_series import analyse_stored
+        from tasks.words.language import Words
+
+        inputs, chosen = self._pin([series, *names(driver)], as_of, rules=rules)
+        if chosen[0] != series:
+            raise UsageError(f"{series} is a pattern. Name one series, such as {chosen[0]}.")
+        choices = {
+            "holdout": holdout,
+            "decomposition": decomposition,
+            "trend": trend,
+            "window": window,
+        }
+        found = analyse_stored(inputs, series, chosen[1:], methods=names(method), **choices)
+        return analysis_table(found, table, report, Words.of(inputs.settings.project))
+
+    @verb
+    def risk(
+        self,
+        series: Names = (),
+        *,
+        amount: float | None = None,
+        confidence: float = 90,
+        as_of: Day = None,
+        year: int | None = None,
+        rules: int | None = None,
+    ) -> pd.DataFrame:
+        """The chance of falling short of an amount, a prudent budget, and a reserve.
+
+        `confidence` and the column `p_short` are in per cent.
+        """
+        from tasks.forecast.risk import risk
+        from tasks.ingest.waiting import waiting_notes
+
+        given = None if amount is None else number("amount", amount)
+        inputs, chosen = self._pin(series, as_of, year, rules=rules)
+        result = risk(inputs, chosen, given, number("confidence", confidence), with_progress)
+        return with_notes(
+            result.table, [*waiting_notes(self._folder), *lines(result.notices, inputs.settings)]
+        )
+
+    @verb
+    def monitor(
+        self,
+        series: Names = (),
+        *,
+        as_of: Day = None,
+        year: int | None = None,
+        report: File | bool | None = None,
+    ) -> pd.DataFrame:
+        """The running fiscal year, or `year`, against its budget. `p_short` is in per cent.
+
+        `report` also writes a page: to that file, or if True into the project's monitoring/.
+        Its path is in `attrs["report"]`.
+        """
+        return self._monitor(series, as_of, year, report).table
+
+    @verb
+    def _monitor(
+        self, series: Names, as_of: Day, year: int | None, report: File | bool | None
+    ) -> "Monitor":
+        from tasks.forecast.monitor import monitor
+        from tasks.ingest.waiting import waiting_notes
+
+        inputs, chosen = self._pin(series, as_of)
+        found, written = monitor(inputs, chosen, year, with_progress), ""
+        if report:
+            from tasks.present.pages.monitor import report_path, write_monitor
+
+            path = report_path(self._folder, found) if report is True else Path(report)
+            write_monitor(path, found)
+            written = str(path)
+        notes = [*waiting_notes(self._folder), *lines(found.notices, inputs.settings)]
+        with_notes(found.table, notes, report=written)
+        return found
+
+    # Publishing, and the project's health
+
+    @verb
+    def run(
+        self, *, as_of: Day = None, year: int | None = None, dask: str | None = None
+    ) -> pd.DataFrame:
+        """Ingest the inbox, forecast and publish. `attrs["release"]` is the release that stands."""
+        from flows.launch import run_budget
+        from tasks.publish.runs import Run
+        from tasks.release.stored import open_release
+
+        run = Run(self._folder, "manual", day(as_of), year)
+        run_budget(run, dask=dask)
+        release = open_release(self._folder, run.release)
+        about = {"release": run.release, "published": run.published, "refused": run.refused}
+        notes = lines(release.notices, release.settings)
+        return with_notes(
+            release.forecast, notes, provisional=release.manifest["provisional"], **about
+        )
+
+    @verb
+    def runs(self) -> pd.DataFrame:
+        """Every run, failed ones too."""
+        from tasks.publish.runs import list_runs
+
+        return (
+            list_runs(self._folder)
+            .drop(columns="fingerprint")
+            .rename(columns={"user_name": "user"})
+        )
+
+    @verb
+    def status(self) -> pd.DataFrame:
+        """The project's health. All is well if every row is `ok`."""
+        from tasks.operate.status import status_table
+
+        return status_table(self._folder)
+
+    # Adopting, tracing and comparing releases
+
+    @verb
+    def releases(self) -> pd.DataFrame:
+        """Oldest first. The status is provisional, final, adopted or monitoring."""
+        from tasks.release.stored import list_releases
+
+        columns = "release created status provisional as_of adopted adopted_by note accepted"
+        return list_releases(self._folder)[
+            [*columns.split(), "manifest_sha256", "decided", "revoked"]
+        ]
+
+    @verb
+    def adopt(
+        self,
+        release: str,
+        *,
+        note: str = "",
+        accept: str = "",
+        decided: Day = None,
+        revoke: bool = False,
+    ) -> str:
+        """Record that this release went into the budget, or take that back. Returns its name.
+
+        Either counts from the day `decided`, by default today.
+        """
+        from tasks.audit import adopt
+
+        if revoke and accept:
+            raise UsageError("--accept is for adopting. With --revoke, give the reason in --note.")
+        if revoke:
+            return adopt.revoke(self._folder, release, day(decided, "--decided"), note)
+        return adopt.adopt(self._folder, release, day(decided, "--decided"), note, accept)
+
+    @verb
+    def explain(
+        self, release: File, series: str | None = None, period: int | str | None = None
+    ) -> pd.DataFrame:
+        """The figures behind a number, with its tree in `attrs["tree"]`.
+
+        `release` may be a bundle's path. Given a vintage alone, the releases that used it.
+        """
+        from tasks.audit.bundle import is_bundle
+        from tasks.audit.explain import explain, explain_bundle, releases_using
+        from tasks.release.stored import open_release
+
+        name, year = str(release), str(period) if period else None
+        if is_bundle(name):
+            tree, figures = explain_bundle(Path(name), series, year)
+        elif series is None:
+            return releases_using(self._folder, name)
+        else:
+            tree, figures = explain(self._folder, open_release(self._folder, name), series, year)
+        return with_notes(figures, [], tree=tree)
+
+    @verb
+    def verify(self, release: File | None = None, *, bundle: File | None = None) -> pd.DataFrame:
+        """Check one release or bundle, or all releases.
+
+        `bundle` checks one, by default the newest, and zips it.
+        """
+        from tasks.audit.bundle import is_bundle, verify_bundle, write_bundle
+        from tasks.audit.verify import verify_project
+        from tasks.release.stored import open_release
+
+        name = str(release) if release else None
+        if bundle is None:
+            if name and is_bundle(name):
+                return verify_bundle(Path(name))
+            return verify_project(self._folder, name)
+        found = open_release(self._folder, name)
+        table = verify_project(self._folder, found.name)
+        if not table["ok"].all():
+            faults = "\n".join(table.loc[~table["ok"], "detail"])
+            raise DataError(f"{faults}\n{found.name} does not verify, so no bundle was written.")
+        write_bundle(self._folder, found, Path(bundle))
+        return with_notes(table, [f"Wrote {bundle}."])
+
+    @verb
+    def backup(self, file: File) -> Path:
+        """A consistent copy of the project as a zip. Unpack it to restore."""
+        from tasks.audit.backup import backup
+
+        backup(self._folder, Path(file))
+        return Path(file)
+
+    @verb
+    def diff(
+        self, before: str, after: str, *, table: Literal["causes", "figures", "totals"] = "causes"
+    ) -> pd.DataFrame:
+        """Why the numbers changed: causes that add up, the figures that changed, or the totals."""
+        from tasks.release.diff import diff
+
+        if table not in ("causes", "figures", "totals"):
+            raise UsageError(f"--table: {table} is none of causes, figures, totals.")
+        change = diff(self._folder, before, after, with_progress)
+        return with_notes(pd.DataFrame(getattr(change, table)), lines(change.notices, Settings()))
+
+    @verb
+    def review(
+        self, release: str, series: Names = (), *, as_of: Day = None, report: File | None = None
+    ) -> pd.DataFrame:
+        """Why a release missed the actuals that have come in since. `report` also writes a page."""
+        found = self._review(release, series, as_of, report)
+        return with_notes(found.causes, lines(found.notices, Settings()))
+
+    @verb
+    def _review(self, release: str, series: Names, as_of: Day, report: File | None) -> "Review":
+        from tasks.release.review import review
+        from tasks.release.stored import open_release
+
+        # Today's tables for the series that it had, also where a pattern gives them.
+        now = resolve(self._settings, open_release(self._folder, release).settings.series)
+        found = review(self._folder, release, now, day(as_of), names(series), with_progress)
+        if report:
+            from tasks.present.pages.review import write_review
+
+            write_review(Path(report), found)
+        return found
