@@ -27,7 +27,7 @@ from tasks.units import split_amount
 from tasks.validate.finding import Finding
 from tasks.validate.review import rates
 from tasks.validate.rules import NEW
-from tasks.validate.vintage import validate_figures
+from tasks.validate.vintage import Validation, validate_figures
 from warehouse import vintages
 from warehouse.connection import reading, writing
 from warehouse.vintages import KEY
@@ -41,83 +41,134 @@ class Request:
     dry_run: bool = False
 
 
+@dataclass(frozen=True)
+class ReadFile:
+    """A file's new figures, and what they will be checked against."""
+
+    folder: Folder
+    settings: Settings  # with a table for each of the file's series
+    path: Path
+    sha256: str
+    request: Request
+    corrects: list[str]  # the ids of the vintages that it corrects
+    context: Context
+    reading: Reading
+    new: pd.DataFrame
+    stored: pd.DataFrame  # the stored versions of the same and of related series
+
+
+@dataclass(frozen=True)
+class ValidFile:
+    """A file that has passed validation."""
+
+    file: ReadFile
+    validation: Validation
+
+
 def ingest_file(folder: Folder, settings: Settings, path: Path, request: Request) -> Ingested:
+    """The flow runs the same three steps as Prefect tasks, under the same lock.
+
+    A file with nothing new is `Ingested` as soon as it is read, and the other steps pass that on.
+    """
+    with folder.lock("ingest"):
+        return store(validate(read(folder, settings, path, request)))
+
+
+def read(folder: Folder, settings: Settings, path: Path, request: Request) -> ReadFile | Ingested:
+    """Recognises the file, and takes from it the figures that it has not given before."""
     if not path.is_file():
         raise UsageError(f"{path} is not a file. Check the name, or name the files in a folder.")
-    with folder.lock("ingest"):
-        sha256 = sha256_of(path)
-        with reading(folder.warehouse) as connection:
-            names, catalogue = vintages.series_names(connection), vintages.catalogue(connection)
-            earlier = vintages.from_file(connection, sha256)
-        corrects = [find_vintage(catalogue, vintage) for vintage in request.corrects]
-        last_time = Given.model_validate_json(earlier["given"].iloc[-1]) if len(earlier) else None
-        given, notes = options_for(path.name, settings, request.given, last_time)
-        if corrects and not given.source:  # a correction keeps the rank of what it corrects
-            source = catalogue.loc[catalogue["vintage"] == corrects[0], "source"].item()
-            given = given.model_copy(update={"source": source})
-        context = context_for(path, settings, given, names)
-        context = context.model_copy(update={"amounts": _stored_as_money(folder, names)})
-        try:
-            read = read_file(path, context)
-        except DataError as error:
-            message = with_call(str(error), path, folder.root, request.given)
-            raise DataError(f"{message} Nothing was stored.") from None
-        read.notes[:0] = notes
-        if read.nothing_to_store:
-            return Ingested(path.name, "nothing", notes=read.notes)
+    sha256 = sha256_of(path)
+    with reading(folder.warehouse) as connection:
+        names, catalogue = vintages.series_names(connection), vintages.catalogue(connection)
+        earlier = vintages.from_file(connection, sha256)
+    corrects = [find_vintage(catalogue, vintage) for vintage in request.corrects]
+    last_time = Given.model_validate_json(earlier["given"].iloc[-1]) if len(earlier) else None
+    given, notes = options_for(path.name, settings, request.given, last_time)
+    if corrects and not given.source:  # a correction keeps the rank of what it corrects
+        source = catalogue.loc[catalogue["vintage"] == corrects[0], "source"].item()
+        given = given.model_copy(update={"source": source})
+    context = context_for(path, settings, given, names)
+    context = context.model_copy(update={"amounts": _stored_as_money(folder, names)})
+    try:
+        content = read_file(path, context)
+    except DataError as error:
+        message = with_call(str(error), path, folder.root, request.given)
+        raise DataError(f"{message} Nothing was stored.") from None
+    content.notes[:0] = notes
+    if content.nothing_to_store:
+        return Ingested(path.name, "nothing", notes=content.notes)
 
-        new = as_frame(read)
-        read.notes += near_names(set(new["series"]), context.names) if read.tables else []
-        settings = resolve(settings, {*names, *new["series"]})
-        with reading(folder.warehouse) as connection:
-            stored = vintages.versions(connection, series=_related(new, settings))
-        if len(earlier) and (seen := already_stored(new, earlier, read, context, corrects)).any():
-            if seen.all():
-                return unchanged(path.name, earlier)
-            new = new[~seen].reset_index(drop=True)
+    new = as_frame(content)
+    if content.tables:
+        content.notes += near_names(set(new["series"]), context.names)
+    settings = resolve(settings, {*names, *new["series"]})
+    with reading(folder.warehouse) as connection:
+        stored = vintages.versions(connection, series=_related(new, settings))
+    if len(earlier) and (seen := already_stored(new, earlier, content, context, corrects)).any():
+        if seen.all():
+            return unchanged(path.name, earlier)
+        new = new[~seen].reset_index(drop=True)
+    return ReadFile(
+        folder, settings, path, sha256, request, corrects, context, content, new, stored
+    )
 
-        validation = validate_figures(new, stored, settings, corrects)
-        validation.findings.extend(Finding(c.check, "warning", *c[1:]) for c in read.cautions)
-        refuse(path.name, validation, request.accept)
-        new = new.drop_duplicates(["vintage", *KEY])
-        met = set(new["series"])
-        context = _trimmed(context, met)
-        ingest_id = _short_hash(sha256, _as_hashed(given), *corrects, *sorted(met))
-        new, ids = _with_ids(new, ingest_id)
-        result = describe(path.name, read, validation, ids, settings)
-        if request.dry_run:
-            result.notes[:0] = what_was_read(read, settings)
-            return result
 
-        accepted = request.accept if validation.of("implausible") else ""
-        archived = _archive(folder, path, sha256)
-        with writing(folder.warehouse) as connection:
-            vintages.store(
-                connection,
-                new,
-                _short_hash(*ids.values(), length=16),
-                file_name=path.name,
-                sha256=sha256,
-                archive_path=archived.relative_to(folder.root).as_posix(),
-                reader=read.reader,
-                context=context.model_dump_json(),
-                notes=json.dumps(read.notes),
-                outcome="accepted" if accepted else "warnings" if validation.findings else "passed",
-                validation=json.dumps(validation.record()),
-                accepted=accepted,
-                corrects=",".join(corrects),
-            )
+def validate(file: ReadFile | Ingested) -> ValidFile | Ingested:
+    """Raises a DataError if the file is refused."""
+    if isinstance(file, Ingested):
+        return file
+    validation = validate_figures(file.new, file.stored, file.settings, file.corrects)
+    validation.findings.extend(Finding(c.check, "warning", *c[1:]) for c in file.reading.cautions)
+    refuse(file.path.name, validation, file.request.accept)
+    return ValidFile(file, validation)
+
+
+def store(valid: ValidFile | Ingested) -> Ingested:
+    """Archives the file and stores its vintages. A dry run only says what it would store."""
+    if isinstance(valid, Ingested):
+        return valid
+    file, validation = valid.file, valid.validation
+    folder, path, content = file.folder, file.path, file.reading
+    new = file.new.drop_duplicates(["vintage", *KEY])
+    met = set(new["series"])
+    context = _trimmed(file.context, met)
+    ingest_id = _short_hash(file.sha256, _as_hashed(context.given), *file.corrects, *sorted(met))
+    new, ids = _with_ids(new, ingest_id)
+    result = describe(path.name, content, validation, ids, file.settings)
+    if file.request.dry_run:
+        result.notes[:0] = what_was_read(content, file.settings)
+        return result
+
+    accepted = file.request.accept if validation.of("implausible") else ""
+    archived = _archive(folder, path, file.sha256)
+    with writing(folder.warehouse) as connection:
+        vintages.store(
+            connection,
+            new,
+            _short_hash(*ids.values(), length=16),
+            file_name=path.name,
+            sha256=file.sha256,
+            archive_path=archived.relative_to(folder.root).as_posix(),
+            reader=content.reader,
+            context=context.model_dump_json(),
+            notes=json.dumps(content.notes),
+            outcome="accepted" if accepted else "warnings" if validation.findings else "passed",
+            validation=json.dumps(validation.record()),
+            accepted=accepted,
+            corrects=",".join(file.corrects),
+        )
     result.outcome = "stored"
     return result
 
 
-def as_frame(read: Reading) -> pd.DataFrame:
+def as_frame(content: Reading) -> pd.DataFrame:
     """The figures, with a stand-in id for each vintage."""
     types = dict.fromkeys(Figure._fields, "str") | {
         "published": "datetime64[us]",
         "lasting": "bool",
     }
-    frame = pd.DataFrame(read.figures, columns=list(Figure._fields))
+    frame = pd.DataFrame(content.figures, columns=list(Figure._fields))
     frame = frame.astype(types | {"value": "float", "resolution": "float"})
     number = frame.groupby(["published", "source"]).ngroup()
     return frame.assign(vintage=NEW + number.astype("str"))
@@ -161,12 +212,12 @@ def _trimmed(context: Context, met: set[str]) -> Context:
 
 def _related(new: pd.DataFrame, settings: Settings) -> set[str]:
     """The file's series, and the sums and fellow parts that they are checked against."""
-    own = set(new["series"].unique())
-    related = set(own)
+    in_file = set(new["series"].unique())
+    related = set(in_file)
     for name, table in settings.series.items():
         if table.sum and table.parts.keys() <= settings.series.keys():
             family = {name, *table.parts, *leaves(settings, name)}
-            related |= family if family & own else set()
+            related |= family if family & in_file else set()
     return related
 
 
