@@ -235,10 +235,10 @@ class Project:
 
         `shift`, `set` and `scale` are the keys of a scenario, such as `shift={"gdp": -1}`.
         """
+        from tasks.explanation.sentences import reasons
         from tasks.forecast.forecast import forecast
         from tasks.forecast.notices import older_rules
         from tasks.ingest.waiting import waiting_notes
-        from tasks.words.reasons import reasons
 
         given = {"shift": shift, "set": set, "scale": scale}
         asked = {key: changes(key, own) for key, own in given.items() if own}
@@ -249,7 +249,7 @@ class Project:
         return with_notes(
             result.table,
             [*waiting_notes(self._folder), *lines(notices, inputs.settings)],
-            reasons=reasons(inputs.settings, result.table, result.stories),
+            reasons=reasons(inputs.settings, result.table, result.explanations),
         )
 
     @verb

@@ -3,6 +3,7 @@
 A period's season is the number of periods in its year. Its ordinal is year * season + position.
 """
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any, TypeVar
 
@@ -22,6 +23,20 @@ def split_period(period: str) -> tuple[int, int]:
 def period_text(season: int, ordinal: int) -> str:
     year, position = divmod(int(ordinal), season)
     return {1: f"{year}", 4: f"{year}Q{position + 1}", 12: f"{year}-{position + 1:02}"}[season]
+
+
+def spans(periods: Iterable[str]) -> str:
+    """Like "2020, 2027–2030". Of many quarters or months, the first and the last."""
+    ordered = sorted(set(periods))
+    if not all(map(str.isdigit, ordered)):
+        return ", ".join(ordered) if len(ordered) <= 4 else f"{ordered[0]}, …, {ordered[-1]}"
+    runs: list[list[str]] = []
+    for year in ordered:
+        if runs and int(year) == int(runs[-1][-1]) + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    return ", ".join(run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
 
 
 def months_ahead(first_month: int) -> int:

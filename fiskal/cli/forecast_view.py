@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fiskal.cli.output import MOST_ROWS, draw, emit, say, say_list
+from tasks.explanation.sentences import reasons
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
 from tasks.release.stored import open_release
 from tasks.words.language import ENGLISH, Words
 from tasks.words.messages import translated
 from tasks.words.notices import lines
-from tasks.words.reasons import reasons
 
 STEPS = ("measures", "judgement", "decision")  # with before_measures they add up to the value
 
@@ -29,7 +29,7 @@ def show_run(table: pd.DataFrame, form: str, project: Path) -> None:
     settings, words = release.settings, Words.of(release.settings.project)
     table = table.copy(deep=False)
     table.attrs["notes"] = lines(release.notices, settings)
-    table.attrs["reasons"] = reasons(settings, table, release.manifest["series"])
+    table.attrs["reasons"] = reasons(settings, table, release.explanations)
     say(form=form)
     _show(words, table, form)
     name = (

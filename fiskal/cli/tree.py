@@ -7,8 +7,8 @@ from rich.console import Console
 from rich.text import Text
 from rich.tree import Tree
 
-from fiskal.cli.tree_lines import Node, lines_of, shown
 from tasks.errors import listed
+from tasks.explanation.lines import Node, lines_of, shown
 from tasks.numbers import amount, count, exact
 from tasks.tables import printable
 

@@ -11,14 +11,12 @@ import pandas as pd
 from tasks.audit.bundle import unpacked
 from tasks.audit.legacy_manifest import retold
 from tasks.audit.record import Record, Rows, adoptions_in
-from tasks.engine.story import Story
 from tasks.errors import DataError, UsageError, did_you_mean
+from tasks.explanation import Explanation
+from tasks.explanation.lines import node_of
 from tasks.ingest.withdraw import find_vintage
 from tasks.project.folder import Folder
-from tasks.project.wording import Wording
 from tasks.release.stored import Release
-from tasks.words.auto import how_auto
-from tasks.words.language import Words
 from warehouse import releases, vintages
 from warehouse.connection import reading
 from warehouse.vintages import FIGURE, KEY
@@ -34,8 +32,8 @@ def explain(folder: Folder, release: Release, series: str, period: str | None) -
         return _from(release, release.versions(folder), Record.of(folder, release), series, period)
     with reading(folder.warehouse) as connection:
         figures = releases.lineage(connection, release.name, series)
-    stories = release.manifest["series"]
-    return _tree(release, stories, series, period, figures, adoptions_in(folder)), figures
+    explanations = release.explanations
+    return _tree(release, explanations, series, period, figures, adoptions_in(folder)), figures
 
 
 def explain_bundle(path: Path, series: str | None, period: str | None) -> Explained:
@@ -64,13 +62,14 @@ def _checked(release: Release, series: str, period: str | None) -> str:
 def _from(
     release: Release, versions: pd.DataFrame, record: Record | None, series: str, period: str
 ) -> Explained:
-    stories, known = release.manifest["series"], record or Record([], [], [], [])
+    explanations, known = release.explanations, record or Record([], [], [], [])
     if release.manifest["format"] == 1:
         again = retold(release, versions, series)
-        stories, known = again.stories, replace(known, figures=again.figures, inputs=again.inputs)
+        explanations = again.explanations
+        known = replace(known, figures=again.figures, inputs=again.inputs)
     figures = _lineage(release, versions, known, series)
     adoptions = record.adoptions if record else None
-    return _tree(release, stories, series, period, figures, adoptions), figures
+    return _tree(release, explanations, series, period, figures, adoptions), figures
 
 
 def _lineage(release: Release, versions: pd.DataFrame, record: Record, series: str) -> pd.DataFrame:
@@ -91,7 +90,7 @@ def _lineage(release: Release, versions: pd.DataFrame, record: Record, series: s
 
 def _tree(
     release: Release,
-    stories: dict[str, Story],
+    explanations: dict[str, Explanation],
     series: str,
     period: str,
     figures: pd.DataFrame,
@@ -101,19 +100,9 @@ def _tree(
     rows = {row["series"]: row for row in manifest["forecast"] if row["period"] == period}
 
     def node(name: str) -> dict[str, Any]:
-        story, table = dict(stories[name]), settings.series[name]
-        story["official_figures"] = story.pop("official")  # `official` is the forecast's column
-        story["members"] = [
-            own | {"value": own["values"].get(period), "weight": own["weights"].get(period, 0)}
-            for own in story["members"]
-        ]
-        if story["auto"]:
-            story["auto"] = story["auto"] | {"text": how_auto(Words.of(Wording()), settings, story)}
-        story["filled_from"] = {
-            total: settings.series[total].outside_series for total in story["filled_from"]
-        }
+        table, explained = settings.series[name], node_of(explanations[name], settings, period)
         parts = [{"sign": weight, **node(part)} for part, weight in table.parts.items()]
-        return {**rows[name], "label": settings.label(name), **story, "parts": parts}
+        return {**rows[name], "label": settings.label(name), **explained, "parts": parts}
 
     files = set(figures["sha256"])
     return {

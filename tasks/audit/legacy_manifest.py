@@ -1,7 +1,8 @@
 """What a release of format 1 did not record, worked out again by today's engine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isclose
+from typing import Any
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from tasks.audit.record import Rows
 from tasks.engine.family import series_behind, with_family
 from tasks.engine.lineage import used_figures
 from tasks.engine.replay import Plan, replay
-from tasks.engine.story import Story
+from tasks.explanation import Explanation
 from tasks.release.numbers import TOLERANCE
 from tasks.release.stored import Release
 from tasks.tables import records
@@ -19,7 +20,7 @@ from warehouse.vintages import KEY
 
 @dataclass(frozen=True)
 class Retold:
-    stories: dict[str, Story]
+    explanations: dict[str, Explanation]
     figures: Rows  # as in a `Record`
     inputs: Rows
 
@@ -27,21 +28,22 @@ class Retold:
 def retold(release: Release, versions: pd.DataFrame, series: str) -> Retold:
     """Of one series and its family. What the manifest says stands."""
     inputs = release.inputs(versions).only(with_family(release.settings, [series]))
-    now = replay(inputs, Plan(horizons=(), stories="brief")).stories
-    stories = {name: _completed(release.manifest["series"][name], now[name]) for name in now}
+    now = replay(inputs, Plan(horizons=(), stories="brief")).explanations
+    explanations = {name: _completed(release.manifest["series"][name], now[name]) for name in now}
     used = used_figures(inputs).figures[["vintage", *KEY, "current_round"]]
-    behind = series_behind(inputs.settings, stories)[series]
-    return Retold(stories, records(used), [{"series": series, "input_series": s} for s in behind])
-
-
-def _completed(told: Story, now: Story) -> Story:
-    """An official figure is traced only where it gives the published value; see the errata."""
-    values: dict[str, float] = next(
-        (m["values"] for m in told["members"] if m["member"] == OFFICIAL), {}
+    behind = series_behind(inputs.settings, explanations)[series]
+    return Retold(
+        explanations, records(used), [{"series": series, "input_series": s} for s in behind]
     )
+
+
+def _completed(stored: dict[str, Any], now: Explanation) -> Explanation:
+    """An official figure is traced only where it gives the published value; see the errata."""
+    members = Explanation.from_json(stored).members
+    published = next((member.values for member in members if member.member == OFFICIAL), {})
     official = {
         period: figure
-        for period, figure in now["official"].items()
-        if period in values and isclose(figure["used"], values[period], rel_tol=TOLERANCE)
+        for period, figure in now.official.items()
+        if period in published and isclose(figure.used, published[period], rel_tol=TOLERANCE)
     }
-    return now | {"official": official, "unused": []} | told
+    return Explanation.from_json(replace(now, official=official, unused=[]).to_json() | stored)

@@ -1,8 +1,8 @@
 """Which series a forecast rests on."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
+from tasks.explanation import Explanation
 from tasks.project.resolve import leaves, sums_in_order
 from tasks.project.settings import Settings
 
@@ -28,15 +28,15 @@ def with_family(settings: Settings, names: Iterable[str]) -> list[str]:
 
 
 def series_behind(
-    settings: Settings, stories: Mapping[str, Mapping[str, Any]]
+    settings: Settings, explanations: Mapping[str, Explanation]
 ) -> dict[str, set[str]]:
     """For each series, the stored series whose figures reach its forecast."""
     behind = {name: {name, *table.inputs} for name, table in settings.series.items()}
     sums = sums_in_order(settings)
     for name in sums:  # the inner first, whose filled years the outer ones build on
         parts = leaves(settings, name)
-        filled = [part for part in parts if name in stories[part]["filled_from"]]
-        decided = list(parts) if stories[name]["decisions"] else []
+        filled = [part for part in parts if name in explanations[part].filled_from]
+        decided = list(parts) if explanations[name].decisions else []
         if filled or decided:
             sources = {name, *settings.series[name].outside_series}
             sources.update(*(behind[part] for part in parts))

@@ -12,6 +12,7 @@ from models.method import PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.rounds import Rounds
 from tasks.engine.track import Facts, Piece, Track
+from tasks.explanation import Explanation
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Replay:
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: i for i, name in enumerate(self.names)}
+
+    @cached_property
+    def explanations(self) -> dict[str, Explanation]:
+        return {name: Explanation.from_json(story) for name, story in self.stories.items()}
 
     @property
     def periods(self) -> list[str]:

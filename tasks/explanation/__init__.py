@@ -16,6 +16,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from models.interface import Details, Floats
+from models.method import AUTO
 
 ByYear = dict[str, float]
 # Marks a field that a manifest leaves out while it is empty. Every new field needs the mark, so
@@ -206,6 +207,20 @@ class Explanation:
         """The years that are computed and not published, by how they were computed."""
         fills = {"retropolated": self.retropolated, "provisional_split": self.provisional_split}
         return {basis: years for basis, years in fills.items() if years}
+
+    @property
+    def opinions(self) -> list[Judgement]:
+        """The judgements, then the decisions."""
+        return [*self.judgements, *self.decisions]
+
+    @property
+    def clipped(self) -> list[str]:
+        """The periods that a member with a share in the budget has not taken as they are."""
+        members = (member for member in self.members if member.weight)
+        periods = {period for member in members for period in member.details.get("clipped", ())}
+        if self.auto:
+            periods.update(self.set_aside.get(AUTO, ()))
+        return sorted(periods)
 
     def to_json(self) -> dict[str, Any]:
         return dict(plain(self))

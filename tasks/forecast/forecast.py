@@ -13,8 +13,8 @@ from tasks.engine.lineage import Used, used_figures
 from tasks.engine.realtime import replay_in_real_time
 from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
 from tasks.engine.rounds import HORIZONS
-from tasks.engine.story import Story
 from tasks.errors import DataError, UsageError
+from tasks.explanation import Explanation
 from tasks.forecast.input_checks import check_inputs
 from tasks.forecast.notices import notices_of
 from tasks.forecast.scenarios import as_flags, under_scenario, unknown_measures, unmoved
@@ -35,7 +35,7 @@ MOST_FAILURES_SHOWN = 10
 class Forecast:
     table: pd.DataFrame
     notices: list[Notice]
-    stories: Mapping[str, Story] = field(default_factory=dict)
+    explanations: Mapping[str, Explanation] = field(default_factory=dict)
 
 
 def forecast(
@@ -74,7 +74,7 @@ def forecast(
     return Forecast(
         table[table["series"].isin(names)].reset_index(drop=True),
         by_urgency(notices),
-        result.stories,
+        result.explanations,
     )
 
 
@@ -119,7 +119,7 @@ def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> s
     settings, track = inputs.settings, result.tracks[PROJECT]
     _require_links(result, settings)
     # A later year than those that the guard judges may be empty.
-    last = np.array([result.stories[name]["round"] for name in result.names]) + len(HORIZONS) - 1
+    last = np.array([result.explanations[name].round for name in result.names]) + len(HORIZONS) - 1
     judged = np.array(result.periods, dtype=int) <= last[:, None]
     failed = ~track.ok[:, -1] | (np.isnan(result.published) & judged).any(axis=1)
     lacking = {
@@ -136,7 +136,7 @@ def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> s
         )
         if not table.sum and (not allowed or lacking >= set(names)):
             reason = track.failure[result.index[name], -1] or f"nothing gives {inputs.year - 1}"
-            if not result.stories[name]["last_actual"]:
+            if not result.explanations[name].last_actual:
                 reason = f"it has no actuals published by {inputs.as_of}"
                 if inputs.shelf.of([name]).is_kind(*OFFICIAL_KINDS).any():
                     reason += ". If the tax is new, ingest an actual of 0 for the last accounts"
@@ -153,11 +153,11 @@ def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> s
 
 def _require_links(result: Replay, settings: Settings) -> None:
     for name, table in settings.series.items():
-        story = result.stories[name]
+        explanation = result.explanations[name]
         for year in map(str, table.link_years):
             if (
-                year <= story["last_actual"][:4]
-                and year not in story["links"]
+                year <= explanation.last_actual[:4]
+                and year not in explanation.links
                 and table.link[int(year)] is None
             ):
                 raise DataError(

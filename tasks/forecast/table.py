@@ -8,19 +8,14 @@ from models.uncertainty.intervals import FEWEST_ERRORS
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Replay
 from tasks.engine.rounds import roles
-from tasks.engine.story import Story
+from tasks.explanation import Explanation
+from tasks.explanation.lines import notes
 
 BOUNDS = ("lower80", "upper80", "lower95", "upper95")
 TABLE_METHODS = (PROJECT, MODELS_ALONE)
 EMPTY = "empty: the method gives no sound forecast so far ahead"
 NO_RANGE = "too few past errors for a range"
 CAUTIOUS = "cautious range: too few past errors"
-NOWCAST_NOTES = {
-    "official": "the office's own draft or estimate",
-    "other members": "from the members other than official",
-    "last budget": "last year's budget",
-    "growth": "the last actual, continued by growth",
-}
 
 
 def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
@@ -46,12 +41,12 @@ def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
         CAUTIOUS,
     )
     cells = zip(np.isnan(value).tolist(), closed.tolist(), few.tolist(), strict=True)
-    notes = [
+    remarks = [
         f"missing: {reason}"
         if reason
         else EMPTY
         if empty
-        else _note(result.stories.get(name), period, known, caveat)
+        else _note(result.explanations.get(name), period, known, caveat)
         for name, reason in zip(names, failure, strict=True)
         for period, (empty, known, caveat) in zip(periods, cells, strict=False)
     ]
@@ -68,7 +63,7 @@ def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
             "before_measures": column(track.value) - effect,
             "measures": effect,
             "official": column(facts.official_shown),
-            "note": notes,
+            "note": remarks,
             "judgement": judgement,
             "decision": column(facts.decision),
             "models": column(result.tracks[MODELS_ALONE].value),
@@ -77,33 +72,9 @@ def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
     ).astype({"method": "str", "chosen": "str"})
 
 
-def _note(story: Story | None, period: str, closed: bool, caveat: str) -> str:
-    if not story:
+def _note(explanation: Explanation | None, period: str, closed: bool, caveat: str) -> str:
+    if not explanation:
         return ""
     if closed:
-        return "provisional split" if period in story["provisional_split"] else "actual"
-    notes = []
-    if story["provisional_split"]:
-        notes.append(f"provisional split after {story['last_actual']}")
-    elif story["lagging"] and story["last_actual"]:
-        notes.append(f"lagging: actuals to {story['last_actual']}")
-    if years := story["retropolated"]:
-        notes.append(f"retropolated to {max(years)}")
-    if story["official"].get(period, {}).get("corrected"):
-        kind = story["official"][period]["kind"]
-        notes.append(f"the {kind}, corrected by the actuals to {story['last_actual']}")
-    elif period == str(story["round"]) and story["nowcast_from"] in NOWCAST_NOTES:
-        notes.append(NOWCAST_NOTES[story["nowcast_from"]])
-    elif period == str(story["round"]) and story["received"]:
-        notes.append(f"receipts to {max(story['received'])}")
-    if period in story["grown"]:
-        notes.append("official grown from its last figure")
-    for kind in ("judgement", "decision"):
-        notes += [
-            f"{kind}: {own['reason']}" for own in story[f"{kind}s"] if own["period"] == period
-        ]
-    if total := story["decided_by"].get(period):
-        notes.append(f"its share of the decision on {total}")
-    if caveat:
-        notes.append(caveat)
-    return "; ".join(notes)
+        return "provisional split" if period in explanation.provisional_split else "actual"
+    return "; ".join(filter(None, [*notes(explanation, period), caveat]))

@@ -1,6 +1,6 @@
 """Names every stored figure of a forecast year that has not entered the forecast, and says why."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -10,22 +10,8 @@ from tasks.engine.replay import Replay
 from tasks.engine.select.rates import RATE_KINDS
 from tasks.figures import counting
 from tasks.kinds import ACTUAL, DECISION, FORECAST, JUDGEMENT, MEASURE, OFFICIAL_KINDS
-from tasks.periods import fiscal_year
+from tasks.periods import fiscal_year, spans
 from tasks.words.notices import Notice
-
-
-def spans(periods: Iterable[str]) -> str:
-    """Like "2020, 2027–2030". Of many quarters or months, the first and the last."""
-    own = sorted(set(periods))
-    if not all(map(str.isdigit, own)):
-        return ", ".join(own) if len(own) <= 4 else f"{own[0]}, …, {own[-1]}"
-    runs: list[list[str]] = []
-    for year in own:
-        if runs and int(year) == int(runs[-1][-1]) + 1:
-            runs[-1].append(year)
-        else:
-            runs.append([year])
-    return ", ".join(run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
 
 
 def unused_notices(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notice]:
@@ -43,9 +29,9 @@ def unused_notices(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[N
     figures = inputs.figures
     ahead = set(figures.loc[(figures["kind"] == FORECAST), "series"].unique())
     for name, table in inputs.settings.series.items():
-        story = result.stories[name]
+        explanation = result.explanations[name]
         for driver in dict.fromkeys((*table.drivers, table.base)):
-            if driver in ahead and driver not in story["reads"] and story["members"]:
+            if driver in ahead and driver not in explanation.reads and explanation.members:
                 code = "unused_base" if driver == table.base else "unused_driver"
                 found.append(Notice(code, name, {"driver": driver}))
     return found
@@ -54,10 +40,10 @@ def unused_notices(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[N
 def _official(inputs: Inputs, result: Replay) -> Iterator[tuple[str, ...]]:
     shown = set(result.periods)
     for name in inputs.settings.series:
-        for own in result.stories[name]["unused"]:
-            if own["period"] in shown:
-                why = "other_draft" if own.get("instead") == "draft" else own["why"]
-                yield name, own["period"], why, own["kind"], ""
+        for figure in result.explanations[name].unused:
+            if figure.period in shown:
+                why = "other_draft" if figure.instead == "draft" else figure.why
+                yield name, figure.period, why, figure.kind, ""
 
 
 def _others(inputs: Inputs, result: Replay, used: pd.DataFrame) -> Iterator[tuple[str, ...]]:
@@ -84,8 +70,8 @@ def _others(inputs: Inputs, result: Replay, used: pd.DataFrame) -> Iterator[tupl
 
 
 def _of_a_tax(inputs: Inputs, result: Replay, row: Any, drives: bool) -> str:
-    table, story = inputs.settings.series[row.series], result.stories[row.series]
-    if str(row.year) < story["open_from"]:
+    table, explanation = inputs.settings.series[row.series], result.explanations[row.series]
+    if str(row.year) < explanation.open_from:
         return ""  # no forecast year any more
     if row.kind == ACTUAL:
         return "late" if row.season == inputs.seasons[row.series] else "frequency"
@@ -98,6 +84,10 @@ def _of_a_tax(inputs: Inputs, result: Replay, row: Any, drives: bool) -> str:
             else "optional" * (row.name in inputs.settings.project.optional_measures)
         )
     if row.kind in (JUDGEMENT, DECISION):
-        counts = [own["reason"] for own in story[f"{row.kind}s"] if own["period"] == row.period]
+        counts = [
+            entry.reason
+            for entry in explanation.opinions
+            if (entry.kind, entry.period) == (row.kind, row.period)
+        ]
         return "" if row.name in counts else "replaced" if counts else "opinion"
     return "" if drives else "kind"

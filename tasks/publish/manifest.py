@@ -46,7 +46,7 @@ def manifest_of(contents: Contents, run: dict[str, str], files: dict[str, str]) 
         "forecast": records(contents.computed.forecast),
         "scenarios": records(contents.computed.scenarios),
         "changes": [change.record() for change in contents.changes],
-        "series": contents.stories,
+        "series": {name: series.to_json() for name, series in contents.explanations.items()},
         "checks": contents.checks,
         "warnings": records(contents.warnings),
         "settings": candidate.settings,

@@ -63,7 +63,7 @@ def _clear_leftovers(folder: Folder) -> None:
 
 
 def _lineage(contents: Contents) -> dict[str, pd.DataFrame]:
-    behind = series_behind(contents.settings, contents.stories)
+    behind = series_behind(contents.settings, contents.explanations)
     pairs = [(name, source) for name, sources in behind.items() for source in sorted(sources)]
     return {
         "release_vintages": contents.vintages[["vintage"]],

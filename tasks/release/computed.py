@@ -70,8 +70,8 @@ class Computed:
             for i, p, v in zip(s.tolist(), periods, actual[s, y].tolist(), strict=True)
         ]
         for name in names:
-            for basis in ("retropolated", "provisional_split"):
-                rows += [(name, p, v, basis) for p, v in self.result.stories[name][basis].items()]
+            for basis, years in self.result.explanations[name].fills.items():
+                rows += [(name, year, value, basis) for year, value in years.items()]
         table = pd.DataFrame(rows, columns=["series", "period", "value", "basis"])
         return table.sort_values("period", kind="stable", ignore_index=True)
 

@@ -9,9 +9,9 @@ import pandas as pd
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper
 from tasks.engine.select.calendar import years_with_actuals
-from tasks.engine.story import Story
 from tasks.errors import FiskalError
 from tasks.evaluate.accuracy import accuracy_table
+from tasks.explanation import Explanation
 from tasks.figures import TABLE
 from tasks.forecast.notices import notices_of, older_rules
 from tasks.forecast.scenarios import unknown_measures
@@ -58,8 +58,8 @@ class Contents:
         return any(notice.provisional for notice in self.notices)
 
     @property
-    def stories(self) -> dict[str, Story]:
-        return {name: self.computed.result.stories[name] for name in self.settings.series}
+    def explanations(self) -> dict[str, Explanation]:
+        return {name: self.computed.result.explanations[name] for name in self.settings.series}
 
     @property
     def figures(self) -> pd.DataFrame:

@@ -14,8 +14,8 @@ from tasks.engine.pinning import select
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.engine.rules import rules_of
 from tasks.errors import DataError, listed
-from tasks.forecast.unused import spans
 from tasks.kinds import DECISION, JUDGEMENT, MEASURE
+from tasks.periods import spans
 from tasks.project.folder import Folder
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings

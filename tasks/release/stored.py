@@ -15,6 +15,7 @@ from models.fitting.parameter_cache import Kept
 from models.guard import MIN_ACTUALS
 from tasks.engine.inputs import RELEASED, Inputs
 from tasks.errors import DataError, UsageError, listed
+from tasks.explanation import Explanation
 from tasks.files import hash_fault
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
@@ -68,6 +69,10 @@ class Release:
     @property
     def forecast(self) -> pd.DataFrame:
         return table_of(self.manifest["forecast"])
+
+    @cached_property
+    def explanations(self) -> dict[str, Explanation]:
+        return {name: Explanation.from_json(s) for name, s in self.manifest["series"].items()}
 
     @property
     def notices(self) -> list[Notice]:

@@ -1,13 +1,12 @@
 """The report's section on one series."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from models.interface import Floats
-from models.method import AUTO, OFFICIAL, PROJECT
+from models.method import OFFICIAL, PROJECT
 from tasks.engine.rounds import BUDGET
-from tasks.forecast.unused import spans
+from tasks.explanation.sentences import facts
 from tasks.present.pages import marks
 from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart
@@ -34,40 +33,16 @@ class Section:
 
 
 def section(outline: Outline, item: Item) -> Section:
+    received = outline.money(item, sum(item.explanation.received.values()))
     return Section(
         item,
-        [*origin(outline, item), *_facts(outline, item)],
+        [*origin(outline, item), *facts(outline.words, item.explanation, outline.year, received)],
         [Point(opinion_text(outline, own)) for own in opinions_on(item)[:MOST_MEASURES]]
         + points(outline, (n for n in outline.notices if n.series == item.name and plain(n))),
         [chart for chart in (_fan(outline, item), _errors(outline, item)) if chart],
         _paths(outline, item),
         track_record(outline, item),
     )
-
-
-def _clipped(item: Item) -> list[str]:
-    """The years that a member with a share in the forecast has not taken as they are."""
-    members = (m for m in item.story["members"] if m["weight"])
-    years = {year for member in members for year in member["details"].get("clipped", ())}
-    if item.story[AUTO]:
-        years.update(item.story["set_aside"].get(AUTO, ()))
-    return sorted(years)
-
-
-def _facts(outline: Outline, item: Item) -> Iterator[str]:
-    words, story = outline.words, item.story
-    if story["season"] > 1:
-        yield words("text.quarterly" if story["season"] == 4 else "text.monthly")
-    if received := story["received"]:
-        periods = " – ".join(sorted({min(received), max(received)}))
-        amount = outline.money(item, sum(received.values()))
-        yield words("text.received", periods=periods, amount=amount)
-    if story["nowcast_from"] and story["round"] == outline.year - 1:
-        yield words(f"text.nowcast_{story['nowcast_from']}".replace(" ", "_"))
-    if story["grown"] and str(outline.year) not in story["grown"]:  # else it has been said
-        yield words("text.grown", years=spans(story["grown"]))
-    if clipped := _clipped(item):
-        yield words("text.clipped", years=words.listed(clipped))
 
 
 def _paths(outline: Outline, item: Item) -> Table:
@@ -98,7 +73,7 @@ def _fan(outline: Outline, item: Item) -> Chart | None:
     paths, actuals = item.paths, recent(item.history.actuals)
     marked = {basis: recent(values) for basis, values in item.history.fills.items()}
     past = recent(item.history.values)
-    marked["clipped"] = {year: past[year] for year in _clipped(item) if year in past}
+    marked["clipped"] = {year: past[year] for year in item.explanation.clipped if year in past}
     traces = [
         Trace(words("role.actual"), marks.ACTUAL, actuals),
         Trace(words("word.forecast"), marks.FORECAST, ahead(paths["value"])),

@@ -67,10 +67,10 @@ def weights_chart(words: Words, test: Backtest, name: str) -> Chart | None:
     first, last = test.window.first or 0, test.window.last or test.inputs.year
     traces = [
         Trace(
-            member["member"],
+            member.member,
             pen,
-            {y: 100 * w for y, w in member["past_weights"].items() if first <= int(y) <= last},
+            {y: 100 * w for y, w in member.past_weights.items() if first <= int(y) <= last},
         )
-        for member, pen in zip(test.result.stories[name]["members"], marks.RIVALS, strict=False)
+        for member, pen in zip(test.result.explanations[name].members, marks.RIVALS, strict=False)
     ]
     return time_chart(words, words("study.weights"), words("study.of_budget"), traces, 1)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 
 from tasks.engine.rounds import BUDGET
+from tasks.explanation import sentences
 from tasks.kinds import DECISION
 from tasks.present.views.assumptions import Assumptions, Opinion, Origin, Path, Rate
 from tasks.present.views.outline import Item, Outline
-from tasks.words import reasons
 
 MOST_NAMED = 3
 
@@ -36,7 +36,7 @@ def assumed(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
 def opinion_text(outline: Outline, opinion: Opinion) -> str:
     words, item = outline.words, opinion.item
     amount = outline.money(item, opinion.value, signed=opinion.kind != DECISION)
-    said = reasons.opinion(words, opinion.kind, item.label, opinion._asdict(), amount)
+    said = sentences.opinion(words, item.label, opinion.entry, amount)
     if opinion.kind == DECISION and opinion.period in outline.periods:
         value, gap = (outline.by_year(item.paths[k])[opinion.period] for k in ("value", DECISION))
         if not math.isclose(value, opinion.value):
@@ -74,7 +74,7 @@ def _measures(outline: Outline) -> Iterator[str]:
         (effect.get(year, 0.0) - effect.get(before, 0.0), name, item)
         for item in outline.items.values()
         if not item.parts
-        for name, effect in item.story["measures"].items()
+        for name, effect in item.explanation.measures.items()
     ]
     for change, name, item in sorted(changes, key=lambda own: -abs(own[0])):
         if round(change, item.decimals):
@@ -86,13 +86,13 @@ def _official(outline: Outline, taxes: Sequence[Item]) -> Iterator[str]:
     """Each figure for the budget year with its second opinion, and the carried ones together."""
     words, carried = outline.words, []
     for item in taxes:
-        if not (told := item.story["official"].get(str(outline.year))):
+        if not (figure := item.explanation.official.get(str(outline.year))):
             carried.append(item.label)
             continue
-        amount, origin = outline.money(item, told["value"]), Origin.of(told).text(words)
+        amount, origin = outline.money(item, figure.value), Origin.of(figure).text(words)
         said = [words("assumed.official", series=item.label, amount=amount, origin=origin)]
-        if told["corrected"]:
-            said.append(words("assumed.corrected", amount=outline.money(item, told["used"])))
+        if figure.corrected:
+            said.append(words("assumed.corrected", amount=outline.money(item, figure.used)))
         if math.isfinite(models := item.paths["models"][BUDGET]):
             said.append(words("origin.models", amount=outline.money(item, models)))
         yield " ".join(said)

@@ -62,7 +62,7 @@ def _measures(outline: Outline) -> Table:
         )
         for item in outline.items.values()
         if not item.parts
-        for name, effect in item.story["measures"].items()
+        for name, effect in item.explanation.measures.items()
     ]
     head = [*words.heads("measure_name", "revenue", "unit"), *outline.periods]
     return Table(head, rows, words("line.measures"))
@@ -92,24 +92,24 @@ def _official(outline: Outline) -> Table:
     """Those that entered a forecast, each with its second opinion. The budget year's are first."""
     words, year = outline.words, str(outline.year)
     entered = [
-        (period, item, told)
+        (period, item, figure)
         for item in outline.by_size
-        for period, told in item.story["official"].items()
+        for period, figure in item.explanation.official.items()
         if period in outline.periods
     ]
     rows = [
         Row(
             [
                 outline.first_cell(item),
-                words.term("kind", told["kind"]),
+                words.term("kind", figure.kind),
                 period,
-                Origin.of(told).text(words),
+                Origin.of(figure).text(words),
                 *item.numbers(
-                    [told["value"], told["used"], outline.by_year(item.paths["models"])[period]]
+                    [figure.value, figure.used, outline.by_year(item.paths["models"])[period]]
                 ),
             ]
         )
-        for period, item, told in sorted(entered, key=lambda own: own[0] != year)
+        for period, item, figure in sorted(entered, key=lambda own: own[0] != year)
     ]
     head = words.heads("revenue", "kind", "year", "source", "value", "counts_as", "line.models")
     note = f"{words('text.amounts', unit=outline.unit)} {words('text.counts_as')}"

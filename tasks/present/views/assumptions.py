@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from tasks.kinds import DECISION, JUDGEMENT
+from tasks import explanation
 from tasks.present.views.outline import Item, Outline
 from tasks.words.language import Words
 
@@ -16,8 +16,8 @@ class Origin(NamedTuple):
     published: date
 
     @classmethod
-    def of(cls, told: Mapping[str, str]) -> "Origin":
-        return cls(told["source"], date.fromisoformat(told["published"]))
+    def of(cls, stored: explanation.Origin) -> "Origin":
+        return cls(stored.source, stored.published)
 
     def text(self, words: Words) -> str:
         return f"{self.source}, {words.day(self.published)}"
@@ -32,11 +32,11 @@ class Path:
     ahead: set[str]  # the years that a scenario changes
     origins: dict[str, Origin]
 
-    def join(self, values: Mapping[str, float], told: Mapping[str, Any]) -> None:
+    def join(self, values: Mapping[str, float], used: explanation.Base | explanation.Rate) -> None:
         """Taxes with other last actuals or lags need other years of it."""
         self.values.update(values)
-        self.ahead.update(told["ahead"])
-        self.origins.update({year: Origin.of(own) for year, own in told["origins"].items()})
+        self.ahead.update(used.ahead)
+        self.origins.update({year: Origin.of(origin) for year, origin in used.origins.items()})
 
     def origin_text(self, words: Words, years: Iterable[str]) -> str:
         texts = (
@@ -94,6 +94,7 @@ class Opinion(NamedTuple):
     reason: str
     lasting: bool
     published: date
+    entry: explanation.Judgement
 
 
 class Assumptions:
@@ -104,33 +105,22 @@ class Assumptions:
         self.rate_of: dict[str, Rate] = {}  # by tax
         self.opinions: list[Opinion] = []  # those on large series first
         for item in outline.by_size:
-            if told := item.story["base"]:
-                base = self.bases.setdefault(told["name"], Path(told["name"], {}, set(), {}))
-                base.join(told["growth"], told)
-                self.ties[item.name] = Tie(
-                    base, told["elasticity"], told["lag"], int(told["first"])
-                )
-            if told := item.story["rate"]:
-                new = Rate(told["name"], {}, set(), {}, told["unit"] == "%")
-                self.rate_of[item.name] = self.rates.setdefault(new.name, new)
-                self.rates[new.name].join(told["values"], told)
+            if base := item.explanation.base:
+                path = self.bases.setdefault(base.name, Path(base.name, {}, set(), {}))
+                path.join(base.growth, base)
+                self.ties[item.name] = Tie(path, base.elasticity, base.lag, int(base.first))
+            if rate := item.explanation.rate:
+                new = Rate(rate.name, {}, set(), {}, rate.unit == "%")
+                self.rate_of[item.name] = self.rates.setdefault(rate.name, new)
+                self.rates[rate.name].join(rate.values, rate)
             self.opinions += opinions_on(item)
         self.drivers = _driver_forecasts(outline, self.bases)
 
 
 def opinions_on(item: Item) -> list[Opinion]:
     return [
-        Opinion(
-            kind,
-            item,
-            told["period"],
-            told["value"],
-            told["reason"],
-            told["lasting"],
-            date.fromisoformat(told["published"]),
-        )
-        for kind in (DECISION, JUDGEMENT)
-        for told in item.story[f"{kind}s"]
+        Opinion(e.kind, item, e.period, e.value, e.reason, e.lasting, e.published, e)
+        for e in (*item.explanation.decisions, *item.explanation.judgements)
     ]
 
 

@@ -12,7 +12,7 @@ NEWEST = 3  # periods of each series and kind, where not all changed figures fit
 
 def scenario_text(outline: Outline, scenario: Scenario) -> str:
     words, said = outline.words, []
-    rates = {item.story["rate"]["name"] for item in outline.items.values() if item.story["rate"]}
+    rates = {rate.name for item in outline.items.values() if (rate := item.explanation.rate)}
     changes: list[tuple[str, Mapping[str, float | dict[str, float]]]] = [
         ("shift", scenario.shift),
         ("set", {**scenario.replace, **scenario.set}),

@@ -25,7 +25,8 @@ def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[st
 
 
 def _own(outline: Outline, item: Item, levers: set[str]) -> Iterator[tuple[str, str]]:
-    indicators = levers.intersection(item.reads) - {(item.story["base"] or {}).get("name")}
+    base = item.explanation.base
+    indicators = levers.intersection(item.reads) - ({base.name} if base else set())
     for h, year in enumerate(outline.periods):
         if outline.closed(item, h):
             yield year, "actual"

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from tasks.engine.replay import Replay
-from tasks.engine.story import by_year
-
-FILLS = ("retropolated", "provisional_split")
+from tasks.explanation import by_year
 
 
 @dataclass(frozen=True)
@@ -16,8 +14,7 @@ class History:
     @classmethod
     def of(cls, result: Replay, name: str, start: int) -> "History":
         actuals = by_year(result.facts.actual[result.index[name], -1], start)
-        story = result.stories[name]
-        return cls(actuals, {basis: story[basis] for basis in FILLS if story[basis]})
+        return cls(actuals, result.explanations[name].fills)
 
     @property
     def values(self) -> dict[str, float]:

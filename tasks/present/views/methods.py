@@ -29,11 +29,11 @@ def methods_table(outline: Outline, items: Sequence[Item]) -> Table:
 def members_table(outline: Outline, items: Sequence[Item]) -> Table:
     words, rows = outline.words, []
     for item in items:
-        for member in item.story["members"]:
-            if member["weight"] or any(member["weights"].values()):
-                values = item.numbers(member["values"].get(p, math.nan) for p in outline.periods)
-                weight = percent(100 * member["weight"])
-                rows.append(Row([item.label, item.unit, member["member"], weight, *values]))
+        for member in item.explanation.members:
+            if member.weight or any(member.weights.values()):
+                values = item.numbers(member.values.get(p, math.nan) for p in outline.periods)
+                weight = percent(100 * member.weight)
+                rows.append(Row([item.label, item.unit, member.member, weight, *values]))
     head = [*words.heads("series", "unit", "member", "weight"), *outline.year_heads]
     return Table(head, rows, words("title.members"), words("text.members"))
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from models.method import OFFICIAL, PROJECT
 from tasks.engine.rounds import BUDGET
+from tasks.explanation.sentences import behind_official, breaks, came_about
 from tasks.present.views.outline import Item, Outline
-from tasks.words.reasons import behind_official, came_about
 
 MOST_PARTS = 8
 AMENDMENTS = ("measures", "judgement", "decision")
@@ -16,10 +16,10 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
     if item.parts:
         yield words("text.parts", parts=_terms(outline, item))
     elif item.members:
-        yield came_about(words, outline.settings, item.name, item.story, str(outline.year))
-    if rate := item.story["rate"]:
-        yield words("origin.rate", name=outline.label(rate["name"]))
-    decided_by = item.story["decided_by"].get(str(outline.year))
+        yield came_about(words, outline.settings, item.name, item.explanation, str(outline.year))
+    if rate := item.explanation.rate:
+        yield words("origin.rate", name=outline.label(rate.name))
+    decided_by = item.explanation.decided_by.get(str(outline.year))
     for key in AMENDMENTS:
         if abs(item.paths[key][BUDGET]) > 0:
             amount = outline.money(item, item.paths[key][BUDGET], signed=True)
@@ -29,12 +29,9 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
                 yield words(f"origin.{key}", amount=amount)
     if item.has_second_opinion:
         yield words("origin.models", amount=outline.money(item, item.paths["models"][BUDGET]))
-    if models := behind_official(words, outline.settings, item.story):
+    if models := behind_official(words, outline.settings, item.explanation):
         yield models
-    for year, factor in item.story["links"].items():
-        yield words("origin.link", year=year, factor=words.exact(factor))
-    if start := item.story["start"]:
-        yield words("origin.start", year=start)
+    yield from breaks(words, item.explanation)
 
 
 def _terms(outline: Outline, item: Item) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from models.interface import Floats
 from models.method import AUTO, OFFICIAL
 from tasks.engine.rounds import BUDGET
-from tasks.engine.story import Story
+from tasks.explanation import Explanation
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.history import History
 from tasks.present.views.ranking import Place, foremost, tree
@@ -41,7 +41,7 @@ class Item:
     paths: dict[str, Floats]  # the forecast table's numbers, and `auto`
     scenarios: dict[str, Floats]
     history: History
-    story: Story
+    explanation: Explanation
 
     @property
     def name(self) -> str:
@@ -58,7 +58,7 @@ class Item:
     @property
     def members(self) -> dict[str, float]:
         """Those with a share in the budget, and that share."""
-        return {own["member"]: own["weight"] for own in self.story["members"] if own["weight"]}
+        return self.explanation.shares
 
     @property
     def rests_on_official(self) -> bool:
@@ -67,7 +67,7 @@ class Item:
     @property
     def reads(self) -> list[str]:
         """The base and the drivers that its models have used."""
-        return list(self.story["reads"])
+        return list(self.explanation.reads)
 
     @property
     def full_method(self) -> str:
@@ -144,7 +144,7 @@ class Outline:
                 {key: values[i] for key, values in paths.items()},
                 {key: values[i] for key, values in scenarios.items()},
                 History.of(computed.result, name, computed.inputs.start),
-                computed.result.stories[name],
+                computed.result.explanations[name],
             )
 
     @cached_property
@@ -174,7 +174,7 @@ class Outline:
     def breaks(self, item: Item) -> dict[str, float]:
         """Its first actual under each new definition, of its own or of a part."""
         parts = (self.items[name] for name in leaves(self.settings, item.name))
-        years = {year for part in parts for year in part.story["links"]}
+        years = {year for part in parts for year in part.explanation.links}
         return {year: value for year, value in item.history.actuals.items() if year in years}
 
     def apart(self, item: Item, figure: Callable[[Item], float]) -> bool:
@@ -275,7 +275,7 @@ class Outline:
         """The number before measures, each measure, judgement and decision. They add up."""
         effects: dict[str, Floats] = {}
         for leaf, sign in leaves(self.settings, item.name).items():  # a sum has those of its parts
-            for name, effect in self.items[leaf].story["measures"].items():
+            for name, effect in self.items[leaf].explanation.measures.items():
                 path = sign * np.array([effect.get(period, 0.0) for period in self.periods])
                 effects[name] = effects.get(name, 0) + path
         total = item.paths["measures"]

@@ -99,7 +99,7 @@ class World:
         self.rows, self.rules = rows, rules
         self.inputs = inputs_of(rows, TOML.format(rules=rules))
         self.used, computed = used_figures(self.inputs), compute(self.inputs)
-        self.behind = series_behind(self.inputs.settings, computed.result.stories)
+        self.behind = series_behind(self.inputs.settings, computed.result.explanations)
         self.tables = {name: parsed(data) for name, data in files_of(computed).items()}
 
     def lineage(self, series):

@@ -4,6 +4,8 @@ import openpyxl
 import pytest
 
 from models.registry import MODELS
+from tasks.explanation import Explanation, Member
+from tasks.explanation.sentences import came_about
 from tasks.present.views.briefing import Briefing
 from tasks.present.views.comparisons import scenario_text
 from tasks.present.views.origin import origin
@@ -13,7 +15,6 @@ from tasks.present.workbook import write_workbook
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings
 from tasks.words.language import ENGLISH
-from tasks.words.reasons import came_about
 from tests import projects
 from tests.projects import TODAY
 from tests.tasks.present.browser import swiss
@@ -80,14 +81,9 @@ def test_a_tax_says_what_auto_did(briefing):
 
 @pytest.mark.parametrize("member", [*MODELS, "log(arima)", "rhw(k=inf)", "log(rhw(k=inf))"])
 def test_every_model_has_plain_words(member):
-    story = {
-        "members": [{"member": member, "weight": 1}],
-        "official": {},
-        "grown": [],
-        "auto": None,
-    }
+    explanation = Explanation(members=[Member(member=member, weight=1)])
     settings = Settings.model_validate({"series": {"a": {}}})
-    assert "(" not in came_about(ENGLISH, settings, "a", story, "2027")
+    assert "(" not in came_about(ENGLISH, settings, "a", explanation, "2027")
 
 
 def test_a_totals_own_budget_is_marked_and_last_years_release_gives_the_plan(tmp_path):

@@ -93,7 +93,7 @@ def test_scenarios_changes_outturns_and_receipts(report, monitoring):
     [(label, _, year, release, adopted, actual, error)] = rows_of(page, "#adopted")
     assert (label, year, release, actual) == ("Stamp duty", "2025", "2025-v1", "2'200.0")
     assert error == f"{100 * (1 - float(adopted.replace(chr(39), '')) / 2200):+.1f}%"
-    received = sum(monitoring.stories["vat"]["received"].values())
+    received = sum(monitoring.explanations["vat"].received.values())
     assert f"Receipts so far, 2026Q1 – 2026Q2: {swiss(received)}" in page.inner_text("#series")
 
 

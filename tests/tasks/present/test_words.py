@@ -10,7 +10,7 @@ from models.interface import Sample
 from models.registry import MODELS
 from models.statistics.inference import Outcome
 from tasks.evaluate.significance import verdict
-from tasks.forecast.table import NOWCAST_NOTES
+from tasks.explanation.lines import NOWCAST_NOTES
 from tasks.present.views.table import decimals_for
 from tasks.release.diff import CAUSES
 from tasks.words.language import Words, texts_of
