@@ -100,28 +100,38 @@ class Project:
         self,
         series: str,
         year: int,
-        value: float,
+        value: float | str,
         *,
-        kind: Literal["draft", "judgement", "decision", "measure"],
+        kind: str,
         reason: str,
+        name: str = "",
         published: Day = None,
         lasting: bool = False,
         unit: str | None = None,
         accept: str = "",
     ) -> pd.DataFrame:
-        """Store one figure as a vintage. Returns it as `ingest` does."""
-        from tasks.ingest.entry import Entry, enter
+        """Store one figure of any kind but `actual`. Returns it as `ingest` does."""
+        from tasks.ingest.entry.figure import Entry
+        from tasks.ingest.entry.save import save
 
-        try:
-            year, value = int(str(year)), float(value)
-        except (TypeError, ValueError):
-            raise UsageError(
-                f"{year!r} and {value!r} are not a year and a number. Write them like 2027, 5800."
-            ) from None
+        if value is None:
+            raise UsageError("None is not a number. To take a figure back, call `unset`.")
         dated = day(published, "--published")
-        entry = Entry(series, year, value, kind, reason, dated, lasting, unit)
-        result = enter(self._folder, self._settings, entry, accept)
-        return with_notes(result.figures, result.lines(), outcome=result.outcome)
+        entry = Entry.typed(series, year, value, kind, reason, dated, lasting, unit, name)
+        saved = save(self._folder, self._settings, [entry], accept)
+        return with_notes(saved.figures, saved.lines(), outcome=saved.outcome)
+
+    @verb
+    def unset(
+        self, series: str, year: int, *, kind: str, reason: str, name: str = "", last: bool = False
+    ) -> pd.DataFrame:
+        """Take back all that `set` stored for a figure, or only the `last` entry. Returns that."""
+        from tasks.ingest.entry.figure import Entry
+        from tasks.ingest.entry.save import unset
+
+        entry = Entry.typed(series, year, None, kind, reason, day(None), name=name)
+        saved = unset(self._folder, self._settings, entry, last)
+        return with_notes(saved.figures, saved.lines(), outcome=saved.outcome)
 
     @verb
     def ingest(

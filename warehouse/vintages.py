@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Collection
-from datetime import date
+from datetime import date, datetime
 
 import pandas as pd
 
@@ -12,8 +12,10 @@ from warehouse.rows import append, append_row, now, user
 
 KEY = ["series", "kind", "period", "name"]
 FIGURE = [*KEY, "value", "unit", "resolution", "lasting", "place"]
-_VERSIONS = """
-    SELECT f.*, v.source, v.published, i.corrects
+ENTRY_FILE = "fiskal-set.csv"  # holds a figure that a person entered
+_VERSIONS = f"""
+    SELECT f.*, v.source, v.published, i.corrects, i.received,
+           i.file_name = '{ENTRY_FILE}' AS entered
     FROM figures f JOIN vintages v USING (vintage) JOIN ingests i USING (ingest_id)
 """
 _STANDING = "vintage NOT IN (SELECT vintage FROM withdrawals)"
@@ -33,12 +35,20 @@ def digests(figures: pd.DataFrame, by: str = "vintage") -> dict[str, str]:
 
 
 def store(connection: Connection, figures: pd.DataFrame, ingest_id: str, **ingest: str) -> None:
+    received = _next_moment(connection)
     append_row(
-        connection, "ingests", ingest_id=ingest_id, received=now(), user_name=user(), **ingest
+        connection, "ingests", ingest_id=ingest_id, received=received, user_name=user(), **ingest
     )
     vintages = figures[["vintage", "source", "published", "digest"]].drop_duplicates()
     append(connection, "vintages", vintages.assign(ingest_id=ingest_id))
     append(connection, "figures", figures[["vintage", *FIGURE]])
+
+
+def _next_moment(connection: Connection) -> datetime:
+    """Now, but after every earlier ingest whatever the clock does: their order can matter."""
+    query = "SELECT greatest(?::TIMESTAMP, max(received) + INTERVAL 1 MICROSECOND) FROM ingests"
+    moment: datetime = connection.execute(query, [now()]).fetchall()[0][0]
+    return moment
 
 
 def withdraw(connection: Connection, vintage: str, reason: str) -> None:

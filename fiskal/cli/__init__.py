@@ -50,6 +50,7 @@ for command in (
     figures.show,
     figures.vintages,
     figures.withdraw,
+    entering.unset,
     evaluate.backtest,
     evaluate.retropolate,
     evaluate.analyse,

@@ -1,12 +1,15 @@
 """The commands that start a project and enter single figures."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 import fiskal
 from fiskal.cli.options import HERE, Dir, Format
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def init(
@@ -39,16 +42,31 @@ def init(
     print(f"Next: fiskal run -p {shown}")
 
 
+Kind = Literal[
+    "draft", "growth", "judgement", "decision", "measure", "estimate", "budget", "plan", "forecast"
+]
+Series = Annotated[str, Argument(help="Its name or its label.")]
+
+
 def set_figure(
-    series: Annotated[str, Argument(help="Its name or its label.")],
+    series: Series,
     year: int,
-    value: Annotated[float, Argument(help="In the project's unit; a rate in its own.")],
+    value: Annotated[
+        str, Argument(help="Like 5800, 1,55 or 1'500. In the project's unit; a rate in its own.")
+    ],
     kind: Annotated[
-        Literal["draft", "judgement", "decision", "measure"],
-        Option(help="A draft or decision is the whole amount; the others are added to it."),
+        Kind,
+        Option(
+            metavar="KIND",
+            help="The whole amount: draft, estimate, budget, plan or decision. What is added to "
+            "it: measure or judgement. In per cent: growth. For a base: forecast.",
+        ),
     ],
     reason: Annotated[str, Option(help="Why. It is shown wherever the figure is.")],
     project: Dir = HERE,
+    name: Annotated[
+        str, Option(help="Of a measure, judgement or decision. Default: the reason.")
+    ] = "",
     published: Annotated[
         str | None, Option(metavar="DAY", help="The day from which it counts. Default: today.")
     ] = None,
@@ -57,30 +75,65 @@ def set_figure(
     accept: Annotated[str, Option(metavar="REASON", help="Store an implausible figure.")] = "",
     form: Format = "table",
 ) -> None:
-    """Store one draft, judgement, decision or measure.
+    """Store one figure of your own, such as a draft, a growth rate or a measure.
 
-    Setting it again on the same day corrects it. For a rate, set a draft of the rate's series.
+    Setting it again replaces it, and `fiskal unset` takes it back. For a rate, set a draft of the
+    rate's series.
 
     \b
     Example:
       fiskal set vst 2027 5800 --kind decision --reason "Government, 24 June"
+      fiskal set dbst_np 2027 2.5 --kind growth --reason "Wages, as agreed"
       fiskal set dbst_jp 2027 -150 --kind judgement --reason "A large payer leaves"
     """
-    from fiskal.cli.output import emit, say, say_list
-
     table = fiskal.Project(project).set(
         series,
         year,
         value,
         kind=kind,
         reason=reason,
+        name=name,
         published=published,
         lasting=lasting,
         unit=unit,
         accept=accept,
     )
+    _show(table, form, "previous")
+
+
+def unset(
+    series: Series,
+    year: int,
+    kind: Annotated[Kind, Option(metavar="KIND", help="As it was given to `fiskal set`.")],
+    reason: Annotated[str, Option(help="Why it is taken back.")],
+    project: Dir = HERE,
+    name: Annotated[
+        str, Option(help="Which measure, judgement or decision, if the year has several.")
+    ] = "",
+    last: Annotated[
+        bool, Option("--last", help="Only the last entry, so that the one before stands again.")
+    ] = False,
+    form: Format = "table",
+) -> None:
+    """Take back what `fiskal set` stored for one figure.
+
+    Later runs no longer see it. It stays on record, and earlier releases still verify.
+
+    \b
+    Example:
+      fiskal unset vst 2027 --kind decision --reason "The government did not decide"
+    """
+    table = fiskal.Project(project).unset(
+        series, year, kind=kind, reason=reason, name=name, last=last
+    )
+    _show(table, form, "published", "change")
+
+
+def _show(table: "pd.DataFrame", form: Format, *more_columns: str) -> None:
+    from fiskal.cli.output import emit, say, say_list
+
     headline, *notes = table.attrs.pop("notes")
     say(headline, form)
     if len(table) or form != "table":
-        emit(table, form, ["series", "kind", "period", "name", "value", "unit", "previous"])
+        emit(table, form, ["series", "kind", "period", "name", "value", "unit", *more_columns])
     say_list(notes, form)

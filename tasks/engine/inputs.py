@@ -13,7 +13,7 @@ from tasks.engine.rounds import day_number
 from tasks.engine.versions import Shelf
 from tasks.errors import DataError
 from tasks.figures import ranked
-from tasks.kinds import ACTUAL, FORECAST, NAMED_KINDS
+from tasks.kinds import ACTUAL, FORECAST, GROWTH, NAMED_KINDS
 from tasks.periods import SEASONS, fiscal_year
 from tasks.project.resolve import sums_in_order
 from tasks.project.scenario import Scenario
@@ -111,7 +111,7 @@ class Inputs:
     @cached_property
     def units(self) -> dict[str, str]:
         """Each series' unit. One series, or one sum, in two units is refused."""
-        own = self.figures[self.figures["kind"] != FORECAST]
+        own = self.figures[~self.figures["kind"].isin([FORECAST, GROWTH])]
         pairs = own[["series", "unit"]].drop_duplicates()
         found: dict[str, set[str]] = {name: set() for name in self.settings.series}
         for name, unit in zip(pairs["series"].tolist(), pairs["unit"].tolist(), strict=True):

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from tasks.engine.inputs import Inputs
-from tasks.kinds import ACTUAL, FORECAST, MEASURE
+from tasks.kinds import ACTUAL, FORECAST, GROWTH, MEASURE
 from tasks.project.resolve import leaves, sums_in_order
 from tasks.release.stored import Release
 
@@ -67,7 +67,8 @@ def _measures_in_two_frequencies(case: Case) -> set[str]:
 
 def _sums_in_two_units(case: Case) -> set[str]:
     figures, settings = case.inputs.figures, case.inputs.settings
-    units = figures[figures["kind"] != FORECAST].groupby("series")["unit"].agg(set).to_dict()
+    amounts = figures[~figures["kind"].isin([FORECAST, GROWTH])]
+    units = amounts.groupby("series")["unit"].agg(set).to_dict()
     for name in (sums := sums_in_order(settings)):
         parts = settings.series[name].parts
         units[name] = set().union(*(units.get(each, ()) for each in (name, *parts)))

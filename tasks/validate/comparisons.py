@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tasks.figures import counting
-from tasks.kinds import DECISION
+from tasks.kinds import DECISION, GROWTH
 from tasks.project.resolve import leaves
 from tasks.validate.review import BY_HAND, LEVELS, Review, actuals, factor, measured, rates
 
@@ -34,14 +34,14 @@ def decisions(review: Review) -> pd.DataFrame:
         frame, on=["series", "period", "published"], suffixes=("", "_")
     )
     differ = (pairs["value"] != pairs["value_"]) | (pairs["lasting"] != pairs["lasting_"])
-    replaces = (pairs["source"] == BY_HAND) & (pairs["source_"] == BY_HAND) & ~pairs["new_"]
+    replaces = pairs["source"].str.startswith(BY_HAND) & pairs["entered_"] & ~pairs["new_"]
     differ &= (pairs["name"] != pairs["name_"]) & ~replaces
     return measured(pairs["index"], differ, pairs["index_"])
 
 
 def sort_of_unit(review: Review) -> pd.DataFrame:
     """Money in a series that is stored in per cent or as an index, or the other way round."""
-    frame = review.frame
+    frame = review.frame[review.frame["kind"] != GROWTH]
     order = frame.assign(row=frame.index).sort_values("new", kind="stable")
     first = order.groupby("series")[["money", "row"]].transform("first")[order["new"]]
     return measured(first.index, first["money"] != frame["money"][first.index], first["row"])
@@ -57,6 +57,13 @@ def rate(review: Review) -> pd.DataFrame:
     usual = middle.drop_duplicates("series")  # of the stored, if there are any
     pairs = frame[frame["new"]].merge(usual, on="series", suffixes=("", "_"))
     return measured(pairs["row"], factor(pairs["value"], pairs["value_"]), pairs["row_"])
+
+
+def growth(review: Review) -> pd.DataFrame:
+    """A file's growth rates, which may be amounts or an index. `fiskal set` warns by itself."""
+    frame = review.frame[review.frame["new"] & (review.frame["kind"] == GROWTH)]
+    frame = frame[~frame["source"].str.startswith(BY_HAND)]
+    return measured(frame.index, frame["value"], frame.index)
 
 
 def gap(review: Review) -> pd.DataFrame:

@@ -28,8 +28,12 @@ class Review:
 
     @classmethod
     def of(cls, figures: pd.DataFrame, reviewed: pd.Series, settings: Settings) -> "Review":
+        figures = figures.assign(new=reviewed)[~figures["replaced"]]
         year, position = fiscal(figures["season"], figures["ordinal"], settings)
-        return cls(figures.assign(new=reviewed, year=year, position=position, added=""), settings)
+        return cls(
+            figures.assign(year=year, position=position, added=""),
+            settings,
+        )
 
     @cached_property
     def table(self) -> pd.DataFrame:

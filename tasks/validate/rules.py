@@ -73,6 +73,7 @@ RULES = (
         part="in_season",
     ),
     Rule("rate", "implausible", comparisons.rate, sentences.rate, 30),
+    Rule("growth", "implausible", comparisons.growth, sentences.growth, 90),
     Rule("sort_of_unit", "implausible", comparisons.sort_of_unit, sentences.sort_of_unit),
     *WARNINGS,
 )

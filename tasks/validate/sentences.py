@@ -75,6 +75,13 @@ def rate(own: Row, other: Row, _: Row) -> Said:
     )
 
 
+def growth(figure: Row, _: Row, __: Row) -> Said:
+    return figure, (
+        f"{_stated(figure)}. A growth is the change on the year before: write 3 for a rise of 3%. "
+        'If the figure is right, pass --accept "reason".'
+    )
+
+
 def sort_of_unit(own: Row, other: Row, _: Row) -> Said:
     return own, (
         f"{_stated(own)}, but the series is in {other.unit} for {other.period}. "

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tasks.errors import did_you_mean, listed
 from tasks.figures import counting, ranked
-from tasks.kinds import ACTUAL, DECISION, JUDGEMENT, KINDS
+from tasks.kinds import ACTUAL, DECISION, GROWTH, JUDGEMENT, KINDS
 from tasks.periods import period_end, split_period
 from tasks.project.settings import Settings
 from tasks.units import INDEX, PERCENT, SCALES, is_unit
@@ -100,12 +100,17 @@ def _days_early(new: pd.DataFrame, settings: Settings) -> np.ndarray:
 
 
 def _misplaced(new: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """For each check on judgements and decisions, the figures that fail it."""
+    """For each check on judgements, decisions and growth rates, the figures that fail it."""
+    read = {name for table in settings.series.values() for name in table.outside_series}
+    no_taxes = (read - settings.series.keys()) | rates(settings)
     kind, sums = new["kind"], [name for name, table in settings.series.items() if table.sum]
     return pd.DataFrame(
         {
-            "yearly": kind.isin([JUDGEMENT, DECISION]) & (new["period"].str.len() > 4),
-            "on_a_part": (kind == JUDGEMENT) & new["series"].isin(sums),
+            "yearly": kind.isin([JUDGEMENT, DECISION, GROWTH]) & (new["period"].str.len() > 4),
+            "on_a_part": kind.isin([JUDGEMENT, GROWTH]) & new["series"].isin(sums),
+            "on_a_tax": (kind == GROWTH) & new["series"].isin(no_taxes),
+            "in_per_cent": (kind == GROWTH) & (new["unit"] != PERCENT),
+            "below_zero": (kind == GROWTH) & (new["value"] < -100),
         }
     )
 
@@ -140,7 +145,23 @@ def _sentences(settings: Settings) -> dict[str, Callable[[Row], str]]:
             "year. Give the fiscal year as its period."
         ),
         "on_a_part": lambda row: (
-            f"{row.series} is a sum, and a judgement corrects one forecast. Enter it on a part "
+            f"{row.series} is a sum, and a {row.kind} acts on one tax. Enter it on a part "
             f"({listed(settings.series[row.series].parts)}), or enter a decision on the sum."
+        ),
+        "on_a_tax": lambda row: (
+            f"{row.series} is no tax, and the kind growth is for taxes. Give "
+            + (
+                "the rate itself, as a draft."
+                if row.series in rates(settings)
+                else "your assumption the kind forecast."
+            )
+        ),
+        "in_per_cent": lambda row: (
+            f"the growth of {row.series} for {row.period} is in {row.unit}. Give it in per cent, "
+            "with the unit %, or give the amount as a draft."
+        ),
+        "below_zero": lambda row: (
+            f"the growth of {row.series} for {row.period} is {row.text}%, but a tax cannot lose "
+            "more than 100%. Give an amount as a draft, or its change as a judgement."
         ),
     }

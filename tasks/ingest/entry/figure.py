@@ -28,7 +28,7 @@ class Entry:
 
     def __post_init__(self) -> None:
         if self.kind == ACTUAL:
-            raise UsageError("--kind: an actual cannot be set. Store its file with `fiskal ingest`.")
+            raise UsageError("--kind: an actual cannot be set. Give its file to `fiskal ingest`.")
         if self.kind not in KINDS:
             raise UsageError(f"--kind: {self.kind} cannot be set. {did_you_mean(self.kind, KINDS)}")
         if not 1900 <= self.year <= 2200:

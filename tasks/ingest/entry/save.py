@@ -65,7 +65,7 @@ def save(folder: Folder, settings: Settings, entries: Sequence[Entry], accept: s
             for step in steps:
                 _take(folder, settings, step, accept, saved)
         except FiskalError:
-            _undo(folder, settings, saved.stored, saved.withdrawn, "Its fellow entries were refused")
+            _undo(folder, settings, saved.stored, saved.withdrawn, "The save failed")
             raise
     return saved
 
@@ -90,7 +90,7 @@ def undo(
     """Withdraw what a save stored, and enter again what it withdrew."""
     with folder.lock("set"):
         if gone := set(stored) - set(_versions(folder)["vintage"]):
-            raise UsageError(f"Vintage {min(gone)} has been taken back already. Nothing was undone.")
+            raise UsageError(f"Vintage {min(gone)} is withdrawn already. Nothing was undone.")
         return _undo(folder, settings, stored, withdrawn, reason)
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from tasks.ingest.parse.grid import Cell
-from tasks.kinds import DECISION, JUDGEMENT
+from tasks.kinds import DECISION, GROWTH, JUDGEMENT
 
 _GUARD = re.compile(r"'+[=+\-@\t\r]")
 
@@ -57,6 +57,8 @@ KINDS = _by_word(
     judgement="judgement, judgment, einschatzung, einschaetzung, appreciation, valutazione",
     decision="decision, entscheid, entscheidung, decisione",
 )
+# A kind only in a column of kinds. Over a column, such a word means a change that was worked out.
+GROWTH_WORDS = frozenset(("growth", "wachstum", "croissance", "crescita"))
 # Only beside a year, as in "VA 2027".
 SHORT_KINDS = _by_word(
     actual="r, re, rg, c, rech, act, ergebnis, outcome, execution",
@@ -146,6 +148,8 @@ def kind_word(cell: Cell) -> str:
 
 def kind_in_full(text: str) -> str:
     """Of a cell in a column of kinds, where "Adopted" is clear and "B" is not."""
+    if folded(text) in GROWTH_WORDS:
+        return GROWTH
     return kind_word(text) or (SHORT_KINDS.get(folded(text), "") if len(text) > 5 else "")
 
 

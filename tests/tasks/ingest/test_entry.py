@@ -189,15 +189,15 @@ def entry(series, year, value, kind, reason="Why"):
     ("figure", "doubt"),
     [
         (("income", 2027, 1400, "draft"), ""),
-        (("income", 2027, 11_700, "draft"), "far from the 1'150 mCHF"),
+        (("income", 2027, 11_700, "draft"), "1'150"),
         (("income", 2027, 117, "estimate"), "far from"),
         (("income", 2027, -1170, "draft"), "far from"),
         (("total", 2027, 1650, "decision"), ""),
-        (("total", 2027, 165, "decision"), "far from the 1'600 mCHF"),
+        (("total", 2027, 165, "decision"), "1'600"),
         (("income", 2027, -200, "measure"), ""),
         (("income", 2027, 1190, "judgement"), "only the difference"),
         (("rate", 2027, 149, "draft"), ""),
-        (("rate", 2027, 15.4, "draft"), "far from the 154 %"),
+        (("rate", 2027, 15.4, "draft"), "far from the 154"),
         (("rate", 2027, -2, "measure"), "is a rate"),
         (("income", 2027, -4, "growth"), ""),
         (("income", 2027, 103, "growth"), "far outside"),
@@ -219,11 +219,11 @@ def test_only_an_implausible_entry_is_doubted(planning, figure, doubt):
 
 
 def test_the_call_in_a_warning_takes_back_just_that_entry(project, command):
-    enter(project, -20, "measure", "It's a \"cut\"")
-    warning = said(enter(project, -2000, "measure", "Vote", name="It's a \"cut\""))
-    assert standing(project, "measure") == [["It's a \"cut\"", -2000]]
+    enter(project, -20, "measure", 'It\'s a "cut"')
+    warning = said(enter(project, -2000, "measure", "Vote", name='It\'s a "cut"'))
+    assert standing(project, "measure") == [['It\'s a "cut"', -2000]]
     assert command(*shlex.split(warning.split("`")[1])[1:])[0] == 0
-    assert standing(project, "measure") == [["It's a \"cut\"", -20]]
+    assert standing(project, "measure") == [['It\'s a "cut"', -20]]
 
 
 def test_unset_takes_back_all_entries_and_leaves_a_file_and_a_release(project, no_pages):
@@ -236,7 +236,7 @@ def test_unset_takes_back_all_entries_and_leaves_a_file_and_a_release(project, n
     assert "is 1'180 mCHF again" in said(taken)
     assert projects.budgets(project.forecast(as_of=projects.TODAY))["income"] == 1180
     assert project.verify(release)["ok"].all()
-    with pytest.raises(UsageError, match="came from a file.*fiskal withdraw 2026-04-01"):
+    with pytest.raises(UsageError, match=r"came from a file.*fiskal withdraw 2026-04-01"):
         project.unset("income", 2027, kind="draft", reason="Again")
 
 

@@ -31,8 +31,9 @@ from tasks.ingest.parse.words import (
     unguarded,
 )
 from tasks.ingest.reading import Caution, Reading
-from tasks.kinds import FORECAST, NAMED_KINDS
+from tasks.kinds import FORECAST, GROWTH, NAMED_KINDS
 from tasks.periods import split_period
+from tasks.units import PERCENT
 from tasks.words.language import ENGLISH
 
 _FIELDS = ("kind", "published", "source", "name", "lasting", "flags")
@@ -212,9 +213,12 @@ class Entries:
         kinds = (kind_in_full(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
         flagged = FORECAST if flags_a_forecast(own["flags"]) else ""
         kind = settler.settle("kind", (*kinds, flagged), series, place, period.marked)
-        unit, common = self._units.of(
-            row, (name.unit, column.unit), row[column.index], symbol, place
-        )
+        # The table's unit, and that of a tax's label, are not meant for its growth.
+        labelled = (name.unit, column.unit)
+        if kind == GROWTH:
+            has_unit = any(row[at] not in BLANK for at in self.layout.units)
+            labelled = () if has_unit else (PERCENT,)
+        unit, common = self._units.of(row, labelled, row[column.index], symbol, place)
         for text in (name.label, written(self.layout.head[column.index]), *column.above):
             if common and self._vague(text) and not labels.given.unit:
                 raise self._units.doubt(quoted(text), place, likely_unit(text, labels.currency))
