@@ -213,12 +213,11 @@ class Entries:
         kinds = (kind_in_full(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
         flagged = FORECAST if flags_a_forecast(own["flags"]) else ""
         kind = settler.settle("kind", (*kinds, flagged), series, place, period.marked)
-        # The table's unit, and that of a tax's label, are not meant for its growth.
-        labelled = (name.unit, column.unit)
-        if kind == GROWTH:
-            has_unit = any(row[at] not in BLANK for at in self.layout.units)
-            labelled = () if has_unit else (PERCENT,)
-        unit, common = self._units.of(row, labelled, row[column.index], symbol, place)
+        if kind == GROWTH and not symbol and all(row[at] in BLANK for at in self.layout.units):
+            unit, common = PERCENT, False  # the unit of the table or of a tax's label is not meant
+        else:
+            labelled = (name.unit, column.unit)
+            unit, common = self._units.of(row, labelled, row[column.index], symbol, place)
         for text in (name.label, written(self.layout.head[column.index]), *column.above):
             if common and self._vague(text) and not labels.given.unit:
                 raise self._units.doubt(quoted(text), place, likely_unit(text, labels.currency))
