@@ -58,10 +58,10 @@ def _span(places: Iterable[str]) -> str:
     """Such as B4:F4, or lines 2:9."""
     first, *others = places
     ends = [_PLACE.fullmatch(place) for place in (first, *others[-1:])]
-    if not (found := [end for end in ends if end]) or len(found) < len(ends):
+    if not (parsed := [end for end in ends if end]) or len(parsed) < len(ends):
         return first
-    cells = [e[2] or (letters(int(e[4]) - 1) + e[3] if e[4] else e[3]) for e in found]
-    if found[0][1] != found[-1][1]:
-        return " to ".join(f"{end[1]}!{cell}" for end, cell in zip(found, cells, strict=True))
-    start = f"{found[0][1]}!" if found[0][1] else "" if found[0][4] else "line "
+    cells = [e[2] or (letters(int(e[4]) - 1) + e[3] if e[4] else e[3]) for e in parsed]
+    if parsed[0][1] != parsed[-1][1]:
+        return " to ".join(f"{end[1]}!{cell}" for end, cell in zip(parsed, cells, strict=True))
+    start = f"{parsed[0][1]}!" if parsed[0][1] else "" if parsed[0][4] else "line "
     return start + ":".join(cells)

@@ -61,7 +61,7 @@ def _draft(path: Path, template: str) -> Draft:
         _rehearse(path, template)  # it names a faulty unit or kind, if that is why
         raise DataError(f"{path.name}: it has no actual amounts of money to forecast from.")
     unit = str(past["unit"].mode()[0])
-    scale = past["unit"].map(lambda own: conversion(own, unit)).fillna(1)
+    scale = past["unit"].map(lambda stated: conversion(stated, unit)).fillna(1)
     past = past.assign(value=past["value"] * scale, resolution=past["resolution"] * scale)
 
     labels = list(past["series"].unique())
@@ -137,7 +137,9 @@ def _label(label: str, name: str) -> str:
 
 
 def _table(name: str, label: str, parts: list[str] | None) -> str:
-    lines = [f"[series.{name}]", *[f"label = {_quoted(label)}"] * bool(label)]
+    lines = [f"[series.{name}]"]
+    if label:
+        lines.append(f"label = {_quoted(label)}")
     if parts:
         lines.append(f"sum = [{', '.join(map(_quoted, parts))}]")
     return "\n".join(lines) + "\n"

@@ -18,8 +18,8 @@ def already_stored(
     earlier = earlier[repeated if corrects else repeated | earlier["standing"]]
     earlier = earlier[earlier["corrects"] == ",".join(corrects)] if corrects else earlier
     columns = [*KEY, "value", "unit", *([] if read.dated_today else ["published"])]
-    found = new[columns].merge(earlier[columns].drop_duplicates(), how="left", indicator=True)
-    return found["_merge"] == "both"
+    merged = new[columns].merge(earlier[columns].drop_duplicates(), how="left", indicator=True)
+    return merged["_merge"] == "both"
 
 
 def unchanged(file: str, earlier: pd.DataFrame) -> Ingested:

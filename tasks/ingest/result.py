@@ -60,27 +60,31 @@ def describe(
 ) -> Ingested:
     together = validation.together
     is_new = together["vintage"].isin(ids.keys())
-    own = together[is_new].drop_duplicates(["vintage", "figure"]).sort_values("line")
+    in_file = together[is_new].drop_duplicates(["vintage", "figure"]).sort_values("line")
     before = validation.before.set_index(KEY)["value"].rename("previous")
-    own = own.join(before, on=KEY).assign(vintage=own["vintage"].map(ids), change="revised")
-    own.loc[(own["value"] - own["previous"]).abs() <= 1e-12 * own["value"].abs(), "change"] = "same"
-    own.loc[own["previous"].isna(), "change"] = "new"
+    in_file = in_file.join(before, on=KEY).assign(
+        vintage=in_file["vintage"].map(ids), change="revised"
+    )
+    in_file.loc[
+        (in_file["value"] - in_file["previous"]).abs() <= 1e-12 * in_file["value"].abs(), "change"
+    ] = "same"
+    in_file.loc[in_file["previous"].isna(), "change"] = "new"
     notes = list(read.notes)
     if read.dated_today:
         notes.append(
             "Figures without a date count as published today. --published gives another day."
         )
-    if (last := own["published"].max().date()) > date.today():
+    if (last := in_file["published"].max().date()) > date.today():
         notes.append(
             f"Some figures are dated {last}, in the future: runs see them from that day on."
         )
-    outranked = ~own.index.isin(together.drop_duplicates("figure", keep="last").index)
-    if behind := int((outranked & (own["change"] == "revised")).sum()):
+    outranked = ~in_file.index.isin(together.drop_duplicates("figure", keep="last").index)
+    if behind := int((outranked & (in_file["change"] == "revised")).sum()):
         notes.append(
             f"For {count(behind, 'figure')}, a newer or a preferred version counts instead."
         )
     warnings = [f for f in validation.of("warning") if not acknowledged(f, settings.acknowledge)]
-    figures = own[[*TABLE, "change", "previous"]].reset_index(drop=True)
+    figures = in_file[[*TABLE, "change", "previous"]].reset_index(drop=True)
     words = Words.of(settings.project)
     return Ingested(file, "checked", sorted(ids.values()), figures, notes, warnings, words)
 

@@ -61,15 +61,15 @@ def containing(figures: pd.DataFrame) -> list[str]:
     """
     table = figures.pivot_table("value", "series", "period", "last")
     table = table.loc[table.abs().mean(axis=1).nlargest(MOST_COMPARED).index]
-    values, found = table.to_numpy(), []
+    values, headings = table.to_numpy(), []
     first, second = np.triu_indices(len(values), 1)
     for row, whole in enumerate(values):
         others = (first != row) & (second != row)
         pairs = pd.DataFrame((values[first[others]] + values[second[others]]).T)
-        own = pd.DataFrame(np.broadcast_to(whole[:, None], pairs.shape)).where(pairs.notna())
-        share = pairs / own.where(own > 0)
-        unexplained = (own - pairs).diff().var() / own.diff().var()
+        heading = pd.DataFrame(np.broadcast_to(whole[:, None], pairs.shape)).where(pairs.notna())
+        share = pairs / heading.where(heading > 0)
+        unexplained = (heading - pairs).diff().var() / heading.diff().var()
         fits = (share.count() >= 8) & (share.median() > 0.75) & (share.quantile(0.9) <= 1)
         if (fits & (unexplained < 0.1)).any():
-            found.append(str(table.index[row]))
-    return found
+            headings.append(str(table.index[row]))
+    return headings

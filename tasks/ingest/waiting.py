@@ -31,5 +31,5 @@ def waiting_notes(folder: Folder) -> list[str]:
 
 
 def _files(directory: Path) -> list[Path]:
-    found = (path for path in directory.rglob("*") if path.is_file())
-    return sorted(p for p in found if not any(map(is_temporary, p.relative_to(directory).parts)))
+    files = (path for path in directory.rglob("*") if path.is_file())
+    return sorted(p for p in files if not any(map(is_temporary, p.relative_to(directory).parts)))

@@ -15,8 +15,8 @@ RANGE = re.compile(r"([A-Z]{1,3})([1-9][0-9]{0,6}):([A-Z]{1,3})([1-9][0-9]{0,6})
 
 def _range(text: str) -> str:
     plain = text.replace("$", "").replace(" ", "").upper()
-    found = RANGE.fullmatch(plain)
-    if not found or int(found[2]) > int(found[4]) or found[1].rjust(3) > found[3].rjust(3):
+    match = RANGE.fullmatch(plain)
+    if not match or int(match[2]) > int(match[4]) or match[1].rjust(3) > match[3].rjust(3):
         raise ValueError(f"{text!r} is not a range. Write it like A4:H11, from the top left")
     return plain
 

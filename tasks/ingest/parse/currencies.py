@@ -56,16 +56,16 @@ _MARKS = _by_word(
 )
 
 
-def dollar_marked(mark: str, own: str) -> str:
+def dollar_marked(mark: str, home: str) -> str:
     """The code for the letters beside a dollar sign, as in C$ or $A, or ""."""
     if mark in _MARKS or mark in CURRENCIES:
         return _MARKS.get(mark, [mark])[0]
-    return own if own in _DOLLARS and own.startswith(mark) else ""
+    return home if home in _DOLLARS and home.startswith(mark) else ""
 
 
-def currency_of(word: str, own: str, abroad: bool = False) -> str:
+def currency_of(word: str, home: str, abroad: bool = False) -> str:
     """The code for a folded word, or "". `abroad`: other countries' local words count too."""
     if word in ("lcu", "nac", "xdc"):
-        return own
+        return home
     codes = _COMMON.get(word) or LOCAL.get(word, [])
-    return own if own in codes else codes[0] if codes and (abroad or word in _COMMON) else ""
+    return home if home in codes else codes[0] if codes and (abroad or word in _COMMON) else ""

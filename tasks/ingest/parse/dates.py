@@ -72,15 +72,15 @@ def possible_days(cell: Cell) -> list[date]:
         return _days((cell.year, cell.month, cell.day))
     if not isinstance(cell, str) or len(cell) > 40:
         return []
-    if found := _YEAR_FIRST.fullmatch(cell):
-        return _days((found[1], found[3], found[4]))
-    if found := _DOTTED.fullmatch(cell):
-        return _days((_year(found[3]), found[2], found[1]))
-    if found := _EITHER.fullmatch(cell):
-        year = _year(found[4])
-        return _days((year, found[3], found[1]), (year, found[1], found[3]))
-    if found := _SPELT.fullmatch(folded(cell)):
-        return _days((found[5], MONTHS.get(found[2] or found[3], 0), found[1] or found[4]))
+    if match := _YEAR_FIRST.fullmatch(cell):
+        return _days((match[1], match[3], match[4]))
+    if match := _DOTTED.fullmatch(cell):
+        return _days((_year(match[3]), match[2], match[1]))
+    if match := _EITHER.fullmatch(cell):
+        year = _year(match[4])
+        return _days((year, match[3], match[1]), (year, match[1], match[3]))
+    if match := _SPELT.fullmatch(folded(cell)):
+        return _days((match[5], MONTHS.get(match[2] or match[3], 0), match[1] or match[4]))
     return []
 
 
@@ -88,11 +88,11 @@ def settled_days(cells: Iterable[Cell]) -> dict[Cell, date]:
     """The day of each cell that has just one, once 31/12/2024 has shown the order of the rest."""
     possible = {cell: days for cell in set(cells) if (days := possible_days(cell))}
     orders = {
-        int(int(found[3]) > 12)
+        int(int(match[3]) > 12)
         for cell in possible
         if isinstance(cell, str)
-        and (found := _EITHER.fullmatch(cell))
-        and max(int(found[1]), int(found[3])) > 12
+        and (match := _EITHER.fullmatch(cell))
+        and max(int(match[1]), int(match[3])) > 12
     }
     order = orders.pop() if len(orders) == 1 else None
     return {
@@ -105,10 +105,10 @@ def settled_days(cells: Iterable[Cell]) -> dict[Cell, date]:
 def named_by(text: str) -> tuple[str, int | None] | None:
     """Whether "Years ended 30 June" names them by "end" or "start", and their first month."""
     plain = folded(text)
-    if (found := _YEAR_END.search(plain)) and (last := MONTHS.get(found[1] or found[2])):
+    if (match := _YEAR_END.search(plain)) and (last := MONTHS.get(match[1] or match[2])):
         return "end", last % 12 + 1
-    if (found := _YEAR_START.search(plain)) and found[1] in MONTHS:
-        return "start", MONTHS[found[1]]
+    if (match := _YEAR_START.search(plain)) and match[1] in MONTHS:
+        return "start", MONTHS[match[1]]
     return ("end", None) if _BY_END.search(plain) else None
 
 
@@ -123,23 +123,23 @@ def is_part_of_year(text: str, first_month: int) -> bool:
 
 def ends_early(remark: str, first_month: int) -> bool:
     """Of a remark beside one year's figure, where "through March" is enough."""
-    found = re.fullmatch(
+    match = re.fullmatch(
         r"(?:through|thru|up to|bis(?: ende)?|jusqu en|fino a) (\w+)", folded(remark)
     )
-    last = MONTHS.get(found[1], 0) if found else 0
+    last = MONTHS.get(match[1], 0) if match else 0
     return bool(last and last % 12 + 1 != first_month) or is_part_of_year(remark, first_month)
 
 
 def hour_in_utc(cell: Cell) -> int:
     """Of a timestamp in UTC on a whole or half hour, as a local midnight gives. Otherwise 0."""
-    found = _UTC.search(cell) if isinstance(cell, str) else None
-    return int(found[1]) if found else 0
+    match = _UTC.search(cell) if isinstance(cell, str) else None
+    return int(match[1]) if match else 0
 
 
 def days_in_name(name: str) -> list[date]:
     return _days(
         *(
-            (found[1], found[3], found[4]) if found[1] else (found[7], found[6], found[5])
-            for found in _IN_NAME.finditer(name)
+            (match[1], match[3], match[4]) if match[1] else (match[7], match[6], match[5])
+            for match in _IN_NAME.finditer(name)
         )
     )

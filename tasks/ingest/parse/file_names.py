@@ -27,6 +27,6 @@ def fetched_name(source: str, published: date, sha256: str, suffix: str) -> str:
 
 def split_fetched_name(name: str) -> tuple[str, date] | None:
     """The source and the publication date, if `fiskal fetch` named this file."""
-    found = _FETCHED.fullmatch(name)
-    days = days_in_name(found[2]) if found else []
-    return (found[1], days[0]) if found and days else None
+    match = _FETCHED.fullmatch(name)
+    days = days_in_name(match[2]) if match else []
+    return (match[1], days[0]) if match and days else None

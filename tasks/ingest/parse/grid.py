@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 Cell = str | float | date  # text is trimmed, and an empty cell is ""
 Row = list[Cell]
-_UNSEEN = str.maketrans("\u00a0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060")
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060")
 
 
 class Percent(float):
@@ -106,7 +106,7 @@ def letters(column: int) -> str:
 
 def tidy(text: str) -> str:
     """Texts that look the same become the same, so that one series does not turn into two."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_UNSEEN))
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))
 
 
 def written(cell: Cell) -> str:

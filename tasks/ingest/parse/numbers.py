@@ -57,17 +57,17 @@ def split_symbol(text: str) -> tuple[str, str, bool]:
     if len(text) > 60 or (text[0:1].isdecimal() and text[-1:].isdecimal()):
         return text, "", False
     text, marks = _FOOTNOTE.subn("", text)
-    if found := _SCALED.fullmatch(text):
-        return found[1] + found[3], f"{found[4]} {found[2]}", bool(marks)
-    if (found := _SYMBOL.fullmatch(text)) and (found[3] or found[4]).strip("'’)") != "000":
-        return found[4] or found[1] + found[3], found[2] or found[5], bool(marks)
+    if match := _SCALED.fullmatch(text):
+        return match[1] + match[3], f"{match[4]} {match[2]}", bool(marks)
+    if (match := _SYMBOL.fullmatch(text)) and (match[3] or match[4]).strip("'’)") != "000":
+        return match[4] or match[1] + match[3], match[2] or match[5], bool(marks)
     return text, "", bool(marks)
 
 
 def parse_number(text: str, mark: str) -> Number | None:
     """None unless the text is a finite number with this decimal mark."""
-    if mark == "." and (found := _PLAIN.fullmatch(text)):
-        value, step = float(text), 10.0 ** -len(found[1] or "")
+    if mark == "." and (match := _PLAIN.fullmatch(text)):
+        value, step = float(text), 10.0 ** -len(match[1] or "")
         return Number(value, step) if math.isfinite(value) else None
     text, sign = text.translate(_TIDY).strip("'"), 1
     if text.startswith("(") and text.endswith(")"):
@@ -76,13 +76,13 @@ def parse_number(text: str, mark: str) -> Number | None:
         text, sign = text[1:].lstrip("'"), -1 if text[0] == "-" else 1
     elif text.endswith("-") and text[-2:-1].isdigit():  # as accounting systems print it
         text, sign = text[:-1], -1
-    if not (found := _FORMS[mark].fullmatch(text)):
+    if not (match := _FORMS[mark].fullmatch(text)):
         return None
-    whole, decimals = found["whole"], (found["decimals"] or "").strip("-")  # 120.– is 120
+    whole, decimals = match["whole"], (match["decimals"] or "").strip("-")  # 120.– is 120
     if not whole and not decimals:
         return None
-    power = int(found["power"] or 0)
-    value = float(f"{whole.replace(found['group'] or ' ', '')}.{decimals}e{power}")
+    power = int(match["power"] or 0)
+    value = float(f"{whole.replace(match['group'] or ' ', '')}.{decimals}e{power}")
     step = float(f"1e{power - len(decimals)}")
     return Number(sign * value, step) if math.isfinite(value) and math.isfinite(step) else None
 

@@ -5,15 +5,15 @@ from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.parse.unseen import (
+from tasks.ingest.parse.cell_metadata import (
     ENTRY_NAME,
     NO_RESULT,
     PASSWORD,
-    Unseen,
+    CellMetadata,
     check_cells,
     join_runs,
 )
+from tasks.ingest.parse.refusal import Refusal
 
 _WIDEST = 16_384  # columns
 _NUMBER_STYLES = ("number-style", "currency-style", "percentage-style")
@@ -24,7 +24,7 @@ class Ods:
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise Refusal(PASSWORD)
         self.entry = ""
-        self._sheets: dict[str, Unseen] = {}
+        self._sheets: dict[str, CellMetadata] = {}
         self._codes: dict[str, str] = {}  # number styles as Excel's codes, and cell styles
         self._raised: set[str] = set()  # text styles
         self._columns: list[str] = []  # the style of each column of the sheet being read
@@ -33,20 +33,24 @@ class Ods:
             if name in archive.namelist():
                 self._read(archive, name)
 
-    def unseen(self, sheet: str) -> Unseen:
+    def metadata(self, sheet: str) -> CellMetadata:
         return self._sheets[sheet]
 
     def _read(self, archive: ZipFile, name: str) -> None:
-        found = Unseen("")
+        metadata = CellMetadata("")
         with archive.open(name) as part:
             for event, element in iterparse(part, ("start", "end")):
                 tag = _tag(element)
                 if event == "start":
                     if tag == "table":
-                        found, self._columns, self._row = Unseen(_keys(element)["name"]), [], 0
-                        self._sheets[found.sheet] = found
+                        metadata, self._columns, self._row = (
+                            CellMetadata(_keys(element)["name"]),
+                            [],
+                            0,
+                        )
+                        self._sheets[metadata.sheet] = metadata
                 elif tag == "table-row":
-                    self._read_row(element, found)
+                    self._read_row(element, metadata)
                     element.clear()
                 elif tag == "table":
                     check_cells(self._sheets.values())  # calamine reads all sheets at once
@@ -69,7 +73,7 @@ class Ods:
         elif any(_is_raised(_keys(child).get("text-position", "0")) for child in element):
             self._raised.add(keys["name"])
 
-    def _read_row(self, row: Element, found: Unseen) -> None:
+    def _read_row(self, row: Element, metadata: CellMetadata) -> None:
         rows = range(self._row, self._row + int(_keys(row).get("number-rows-repeated", 1)))
         self._row, left = rows.stop, 0
         for cell in row:
@@ -78,16 +82,16 @@ class Ods:
             left = columns.stop
             if "value-type" not in keys and "formula" not in keys:
                 continue
-            found.add(rows[-1], columns[-1])  # first, so that it refuses what is too large
+            metadata.add(rows[-1], columns[-1])  # first, so that it refuses what is too large
             if (height := int(keys.get("number-rows-spanned", 1))) > 1:
-                found.merged.append(((rows[0], columns[0]), (rows[0] + height - 1, columns[0])))
+                metadata.merged.append(((rows[0], columns[0]), (rows[0] + height - 1, columns[0])))
             text = self._text(cell, keys)
             for here in product(rows, columns):
                 style = keys.get("style-name") or "".join(self._columns[here[1] : here[1] + 1])
                 percent = keys.get("value-type") == "percentage"
-                found.add(*here, "0%" if percent else self._codes.get(style, ""))
+                metadata.add(*here, "0%" if percent else self._codes.get(style, ""))
                 if text:
-                    found.texts[here] = text
+                    metadata.texts[here] = text
 
     def _text(self, cell: Element, keys: dict[str, str]) -> str:
         """What is to stand in place of calamine's reading, if anything."""

@@ -75,33 +75,33 @@ def parse_period(cell: Cell) -> PeriodCell | None:
     if len(text) > 60:
         return None
     text, marks = _MARK.subn("", text)
-    found = _in_digits(text) or _with_words(text)
-    return found._replace(marked=True) if found and marks else found
+    parsed = _in_digits(text) or _with_words(text)
+    return parsed._replace(marked=True) if parsed and marks else parsed
 
 
 def _in_digits(text: str) -> PeriodCell | None:
     for season, form in _FORMS:
-        if found := form.fullmatch(text):
-            year = int(re.sub("['’ ,]", "", found["year"]))
-            period = period_of(season, year, int(found["part"]) if season > 1 else 1)
+        if match := form.fullmatch(text):
+            year = int(re.sub("['’ ,]", "", match["year"]))
+            period = period_of(season, year, int(match["part"]) if season > 1 else 1)
             return PeriodCell(period) if period else None
     return None
 
 
 def _with_words(text: str) -> PeriodCell | None:
-    if not (found := _YEARS.search(text)):
+    if not (match := _YEARS.search(text)):
         return None
-    short = found["short"]
-    year = int(found["long"] or found["dotted"] or ("20" if short < "70" else "19") + short)
-    rest = f"{text[: found.start()]} {text[found.end() :]}"
-    split = bool(found["next"]) and str(year + 1).endswith(found["next"])
+    short = match["short"]
+    year = int(match["long"] or match["dotted"] or ("20" if short < "70" else "19") + short)
+    rest = f"{text[: match.start()]} {text[match.end() :]}"
+    split = bool(match["next"]) and str(year + 1).endswith(match["next"])
     fiscal = split or year_sort(f"{rest} year") == "fiscal"
     words = " ".join(_YEAR_WORDS.sub("", without_status(rest)).split())
     slashed = re.fullmatch("[0-9]{4}/[0-9]{2}", text)
     if not period_of(1, year, 1) or not (split or slashed or re.search(r"[^\W\d_]", rest)):
         return None
-    if found["next"] and not split:  # a month with a word: 2025-09 (prov.)
-        words = f"m{found['next']} {words}".strip()
+    if match["next"] and not split:  # a month with a word: 2025-09 (prov.)
+        words = f"m{match['next']} {words}".strip()
     part, words = _split_part(re.sub(r"(?<=[a-z]{3}) (?:to|bis) ", " ", words))  # Apr to Jun
     kind = KINDS.get(words) or SHORT_KINDS.get(words, "")
     if split:  # India's revised and budget estimates
@@ -117,8 +117,8 @@ def _split_part(text: str) -> tuple[Part | None, str]:
     """The quarter or month at either end of some words, and the others."""
     words = text.split()
     for count in (2, 1):
-        for own, others in ((words[:count], words[count:]), (words[-count:], words[:-count])):
-            if part := parse_part(" ".join(own)):
+        for end, others in ((words[:count], words[count:]), (words[-count:], words[:-count])):
+            if part := parse_part(" ".join(end)):
                 return part, " ".join(others)
     return None, text
 
@@ -129,14 +129,14 @@ def parse_part(cell: Cell, season: int | None = None) -> Part | None:
     text = without_status(written(cell))
     if text in MONTHS:
         return Part(12, MONTHS[text], True)
-    if found := _QUARTERS.fullmatch(text):
-        number = found[1] or found[2]
+    if match := _QUARTERS.fullmatch(text):
+        number = match[1] or match[2]
         return Part(4, int(_ROMAN.get(number, number)))
     first, last = (MONTHS.get(word, 0) for word in text.partition(" ")[::2])
     if first % 3 == 1 and last == first + 2:  # Jan–Mar
         return Part(4, last // 3, True)
-    if found := re.fullmatch("m([0-9]{2})", text):
-        text, season = found[1], 12
+    if match := re.fullmatch("m([0-9]{2})", text):
+        text, season = match[1], 12
     text = _ROMAN.get(text, re.sub("(?:st|nd|rd|th)$", "", text)) if season == 4 else text
     if season and re.fullmatch("[0-9]{1,2}", text) and 1 <= int(text) <= season:
         return Part(season, int(text))
@@ -145,15 +145,15 @@ def parse_part(cell: Cell, season: int | None = None) -> Part | None:
 
 def month_or_split(cell: Cell) -> str:
     """The month, if the cell may also be a fiscal year: 2007-08, which Excel makes a date of."""
-    found = re.match(r"(20([0-9]{2}))[-/](0[1-9]|1[0-2])(?:-01)?(?![-/0-9])", written(cell))
-    return f"{found[1]}-{found[3]}" if found and int(found[2]) + 1 == int(found[3]) else ""
+    match = re.match(r"(20([0-9]{2}))[-/](0[1-9]|1[0-2])(?:-01)?(?![-/0-9])", written(cell))
+    return f"{match[1]}-{match[3]}" if match and int(match[2]) + 1 == int(match[3]) else ""
 
 
 def labelled_year(cell: Cell) -> tuple[str, str] | None:
     """The words and the year of a head such as "Ertrag 2013"."""
     if not isinstance(cell, str) or len(cell) > 100:
         return None
-    years = [found for found in _YEARS.finditer(cell) if parse_period(found[0])]
+    years = [match for match in _YEARS.finditer(cell) if parse_period(match[0])]
     if len(years) != 1:
         return None
     words = f"{cell[: years[0].start()]} {cell[years[0].end() :]}".replace("( )", "")

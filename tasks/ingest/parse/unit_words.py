@@ -110,7 +110,7 @@ def parse_unit(text: str, currency: str) -> str:
         return text
     if len(text) > 60:
         return ""
-    text = MARKED_DOLLAR.sub(lambda found: _as_code(found, currency), text)
+    text = MARKED_DOLLAR.sub(lambda match: _as_code(match, currency), text)
     plain = re.sub(r"(?<=[0-9]) (?=000)", "", _plain(text)).replace("000 s", "000s")
     for phrase, word in _PHRASES.items():
         plain = phrase.sub(word, plain)
@@ -144,10 +144,10 @@ def parse_unit(text: str, currency: str) -> str:
     return (_SCALES[scales[0]] if scales else "") + code
 
 
-def _as_code(found: re.Match[str], currency: str) -> str:
-    mark = found[1] or found[2]
+def _as_code(match: re.Match[str], currency: str) -> str:
+    mark = match[1] or match[2]
     code = "" if mark.lower() in _SCALES else dollar_marked(mark, currency)  # M$ is a million
-    return f" {code} " if code else found[0]
+    return f" {code} " if code else match[0]
 
 
 def _parted(word: str, currency: str) -> list[str]:
@@ -201,8 +201,8 @@ def unit_within(label: str, currency: str) -> str:
     parts = [_PRICES.sub("", part).strip() for part in re.findall(r"[(\[]([^()\[\]]+)", label)]
     if any(_GOODS.fullmatch(folded(part)) for part in parts):
         return INDEX
-    if " " not in label and (found := _IN_NAMES.fullmatch(folded(spaced(label)))):
-        parts.append(f"{found[1] or found[2]} {currency}")  # RevenueMillions, vat_bn
+    if " " not in label and (match := _IN_NAMES.fullmatch(folded(spaced(label)))):
+        parts.append(f"{match[1] or match[2]} {currency}")  # RevenueMillions, vat_bn
     return next(filter(None, (parse_unit(part, currency) for part in parts)), "")
 
 
@@ -228,9 +228,9 @@ def is_share(text: str) -> bool:
 def units_in(text: str, currency: str) -> set[str]:
     """The units that a title or a footnote states. An amount such as "3 Mio. Fr." is none."""
 
-    def turned(found: re.Match[str]) -> str:  # "Dollars in thousands"
-        unit = parse_unit(f"{found[2]} {found[1]}", currency)
-        return f"({unit})" if unit and folded(found[2]) in _SCALES else found[0]
+    def turned(match: re.Match[str]) -> str:  # "Dollars in thousands"
+        unit = parse_unit(f"{match[2]} {match[1]}", currency)
+        return f"({unit})" if unit and folded(match[2]) in _SCALES else match[0]
 
     units = set()
     for phrase in _BREAKS.split(_SCALE_LAST.sub(turned, _PRICES.sub("", text[:1000]))):

@@ -11,11 +11,17 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from tasks.ingest.parse import limits
+from tasks.ingest.parse.cell_metadata import (
+    ENTRY_NAME,
+    PASSWORD,
+    CellMetadata,
+    Package,
+    as_formatted,
+)
 from tasks.ingest.parse.compound import COMPOUND_START
 from tasks.ingest.parse.grid import Area, Cell, Grid, Row, tidy
 from tasks.ingest.parse.ods import Ods
 from tasks.ingest.parse.refusal import Refusal, quoted
-from tasks.ingest.parse.unseen import ENTRY_NAME, PASSWORD, Package, Unseen, as_formatted
 from tasks.ingest.parse.xls import Xls
 from tasks.ingest.parse.xlsx import Xlsx
 
@@ -67,14 +73,14 @@ class Workbook:
         """The sheet and the cells in which a release's workbook takes new figures."""
         if not self._package.entry:
             return None
-        found = _REFERENCE.fullmatch(self._package.entry)
-        sheet = (found[2] or found[1].replace("''", "'")) if found else ""
-        if not found or sheet not in self.sheets:
+        match = _REFERENCE.fullmatch(self._package.entry)
+        sheet = (match[2] or match[1].replace("''", "'")) if match else ""
+        if not match or sheet not in self.sheets:
             raise Refusal(
                 f"the name {ENTRY_NAME} refers to {quoted(self._package.entry)}, which is no range "
                 "of cells. Take a fresh copy of the workbook, or give --sheet and --range."
             )
-        return sheet, Area.of(found[3])
+        return sheet, Area.of(match[3])
 
     def grid(self, name: str) -> Grid:
         if name not in self._grids:
@@ -83,14 +89,14 @@ class Workbook:
         return self._grids[name]
 
     def _read(self, name: str) -> Grid:
-        unseen = self._package.unseen(name)  # first: it refuses what would not fit in memory
+        metadata = self._package.metadata(name)  # first: it refuses what would not fit in memory
         sheet = self._book.get_sheet_by_name(name)
         rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-        _restore(rows, unseen)
+        _restore(rows, metadata)
         self._cells += sum(map(len, rows))
         if self._cells > limits.CELLS:
             raise limits.too_many("cells", limits.CELLS)
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or unseen.merged:
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or metadata.merged:
             if top < len(rows) and left < len(rows[top]):
                 _spread(rows[top : bottom + 1], left)
         filled = [index for index, row in enumerate(rows) if row.count("") < len(row)]
@@ -129,16 +135,16 @@ def _cell(value: object) -> Cell:
     return value if isinstance(value, date) else str(value)
 
 
-def _restore(rows: list[Row], unseen: Unseen) -> None:
-    if unseen.texts:
-        height = max(row for row, _ in unseen.texts) + 1
-        width = max(max(column for _, column in unseen.texts) + 1, len(rows[0]) if rows else 0)
+def _restore(rows: list[Row], metadata: CellMetadata) -> None:
+    if metadata.texts:
+        height = max(row for row, _ in metadata.texts) + 1
+        width = max(max(column for _, column in metadata.texts) + 1, len(rows[0]) if rows else 0)
         rows += [[] for _ in range(height - len(rows))]
         for cells in rows:
             cells += [""] * (width - len(cells))
-    for (row, column), text in unseen.texts.items():
+    for (row, column), text in metadata.texts.items():
         rows[row][column] = tidy(text).strip()
-    for (row, column), code in unseen.formats.items():
+    for (row, column), code in metadata.formats.items():
         value = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
         if isinstance(value, float):
             rows[row][column] = as_formatted(value, code)

@@ -4,9 +4,15 @@ import struct
 from collections.abc import Iterator
 from itertools import pairwise
 
+from tasks.ingest.parse.cell_metadata import (
+    BUILT_IN,
+    PASSWORD,
+    CellMetadata,
+    check_cells,
+    join_runs,
+)
 from tasks.ingest.parse.compound import stream
 from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.parse.unseen import BUILT_IN, PASSWORD, Unseen, check_cells, join_runs
 
 _BEGIN, _END, _CONTINUE, _PASSWORD, _SHEET = 0x809, 0x0A, 0x3C, 0x2F, 0x85
 _FONT, _FORMAT, _STYLE, _STRINGS = 0x31, 0x41E, 0xE0, 0xFC
@@ -32,7 +38,7 @@ class Xls:
         self._sheets = {name: self._scan(name, at) for name, at in self._read_shared().items()}
         check_cells(self._sheets.values())  # calamine reads all sheets at once
 
-    def unseen(self, sheet: str) -> Unseen:
+    def metadata(self, sheet: str) -> CellMetadata:
         return self._sheets[sheet]
 
     def _records(self, at: int) -> Iterator[tuple[int, bytes]]:
@@ -71,23 +77,23 @@ class Xls:
             self._raised = _raised_texts(_Bytes(strings), raised)
         return sheets
 
-    def _scan(self, name: str, at: int) -> Unseen:
-        found = Unseen(name)
+    def _scan(self, name: str, at: int) -> CellMetadata:
+        metadata = CellMetadata(name)
         for sort, body in self._records(at):
             if sort == _NUMBERS:
                 row, first = struct.unpack_from("<HH", body)
                 for column, (style, _) in enumerate(struct.iter_unpack("<HI", body[4:-2]), first):
-                    found.add(row, column, self._formats[style])
+                    metadata.add(row, column, self._formats[style])
             elif sort in _CELLS:
                 row, column, style = struct.unpack_from("<HHH", body)
-                found.add(row, column, self._formats[style])
+                metadata.add(row, column, self._formats[style])
                 if sort == _STRING and (text := self._raised.get(_number(body[6:10]))):
-                    found.texts[row, column] = text
+                    metadata.texts[row, column] = text
                 elif sort == _ERROR and body[7]:
-                    found.texts[row, column] = _ERRORS.get(body[6], "#ERROR")
+                    metadata.texts[row, column] = _ERRORS.get(body[6], "#ERROR")
                 elif sort == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
-                    found.texts[row, column] = _ERRORS.get(body[8], "#ERROR")
-        return found
+                    metadata.texts[row, column] = _ERRORS.get(body[8], "#ERROR")
+        return metadata
 
 
 def _number(data: bytes) -> int:

@@ -6,8 +6,15 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from tasks.ingest.parse.cell_metadata import (
+    BUILT_IN,
+    ENTRY_NAME,
+    NO_RESULT,
+    CellMetadata,
+    Position,
+    join_runs,
+)
 from tasks.ingest.parse.grid import split_address
-from tasks.ingest.parse.unseen import BUILT_IN, ENTRY_NAME, NO_RESULT, Position, Unseen, join_runs
 
 _STRINGS = "xl/sharedstrings.xml"
 
@@ -34,18 +41,18 @@ class Xlsx:
         names = book.iterfind("{*}definedNames/{*}definedName")
         self.entry = next((n.text or "" for n in names if n.get("name") == ENTRY_NAME), "")
         self._formats = self._number_formats() if "xl/styles.xml" in self._names else {}
-        shared = _Scan(Unseen(""), {}, {})
+        shared = _Scan(CellMetadata(""), {}, {})
         if _STRINGS in self._names and b"superscript" in archive.read(self._names[_STRINGS]):
             shared.read(self._open(_STRINGS))
         self._raised = shared.raised
 
-    def unseen(self, sheet: str) -> Unseen:
-        scan = _Scan(Unseen(sheet), self._formats, self._raised)
+    def metadata(self, sheet: str) -> CellMetadata:
+        scan = _Scan(CellMetadata(sheet), self._formats, self._raised)
         scan.read(self._open(self._parts[sheet]))
         # Programs that write formulas without computing them store 0 as every result.
         if self._uncalculated and not scan.computed:
-            scan.found.texts |= dict.fromkeys(scan.zeros, NO_RESULT)
-        return scan.found
+            scan.metadata.texts |= dict.fromkeys(scan.zeros, NO_RESULT)
+        return scan.metadata
 
     def _open(self, name: str) -> IO[bytes]:
         return self._archive.open(self._names[name.lower()])
@@ -68,8 +75,10 @@ class Xlsx:
 class _Scan:
     """Of a sheet, or of the texts that the sheets share."""
 
-    def __init__(self, found: Unseen, formats: dict[str, str], raised: dict[str, str]) -> None:
-        self.found = found
+    def __init__(
+        self, metadata: CellMetadata, formats: dict[str, str], raised: dict[str, str]
+    ) -> None:
+        self.metadata = metadata
         self.raised = raised  # the shared texts with raised parts, by their number
         self.zeros: list[Position] = []  # formulas whose stored result is 0
         self.computed = False  # some formula has another result
@@ -124,19 +133,19 @@ class _Scan:
                 if tag == "si":
                     self.raised[str(self._shared)] = join_runs(self._runs)
                 else:
-                    self.found.texts[self._row, self._column] = join_runs(self._runs)
+                    self.metadata.texts[self._row, self._column] = join_runs(self._runs)
             self._shared += 1
             self._runs, self._is_raised = [], False
 
     def _end_cell(self) -> None:
         here, sort = (self._row, self._column), self._cell.get("t", "n")
-        self.found.add(*here, self._formats.get(self._cell.get("s", "0"), ""))
+        self.metadata.add(*here, self._formats.get(self._cell.get("s", "0"), ""))
         if sort == "e":
-            self.found.texts[here] = self._value or "#ERROR"
+            self.metadata.texts[here] = self._value or "#ERROR"
         elif sort == "s" and self._value in self.raised:
-            self.found.texts[here] = self.raised[self._value]
+            self.metadata.texts[here] = self.raised[self._value]
         elif self._formula and not self._value and not (self._filled and sort != "n"):
-            self.found.texts[here] = NO_RESULT
+            self.metadata.texts[here] = NO_RESULT
         elif self._formula and self._value == "0":
             self.zeros.append(here)
         elif self._formula:

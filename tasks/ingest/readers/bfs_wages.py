@@ -3,7 +3,7 @@
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.records import records
 from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.readers.edition import Edition, Found, year_in
+from tasks.ingest.readers.edition import Edition, YearCell, year_in
 from tasks.ingest.reading import Context, Reading
 from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
@@ -19,20 +19,20 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, context: Context) -> Reading:
     edition = Edition("bfs-wages", SOURCE, context)
-    header, found = document.header_with(_COLUMNS), []
+    header, cells = document.header_with(_COLUMNS), []
     for number, (year, sex, wage_type, change) in records(document, header, _COLUMNS):
         if (sex.upper(), wage_type.upper()) == ("T", "N"):
             place = f"line {number}"
-            found.append(Found("wages", year_in(year, place), change, PERCENT, place))
-    if not found:
+            cells.append(YearCell("wages", year_in(year, place), change, PERCENT, place))
+    if not cells:
         raise Refusal("no line has SEX T and WAGE_TYPE N. Use the BFS's whole file.")
-    for item, value in edition.numbered(found):
+    for item, value in edition.numbered(cells):
         if item.year == _AVERAGE:
             edition.note(f"Left out {_AVERAGE}: its change is an average over several years.")
         else:
             edition.add(item, value, ACTUAL)
     # An edition appears in April with the year before.
-    if (last := max(item.year for item in found)) < edition.published.year - 2:
+    if (last := max(item.year for item in cells)) < edition.published.year - 2:
         edition.note(
             f"The index ends in {last}, so the file may be older than {edition.published}."
         )

@@ -11,11 +11,12 @@ from tasks.ingest.parse.numbers import BLANK, Number, Numbers
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal, quoted, rerun
 from tasks.ingest.reading import Context, Figure, Reading
+from tasks.numbers import count
 
 ABSENT = BLANK | {"NA"}  # the publishers export from R
 
 
-class Found(NamedTuple):
+class YearCell(NamedTuple):
     """A cell that holds one series' value for one year."""
 
     series: str
@@ -25,17 +26,17 @@ class Found(NamedTuple):
     place: str
 
 
-def remapped(usual: dict[str, str], own: dict[str, str]) -> dict[str, str]:
+def remapped(usual: dict[str, str], mapped: dict[str, str]) -> dict[str, str]:
     """A series has one origin, so the project's replaces ours. An empty name switches one off."""
-    kept = {key: series for key, series in usual.items() if series not in own.values()}
-    return {key: series for key, series in (kept | own).items() if series}
+    kept = {key: series for key, series in usual.items() if series not in mapped.values()}
+    return {key: series for key, series in (kept | mapped).items() if series}
 
 
 def year_in(cell: Cell, place: str) -> int:
-    found = parse_period(cell)
-    if not found or len(found.period) != 4 or found.kind or found.marked:
+    parsed = parse_period(cell)
+    if not parsed or len(parsed.period) != 4 or parsed.kind or parsed.marked:
         raise Refusal(f"{quoted(cell)} is not a year. Use the publisher's file as it came.", place)
-    return int(found.period)
+    return int(parsed.period)
 
 
 def numbers_in(places: dict[Cell, str], context: Context) -> Numbers:
@@ -45,10 +46,12 @@ def numbers_in(places: dict[Cell, str], context: Context) -> Numbers:
 
 
 class Edition:
-    def __init__(self, reader: str, source: str, context: Context, own: date | None = None) -> None:
+    def __init__(
+        self, reader: str, source: str, context: Context, stated: date | None = None
+    ) -> None:
         self.reading = Reading(reader)
         self.source, self.context = source, context
-        self.published = self._date(own)
+        self.published = self._date(stated)
         for option in ("unit", "kind", "source", "series"):
             if getattr(context.given, option):
                 self.note(f"A file of {source} has its own {option}, so --{option} was ignored.")
@@ -57,39 +60,39 @@ class Edition:
         if text not in self.reading.notes:
             self.reading.notes.append(text)
 
-    def numbered(self, found: list[Found]) -> list[tuple[Found, Number]]:
-        present = [item for item in found if item.cell not in ABSENT]
-        if missing := len(found) - len(present):
-            self.note(f"Skipped {missing} missing value{'s' * (missing > 1)}.")
+    def numbered(self, cells: list[YearCell]) -> list[tuple[YearCell, Number]]:
+        present = [item for item in cells if item.cell not in ABSENT]
+        if missing := len(cells) - len(present):
+            self.note(f"Skipped {count(missing, 'missing value')}.")
         numbers = numbers_in({item.cell: item.place for item in present}, self.context)
         self.reading.notes += numbers.notes
         return [(item, numbers.of(item.cell)) for item in present]
 
-    def add(self, found: Found, number: Number, kind: str) -> None:
+    def add(self, item: YearCell, number: Number, kind: str) -> None:
         self.reading.figures.append(
             Figure(
-                series=found.series,
+                series=item.series,
                 kind=kind,
-                period=str(found.year),
+                period=str(item.year),
                 name="",
                 value=number.value,
-                unit=found.unit,
+                unit=item.unit,
                 published=self.published,
                 source=self.source,
                 lasting=False,
                 resolution=number.resolution,
-                place=found.place,
-                text=written(found.cell),
+                place=item.place,
+                text=written(item.cell),
             )
         )
 
-    def _date(self, own: date | None) -> date:
+    def _date(self, stated: date | None) -> date:
         """Never the day of the reading: an old edition would pass as the newest."""
         given, name = self.context.given.published, self.context.file_name
-        if own:
-            if given and given != own:
-                self.note(f"The file's own date, {own}, stands, and not --published {given}.")
-            return own
+        if stated:
+            if given and given != stated:
+                self.note(f"The file's own date, {stated}, stands, and not --published {given}.")
+            return stated
         fetched = split_fetched_name(name)
         named = [fetched[1]] if fetched else days_in_name(name)
         if given:

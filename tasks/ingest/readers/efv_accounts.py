@@ -6,7 +6,7 @@ from tasks.errors import listed
 from tasks.ingest.parse.numbers import Number
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.words import folded
-from tasks.ingest.readers.edition import Edition, Found, remapped
+from tasks.ingest.readers.edition import Edition, YearCell, remapped
 from tasks.kinds import ACTUAL
 
 SOURCE = "EFV Finanzstatistik"
@@ -49,15 +49,15 @@ def body_named(title: str) -> str | None:
     "Kanton Bern und seine Gemeinden" is none of these.
     """
     name = folded(title)
-    if found := re.fullmatch(r"(?:gemeinden|communes)(?: des| im| du)? [kc]antons? (.+)", name):
-        canton = body_named(f"canton {found[1]}")
+    if match := re.fullmatch(r"(?:gemeinden|communes)(?: des| im| du)? [kc]antons? (.+)", name):
+        canton = body_named(f"canton {match[1]}")
         return canton and f"{MUNICIPAL}_{canton}"
     if name in ("bund", "confederation"):
         return CONFEDERATION
-    if not (found := re.fullmatch(r"(?:kanton|canton)(?: de| du| des| d)? (.+)", name)):
+    if not (match := re.fullmatch(r"(?:kanton|canton)(?: de| du| des| d)? (.+)", name)):
         return None
     return next(
-        (key for key, names in CANTONS.items() if found[1] in [key, *names.split(", ")]), None
+        (key for key, names in CANTONS.items() if match[1] in [key, *names.split(", ")]), None
     )
 
 
@@ -68,28 +68,28 @@ def accounts_of(body: str, mapped: dict[str, str]) -> dict[str, str]:
     """
     federal = body == CONFEDERATION
     usual = _FEDERAL if federal else {code: f"{s}_{body}" for code, s in _CANTONAL.items()}
-    general, own = {}, {}
+    general, specific = {}, {}
     for key, series in mapped.items():
         owner, _, code = key.lower().rpartition(":")
         if (owner or CONFEDERATION) == body:
-            own[code] = series
+            specific[code] = series
         elif owner == (MUNICIPAL if body.startswith(MUNICIPAL) else "canton") and not federal:
             general[code] = series and f"{series}_{body}"
-    return remapped(remapped(usual, general), own)
+    return remapped(remapped(usual, general), specific)
 
 
-def add_accounts(edition: Edition, values: list[tuple[Found, Number]], wanted: set[str]) -> None:
+def add_accounts(edition: Edition, values: list[tuple[YearCell, Number]], wanted: set[str]) -> None:
     """The statistics may run on into estimates, which are not accounts."""
     if not values:
         raise Refusal(
             "none of the accounts that fiskal looks for has a value. Use the EFV's file of "
             "receipts, or name other accounts under [map.efv]."
         )
-    open_years = sorted({found.year for found, _ in values if found.year >= edition.published.year})
+    open_years = sorted({cell.year for cell, _ in values if cell.year >= edition.published.year})
     if open_years:
         edition.note(f"Left out {listed(open_years)}: not yet ended on {edition.published}.")
-    if absent := sorted(wanted - {found.series for found, _ in values}):
+    if absent := sorted(wanted - {cell.series for cell, _ in values}):
         edition.note(f"The file has no values for {listed(absent)}.")
-    for found, number in values:
-        if found.year not in open_years:
-            edition.add(found, number, ACTUAL)
+    for cell, number in values:
+        if cell.year not in open_years:
+            edition.add(cell, number, ACTUAL)

@@ -10,7 +10,7 @@ from tasks.ingest.parse.records import records
 from tasks.ingest.parse.refusal import Refusal, rerun
 from tasks.ingest.parse.unit_words import parse_unit
 from tasks.ingest.parse.words import folded
-from tasks.ingest.readers.edition import Edition, Found, remapped, year_in
+from tasks.ingest.readers.edition import Edition, YearCell, remapped, year_in
 from tasks.ingest.reading import Context, Reading
 from tasks.kinds import ACTUAL
 from tasks.units import split_amount
@@ -33,18 +33,18 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, context: Context) -> Reading:
     edition = Edition("efv-bundeshaushalt", SOURCE, context)
-    usual, own = (
+    usual, mapped = (
         {folded(name): series for name, series in table.items()}
         for table in (_SERIES, context.maps.bundeshaushalt)
     )
-    names = remapped(usual, own)
-    values = edition.numbered(_found(document, names, edition))
+    names = remapped(usual, mapped)
+    values = edition.numbered(_cells(document, names, edition))
     if not values:
         raise Refusal(
             "none of the taxes that fiskal looks for has a value. Use the German edition, or "
             "name the variables under [map.bundeshaushalt]."
         )
-    if absent := sorted(set(names.values()) - {found.series for found, _ in values}):
+    if absent := sorted(set(names.values()) - {cell.series for cell, _ in values}):
         edition.note(f"The file has no values for {listed(absent)}.")
     accounts, budget = _last_years(edition.published)
     edition.note(
@@ -52,30 +52,30 @@ def read(document: Document, context: Context) -> Reading:
         f"they were taken to reach {accounts}, the budget {budget}, and later years to be plan."
     )
     _refuse_budget_as_actual([item for item in values if item[0].year <= accounts], edition)
-    for found, number in values:
-        kind = ACTUAL if found.year <= accounts else "budget" if found.year <= budget else "plan"
-        edition.add(found, number, kind)
+    for cell, number in values:
+        kind = ACTUAL if cell.year <= accounts else "budget" if cell.year <= budget else "plan"
+        edition.add(cell, number, kind)
     return edition.reading
 
 
-def _found(document: Document, names: dict[str, str], edition: Edition) -> list[Found]:
+def _cells(document: Document, names: dict[str, str], edition: Edition) -> list[YearCell]:
     """A name recurs under several topics, which may define it differently."""
-    topics: dict[str, dict[str, list[Found]]] = defaultdict(lambda: defaultdict(list))
+    topics: dict[str, dict[str, list[YearCell]]] = defaultdict(lambda: defaultdict(list))
     header = document.header_with(_COLUMNS)
     for number, (topic, name, unit, year, value) in records(document, header, _COLUMNS):
         series = names.get(folded(name))
         if series and "%" not in unit:  # a share of GDP may have the same name
             place = f"line {number}"
-            found = Found(
+            cell = YearCell(
                 series, year_in(year, place), value, parse_unit(unit, "CHF") or unit, place
             )
-            topics[series][topic].append(found)
+            topics[series][topic].append(cell)
     chosen = []
     for by_topic in topics.values():
         preferred = [topic for topic in by_topic if folded(topic) == _TOPIC]
         if not preferred:
             edition.note(f"For want of the topic Einnahmen, {listed(by_topic)} was read.")
-        chosen += [found for topic in preferred or by_topic for found in by_topic[topic]]
+        chosen += [cell for topic in preferred or by_topic for cell in by_topic[topic]]
     return chosen
 
 
@@ -85,21 +85,21 @@ def _last_years(published: date) -> tuple[int, int]:
     return year - 2 if month < 3 else year - 1, year + 1 if month >= 8 else year
 
 
-def _refuse_budget_as_actual(actuals: list[tuple[Found, Number]], edition: Edition) -> None:
+def _refuse_budget_as_actual(actuals: list[tuple[YearCell, Number]], edition: Edition) -> None:
     """With a date later than the edition's, the rule would turn a budget into accounts."""
     exact: set[str] = set()
-    latest: dict[str, tuple[Found, bool]] = {}
-    for found, number in sorted(actuals, key=lambda item: item[0].year):
-        if (money := split_amount(found.unit)) and number.value:
+    latest: dict[str, tuple[YearCell, bool]] = {}
+    for cell, number in sorted(actuals, key=lambda item: item[0].year):
+        if (money := split_amount(cell.unit)) and number.value:
             francs = number.value * money[0]
             is_round = min(francs % _ROUND, -francs % _ROUND) < 0.005
-            exact |= set() if is_round else {found.series}
-            latest[found.series] = found, is_round
-    for series, (found, is_round) in latest.items():
+            exact |= set() if is_round else {cell.series}
+            latest[cell.series] = cell, is_round
+    for series, (cell, is_round) in latest.items():
         if is_round and series in exact:
             raise Refusal(
-                f"{series} {found.year} is {found.cell} {found.unit}, as round as a budget, yet in "
+                f"{series} {cell.year} is {cell.cell} {cell.unit}, as round as a budget, yet in "
                 f"an edition of {edition.published} it would be an actual. The file is probably "
                 f"older. To give its true date, {rerun('--published YYYY-MM-DD')}.",
-                found.place,
+                cell.place,
             )

@@ -11,7 +11,7 @@ from tasks.ingest.parse.numbers import Number
 from tasks.ingest.parse.records import records
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.unit_words import parse_unit
-from tasks.ingest.readers.edition import ABSENT, Edition, Found, numbers_in, year_in
+from tasks.ingest.readers.edition import ABSENT, Edition, YearCell, numbers_in, year_in
 from tasks.ingest.readers.efv_accounts import (
     CANTONS,
     CONFEDERATION,
@@ -59,10 +59,10 @@ def read(document: Document, context: Context) -> Reading:
     for body in dict.fromkeys(body for body, _ in lines):
         if (body, _RECEIPTS) not in lines:
             edition.note("Where the file has no receipts (einnahmen), revenue (ertrag) was read.")
-        own = lines.get((body, _RECEIPTS)) or lines[body, _REVENUE]
+        body_lines = lines.get((body, _RECEIPTS)) or lines[body, _REVENUE]
         wanted |= set(accounts[body].values())
         for code, series in accounts[body].items():
-            for parts in _parts(own, code):
+            for parts in _parts(body_lines, code):
                 if parts[0].code != code:
                     edition.note(f"Account {code} is the sum of its subaccounts.")
                 values.append(_sum(series, parts, [numbers.of(part.value) for part in parts]))
@@ -108,7 +108,7 @@ def _parts(lines: list[_Line], code: str) -> list[list[_Line]]:
     return groups
 
 
-def _sum(series: str, parts: list[_Line], numbers: list[Number]) -> tuple[Found, Number]:
+def _sum(series: str, parts: list[_Line], numbers: list[Number]) -> tuple[YearCell, Number]:
     first = parts[0]
     place = " + ".join(part.place for part in parts)
     if len({part.code for part in parts}) < len(parts) or any(p.unit != first.unit for p in parts):
@@ -120,4 +120,4 @@ def _sum(series: str, parts: list[_Line], numbers: list[Number]) -> tuple[Found,
     text = " + ".join(part.value for part in parts)
     total = math.fsum(number.value for number in numbers)
     step = min(number.resolution for number in numbers)
-    return Found(series, first.year, text, first.unit, place), Number(total, step)
+    return YearCell(series, first.year, text, first.unit, place), Number(total, step)

@@ -10,7 +10,7 @@ from tasks.ingest.parse.grid import Grid, written
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal, quoted
 from tasks.ingest.parse.unit_words import parse_unit
-from tasks.ingest.readers.edition import Edition, Found, year_in
+from tasks.ingest.readers.edition import Edition, YearCell, year_in
 from tasks.ingest.readers.efv_accounts import SOURCE, accounts_of, add_accounts, body_named
 from tasks.ingest.reading import Context, Reading
 
@@ -50,13 +50,13 @@ def read(document: Document, context: Context) -> Reading:
         edition.note(f"The EFV's receipts are in sheet {grid.sheet}, so --sheet was ignored.")
     accounts = accounts_of(body, context.maps.efv)
     unit, years = _header(grid)
-    found = [
-        Found(accounts[code], year, grid.rows[index][column], unit, grid.place(index, column))
+    cells = [
+        YearCell(accounts[code], year, grid.rows[index][column], unit, grid.place(index, column))
         for index, code in enumerate(_codes(grid))
         if code in accounts
         for column, year in years.items()
     ]
-    add_accounts(edition, edition.numbered(found), set(accounts.values()))
+    add_accounts(edition, edition.numbered(cells), set(accounts.values()))
     return edition.reading
 
 
@@ -78,7 +78,7 @@ def _top(grid: Grid) -> list[tuple[str, str]]:
 def _match(grid: Grid, pattern: re.Pattern[str]) -> tuple[str, str] | None:
     """What the pattern's group holds in the lines above the table, and the place."""
     matches = ((pattern.fullmatch(text), place) for text, place in _top(grid))
-    return next(((found[1], place) for found, place in matches if found), None)
+    return next(((match[1], place) for match, place in matches if match), None)
 
 
 def _codes(grid: Grid) -> list[str]:
@@ -89,10 +89,10 @@ def _codes(grid: Grid) -> list[str]:
 
 
 def _published(grid: Grid) -> date | None:
-    if not (found := _match(grid, _DATE)):
+    if not (dated := _match(grid, _DATE)):
         return None
-    if len(days := possible_days(found[0])) != 1:
-        raise Refusal(f"{quoted(found[0])} is not a date. Write it like 31.08.2023.", found[1])
+    if len(days := possible_days(dated[0])) != 1:
+        raise Refusal(f"{quoted(dated[0])} is not a date. Write it like 31.08.2023.", dated[1])
     return days[0]
 
 

@@ -13,7 +13,7 @@ from tasks.ingest.parse.kof_answer import is_kof_answer, vintages_in
 from tasks.ingest.parse.numbers import Number
 from tasks.ingest.parse.period_cells import parse_period, period_of_day
 from tasks.ingest.parse.refusal import Refusal, quoted
-from tasks.ingest.readers.edition import ABSENT, Edition, Found, numbers_in, remapped
+from tasks.ingest.readers.edition import ABSENT, Edition, YearCell, numbers_in, remapped
 from tasks.ingest.reading import Context, Reading
 from tasks.kinds import FORECAST
 from tasks.periods import split_period
@@ -40,8 +40,8 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, context: Context) -> Reading:
-    own = {key.lower(): series for key, series in context.maps.kof.items()}
-    series = remapped({WAGE_KEY: "wages"}, own)
+    mapped = {key.lower(): series for key, series in context.maps.kof.items()}
+    series = remapped({WAGE_KEY: "wages"}, mapped)
     levels = _from_table(document, series) if document.json is None else _from_json(document)
     reading = Reading("kof")
     for (key, day), points in levels.items():
@@ -112,8 +112,8 @@ def _add_growth(edition: Edition, key: str, series: str, points: list[_Level]) -
     for year in grown:
         (before, start, _), (mean, _, end) = years[year - 1], years[year]
         growth = 100 * (mean / before - 1)
-        found = Found(series, year, growth, PERCENT, f"{start} to {end}")
-        edition.add(found, Number(growth, _RESOLUTION), FORECAST)
+        cell = YearCell(series, year, growth, PERCENT, f"{start} to {end}")
+        edition.add(cell, Number(growth, _RESOLUTION), FORECAST)
     edition.note(f"{series} is the growth of the yearly mean of {key}, from {first} on.")
 
 
@@ -123,8 +123,8 @@ def _whole_years(points: list[_Level], edition: Edition) -> dict[int, tuple[floa
     days = settled_days(point.time for point in points)
     months: dict[int, tuple[float, str]] = {}
     for time, cell, place in points:
-        found, level = parse_period(time), numbers.of(cell).value
-        period = period_of_day(days[time], 12) if time in days else found and found.period
+        parsed, level = parse_period(time), numbers.of(cell).value
+        period = period_of_day(days[time], 12) if time in days else parsed and parsed.period
         if not period:
             raise Refusal(f"{quoted(time)} is no clear month. Use KOF's file as it came.", place)
         if not 1e-100 < level < 1e100:
@@ -142,7 +142,7 @@ def _whole_years(points: list[_Level], edition: Edition) -> dict[int, tuple[floa
     for month in sorted(months):
         by_year[month // 12].append(months[month])
     return {
-        year: (math.fsum(level for level, _ in own) / season, own[0][1], own[-1][1])
-        for year, own in by_year.items()
-        if len(own) == season
+        year: (math.fsum(level for level, _ in of_year) / season, of_year[0][1], of_year[-1][1])
+        for year, of_year in by_year.items()
+        if len(of_year) == season
     }

@@ -14,7 +14,7 @@ from tasks.ingest.parse.table.naming import tell_apart
 from tasks.ingest.parse.table.pure_numbers import mark_pure_numbers
 from tasks.ingest.parse.table.sheet import read_sheet
 from tasks.ingest.reading import Caution, Context, Figure, Reading
-from tasks.numbers import exact
+from tasks.numbers import count, exact
 from tasks.units import split_amount
 from tasks.words.language import ENGLISH
 
@@ -85,7 +85,7 @@ def _entries(
     if hidden:
         reading.notes.append(f"Ignored hidden sheets, which --sheet can name: {listed(hidden)}.")
     if missing:
-        reading.notes.append(f"Skipped {missing} missing value{'s' * (missing > 1)}.")
+        reading.notes.append(f"Skipped {count(missing, 'missing value')}.")
     return entries
 
 

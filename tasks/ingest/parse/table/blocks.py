@@ -11,9 +11,9 @@ from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.table.captions import Text, row_text
 from tasks.ingest.parse.table.dialects import in_plain_form
 from tasks.ingest.parse.table.header import first_header
+from tasks.ingest.parse.table.header_signs import period_columns, runs_across
 from tasks.ingest.parse.table.labels import Labels, key
-from tasks.ingest.parse.table.leftovers import amounts_in
-from tasks.ingest.parse.table.signs import period_columns, runs_across
+from tasks.ingest.parse.table.unparsed_cells import amounts_in
 from tasks.ingest.parse.words import header_word, kind_word, year_sort
 
 _SPOKEN = 300  # rows in which a sheet is taken to say what its years are

@@ -9,8 +9,8 @@ from tasks.ingest.parse.period_cells import Part, parse_part, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.table.leftovers import is_footnote
 from tasks.ingest.parse.table.lines import check_lengths, has_lost_its_cells
+from tasks.ingest.parse.table.unparsed_cells import is_footnote
 from tasks.ingest.parse.words import header_word, is_total, without_status
 
 
@@ -38,14 +38,14 @@ def sort_rows(layout: Layout, labels: Labels) -> Body:
         elif period is not None and year != "" and not parse_period(cell):
             part = parse_part(cell)  # "Jan" under "2024"
             cell = year if part else cell
-        found = parse_period(cell)
-        if found and len(found.period) == 4 and not found.part:
+        parsed = parse_period(cell)
+        if parsed and len(parsed.period) == 4 and not parsed.part:
             year = cell
         if period is None:
             is_data = not is_footnote(row) and _has_values(layout, row, values, labels)
             dated = is_data and (part_at is None or bool(part))
         else:
-            dated, is_note = bool(found) and (part_at is None or bool(part)), is_footnote(row)
+            dated, is_note = bool(parsed) and (part_at is None or bool(part)), is_footnote(row)
             is_data = dated and not is_note
             is_data = is_data or ((dated or not is_note) and any(is_number(row[i]) for i in values))
         if dated and is_data:
@@ -60,7 +60,7 @@ def sort_rows(layout: Layout, labels: Labels) -> Body:
             odd.append(
                 (
                     index,
-                    part_at if part_at is not None and (found or period is None) else period or 0,
+                    part_at if part_at is not None and (parsed or period is None) else period or 0,
                 )
             )
     if odd:

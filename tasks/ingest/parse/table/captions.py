@@ -153,7 +153,7 @@ def _read_sections(
     texts = [row_text(grid, index) for index in rows] if covered else []
     units = [_units(text, labels) for text in texts]
     kinds = [kind_word(labels.split(text)[0]) for text in texts]
-    has_units = all(len(found) == 1 for found in units)
+    has_units = all(len(stated) == 1 for stated in units)
     if not texts or (any(units) and not has_units) or not (has_units or all(kinds)):
         return False
     if not all(kinds) and any(kinds_in(text) - {ACTUAL} for text in texts):
@@ -171,8 +171,8 @@ def _read_subheadings(
         units = _units(text, labels) - {captions.stated.get("unit")}
         kinds = kinds_in(text) - {captions.stated.get("kind", ACTUAL)}
         vague = hints_at_scale(text) and not _units(text, labels)
-        for key, found in (("unit", units or vague), ("kind", kinds)):
-            if found and not (key in captions.doubts and "changes" in captions.doubts[key].text):
+        for key, stated in (("unit", units or vague), ("kind", kinds)):
+            if stated and not (key in captions.doubts and "changes" in captions.doubts[key].text):
                 option = layout.option_for(max(row for row in body.data if row < index))
                 captions.doubts[key] = Refusal(
                     f"{quoted(text)} changes the {key} within the table, and it is open for "
@@ -239,10 +239,12 @@ def read_unit(
     units: dict[str, str] = {}
     vague, example = None, f"m{labels.currency}"
     for text, place in above + below:
-        found = _units(text, labels) if (text, place) in above else units_in(text, labels.currency)
-        units |= dict.fromkeys(sorted(found), place)
+        mentioned = (
+            _units(text, labels) if (text, place) in above else units_in(text, labels.currency)
+        )
+        units |= dict.fromkeys(sorted(mentioned), place)
         unknown = names_unknown_unit(text, labels.currency)
-        if unknown or (hints_at_scale(text) and not any(unit[0].islower() for unit in found)):
+        if unknown or (hints_at_scale(text) and not any(unit[0].islower() for unit in mentioned)):
             vague = doubt("unit", quoted(text), place, likely_unit(text, labels.currency))
     if marked and len(units) > 1:
         units.pop(PERCENT, None)

@@ -38,13 +38,13 @@ class Units:
     ) -> tuple[str, bool]:
         """The unit, and whether the value has it from the whole table and not of its own."""
         settler, given = self._settler, self._labels.given.unit
-        own, currency = self._in_columns(row, place)
+        in_row, currency = self._in_columns(row, place)
         shown = self._in_cell(cell, symbol, place)
-        if not own and PERCENT in (*labelled, shown):
+        if not in_row and PERCENT in (*labelled, shown):
             labelled, shown, currency = (), PERCENT, ""
         if shown in CURRENCIES:
             currency, shown = shown, ""
-        stated = (own, *labelled, shown)
+        stated = (in_row, *labelled, shown)
         # Offices put a table's unit on its first value, or over one of a period's columns.
         for unit in filter(split_amount, labelled):
             usual = settler.defaults.values["unit"]

@@ -51,17 +51,19 @@ def periods_of_dates(
         by_series[series].append(cell)
     periods: dict[tuple[str, Cell], str] = {}
     for series, cells in by_series.items():
-        own, place = {days[cell] for cell in cells}, places[series, cells[0]]
-        known = own if len(own) > 1 else set(days.values())
-        found = None if headed in (4, 12) else fiscal_years(known, first_month, headed == 1)
-        if found and len({day.month for day in known}) > 1:
+        series_days, place = {days[cell] for cell in cells}, places[series, cells[0]]
+        known = series_days if len(series_days) > 1 else set(days.values())
+        period_by_day = None if headed in (4, 12) else fiscal_years(known, first_month, headed == 1)
+        if period_by_day and len({day.month for day in known}) > 1:
             text = ENGLISH("message.year_moves")
             reading.cautions.append(Caution("year_end", series, "", place, text))
-        season = 1 if found else season_of_days(known, headed)
-        found = found or {day: period_of_day(day, season or 1) for day in own}
-        if season is None or len({found[day] for day in own}) < len(own):
-            raise Refusal(_unclear(cells[0], own), place)
-        periods |= {(series, cell): found[days[cell]] for cell in cells}
+        season = 1 if period_by_day else season_of_days(known, headed)
+        period_by_day = period_by_day or {
+            day: period_of_day(day, season or 1) for day in series_days
+        }
+        if season is None or len({period_by_day[day] for day in series_days}) < len(series_days):
+            raise Refusal(_unclear(cells[0], series_days), place)
+        periods |= {(series, cell): period_by_day[days[cell]] for cell in cells}
         reading.notes.append(f"Dates were read as {SEASON_NAMES[season]}.")
     return periods
 

@@ -56,9 +56,9 @@ class Defaults:
 
     def notes(self) -> list[str]:
         notes = [
-            f"Where the file has its own {key} ({listed(own, 3)}), that stands, "
+            f"Where the file has its own {key} ({listed(stated, 3)}), that stands, "
             f"and not --{key} {self.options[key]}."
-            for key, own in self._overruled.items()
+            for key, stated in self._overruled.items()
         ]
         if self.assumed_unit:
             notes.append(

@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from itertools import pairwise, product
 
+from tasks.ingest.parse.cell_metadata import as_formatted
 from tasks.ingest.parse.grid import Grid, Row, written
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal, quoted
-from tasks.ingest.parse.table.leftovers import amounts_in
+from tasks.ingest.parse.table.unparsed_cells import amounts_in
 from tasks.ingest.parse.unit_words import unit_of_code
-from tasks.ingest.parse.unseen import as_formatted
 from tasks.ingest.parse.words import flags_a_forecast, header_word
 
 _FLAGS = re.compile(r"(.*?) +([a-z]{1,4})")
@@ -55,8 +55,8 @@ def _eurostat(grid: Grid, currency: str) -> Grid:
 
 def _unflagged(text: str) -> tuple[str, bool]:
     """The value, and whether its flags call it a forecast."""
-    found = _FLAGS.fullmatch(text)
-    return (found[1], flags_a_forecast(found[2])) if found else (text, False)
+    match = _FLAGS.fullmatch(text)
+    return (match[1], flags_a_forecast(match[2])) if match else (text, False)
 
 
 def _ons(grid: Grid) -> Grid:
@@ -98,19 +98,19 @@ def _without_column_numbers(grid: Grid) -> Grid:
 
 
 def _signs_joined(grid: Grid) -> Grid:
-    """Printed accounts have $ in a column of its own, and the head may stand over that."""
+    """Printed accounts have $ in a column of its left, and the head may stand over that."""
     pairs = (pair for row in grid.rows[:_SEARCHED] for pair in enumerate(pairwise(row)))
     columns = {i for i, (sign, number) in pairs if i and sign in _SIGNS and is_number(number)}
     columns = {i for i in columns if all(_is_sign_or_head(row[i : i + 2]) for row in grid.rows)}
     rows = [[*row] for row in grid.rows] if columns else grid.rows
     for row, i in product(rows, columns):
-        own, cell = row[i : i + 2]
-        if own not in _SIGNS:
-            cell = cell if own == "" else own
+        left, cell = row[i : i + 2]
+        if left not in _SIGNS:
+            cell = cell if left == "" else left
         elif isinstance(cell, float):
-            cell = as_formatted(cell, f'"{own}"0')
+            cell = as_formatted(cell, f'"{left}"0')
         elif is_number(cell):
-            cell = f"{own}{cell}"
+            cell = f"{left}{cell}"
         row[i : i + 2] = "", cell
     return replace(grid, rows=rows)
 

@@ -7,9 +7,9 @@ from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.numbers import MISSING, is_number
 from tasks.ingest.parse.period_cells import parse_part, parse_period
 from tasks.ingest.parse.refusal import flags, quoted, rerun
+from tasks.ingest.parse.table.header_signs import PERIOD_WORDS, is_long
 from tasks.ingest.parse.table.labels import Labels, key
 from tasks.ingest.parse.table.layout import SHEET, Layout
-from tasks.ingest.parse.table.signs import PERIOD_WORDS, is_long
 from tasks.ingest.parse.unit_words import unit_of_code
 from tasks.ingest.parse.words import MAYBE_KIND, folded, header_word, is_total, kind_word, words_in
 
@@ -73,7 +73,7 @@ def _take_part(layout: Layout, free: list[int], labels: Labels) -> None:
     """The column of months or quarters, beside years that run down or across."""
     period = layout.header.period_column
     years = [c.period for c in layout.columns] if period is None else layout.cells(period)[:20]
-    if any(found and len(found.period) != 4 for found in map(parse_period, years)):
+    if any(parsed and len(parsed.period) != 4 for parsed in map(parse_period, years)):
         return
     seasons = {}
     for index in free:
@@ -171,8 +171,10 @@ def _field_by_content(layout: Layout, index: int, labels: Labels) -> str:
     cells = [cell for cell in layout.cells(index) if cell not in MISSING]
     if not cells or not all(isinstance(cell, str) for cell in cells):
         return ""
-    some = any if head in MAYBE_KIND else all
-    if "kind" not in map(header_word, layout.head) and some(kind_word(cell) for cell in cells):
+    quantifier = any if head in MAYBE_KIND else all
+    if "kind" not in map(header_word, layout.head) and quantifier(
+        kind_word(cell) for cell in cells
+    ):
         return "kind"
     texts = [written(cell) for cell in cells]
     is_unit = (labels.unit(t) or (_CODE.fullmatch(t) and unit_of_code(t, "CHF")) for t in texts)

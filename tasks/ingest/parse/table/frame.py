@@ -9,11 +9,11 @@ from tasks.ingest.parse.period_cells import labelled_year, parse_part, parse_per
 from tasks.ingest.parse.refusal import quoted
 from tasks.ingest.parse.table import sdmx
 from tasks.ingest.parse.table.fields import take_fields
+from tasks.ingest.parse.table.header_signs import period_heading
 from tasks.ingest.parse.table.heads import read_heads
 from tasks.ingest.parse.table.labels import Labels, key
 from tasks.ingest.parse.table.layout import Column, Header, Layout
 from tasks.ingest.parse.table.name_columns import take_labels, take_values
-from tasks.ingest.parse.table.signs import period_heading
 from tasks.ingest.parse.words import header_word, is_comparison
 
 _TIERS = 5  # rows of a header on either side of its main one
@@ -48,16 +48,16 @@ def _take_periods(layout: Layout, labels: Labels) -> None:
             period, unit = (cell, "") if parse_period(cell) else labels.split(written(cell))
             layout.columns.append(Column(index, period=period, unit=unit))
     for index, cell in enumerate(layout.head if not layout.columns else []):
-        if index and (found := labelled_year(cell)):
-            name, kind, unit = labels.heading(found[0])
-            layout.columns.append(Column(index, name, found[1], None, kind, unit))
+        if index and (labelled := labelled_year(cell)):
+            name, kind, unit = labels.heading(labelled[0])
+            layout.columns.append(Column(index, name, labelled[1], None, kind, unit))
     if any(not is_comparison(column.series) for column in layout.columns):
         layout.columns = [column for column in layout.columns if not is_comparison(column.series)]
 
 
 def _tiers(layout: Layout, rows: range, labels: Labels) -> list[int]:
     """Of these rows, the first ones that have words over the values, and no values."""
-    period, found = layout.header.period_column, []
+    period, tiers = layout.header.period_column, []
     for index in rows:
         row = layout.grid.rows[index]
         if period is None:
@@ -69,10 +69,10 @@ def _tiers(layout: Layout, rows: range, labels: Labels) -> list[int]:
         if ends or (any(_is_value(cell, labels) for cell in cells) and not _counts(layout, row)):
             break
         if any(cell != "" for cell in cells) or (period is not None and header_word(row[period])):
-            found.append(index)
+            tiers.append(index)
         else:
             break
-    return found
+    return tiers
 
 
 def _is_value(cell: Cell, labels: Labels) -> bool:

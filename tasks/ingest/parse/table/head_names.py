@@ -17,14 +17,14 @@ _VAGUE = re.compile(r"\(.*\)|[bn][a-z]+tt?o|gross|net|brut|anzahl|fälle|number|
 
 def name_down(layout: Layout, rows: list[int], upper: list[int], labels: Labels) -> None:
     """With the periods down, a column's name is its series."""
-    own = [row for row in rows if row == layout.header.row]
+    main = [row for row in rows if row == layout.header.row]
     if layout.names and not labels.given.series_from:
-        _apply(layout, own, False, labels)
+        _apply(layout, main, False, labels)
     else:
         stacked = _is_stacked(layout, [*upper[:1], *rows])
-        rows = rows if stacked or not _named_apart(layout, own, labels) else own
-        stacked |= not _named_apart(layout, own, labels) and len(rows) > len(own)
-        ragged = bool(own) and "" in _texts(layout, own[0], labels)
+        rows = rows if stacked or not _named_apart(layout, main, labels) else main
+        stacked |= not _named_apart(layout, main, labels) and len(rows) > len(main)
+        ragged = bool(main) and "" in _texts(layout, main[0], labels)
         for row in upper:
             if not (stacked or ragged or _has_groups(layout, row, labels)) and _named_apart(
                 layout, rows, labels

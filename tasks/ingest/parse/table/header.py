@@ -4,9 +4,7 @@ from tasks.ingest.parse.grid import Grid, written
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import labelled_year, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
-from tasks.ingest.parse.table.layout import Header, column_named
-from tasks.ingest.parse.table.leftovers import amounts_in
-from tasks.ingest.parse.table.signs import (
+from tasks.ingest.parse.table.header_signs import (
     PERIOD_WORDS,
     count_values,
     in_sequence,
@@ -17,6 +15,8 @@ from tasks.ingest.parse.table.signs import (
     periods_below,
     runs_across,
 )
+from tasks.ingest.parse.table.layout import Header, column_named
+from tasks.ingest.parse.table.unparsed_cells import amounts_in
 from tasks.ingest.parse.words import header_word, words_in
 
 _SEARCHED = 100  # rows
@@ -27,9 +27,9 @@ def first_header(grid: Grid, period_from: str | None, end: int = _SEARCHED) -> H
     if period_from and (given := _as_given(grid, rows, period_from)):
         return given
     for search in (_by_word, _by_periods, _by_one_year, _by_any_sign):
-        if found := search(grid, rows):
-            above = any(map(amounts_in, grid.rows[: found.row]))
-            return (above and first_header(grid, None, found.row)) or found
+        if header := search(grid, rows):
+            above = any(map(amounts_in, grid.rows[: header.row]))
+            return (above and first_header(grid, None, header.row)) or header
     return None
 
 
@@ -137,7 +137,7 @@ def _unnamed_period_column(grid: Grid, index: int) -> int | None:
         return None
     worded = [i for i, cell in enumerate(row) if words_in(cell) & {*PERIOD_WORDS}]
     for column in (*worded, *range(min(len(row), 4))):
-        found = [bool(parse_period(cells[column])) for cells in data]
-        if all(found) or (found[0] and column in worded and not runs_across(data[0])):
+        are_periods = [bool(parse_period(cells[column])) for cells in data]
+        if all(are_periods) or (are_periods[0] and column in worded and not runs_across(data[0])):
             return column if any(cell != "" for cell in row[column + 1 :]) else None
     return None

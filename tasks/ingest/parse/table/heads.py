@@ -36,17 +36,17 @@ def read_heads(layout: Layout, lower: list[int], upper: list[int], labels: Label
     """`lower` and `upper` are the rows of words beside the header's own, the nearest first."""
     if not layout.columns:
         return
-    own = layout.header.row
+    main = layout.header.row
     worded = [row for row in lower if not _take(layout, row, labels)]
-    if layout.across or not _take_parts(layout, own, labels):
-        worded.insert(0, own)
+    if layout.across or not _take_parts(layout, main, labels):
+        worded.insert(0, main)
     while upper and _take(layout, upper[0], labels):
         upper = upper[1:]
     (name_across if layout.across else name_down)(layout, worded, upper, labels)
     for row in upper:  # kinds or units above the groups
         if row not in layout.tiers and not (row + 1 in layout.tiers and _take(layout, row, labels)):
             break
-    layout.top = min([own, *layout.tiers])
+    layout.top = min([main, *layout.tiers])
     layout.columns = [column for column in layout.columns if column.index not in layout.aside]
     if not layout.across:
         _drop_empty(layout, labels)
@@ -147,10 +147,10 @@ def _take(layout: Layout, index: int, labels: Labels) -> bool:
     return True
 
 
-def _add(layout: Layout, index: int, column: Column, facts: _Said, own: bool) -> None:
+def _add(layout: Layout, index: int, column: Column, facts: _Said, is_written: bool) -> None:
     for key, value in (("kind", facts.kind), ("unit", facts.unit)):
         before = getattr(column, key)
-        if value and before and before != value and own:
+        if value and before and before != value and is_written:
             raise Refusal(
                 f"the column is headed both {before} and {value}. Keep one.",
                 layout.grid.place(index, column.index),

@@ -87,7 +87,7 @@ class Labels:
             if kind := kind_word(name):
                 return "", kind, unit
             for form in _KIND_BESIDE:
-                if (found := form.fullmatch(name)) and (kind := kind_word(found["kind"])):
-                    name, inner = self.split(found["name"])
+                if (match := form.fullmatch(name)) and (kind := kind_word(match["kind"])):
+                    name, inner = self.split(match["name"])
                     return self.series(name), kind, unit or inner
         return self.series(name), "", unit

@@ -5,9 +5,7 @@ from tasks.ingest.parse.numbers import MISSING, is_number, meant_as_value
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal, rerun
 from tasks.ingest.parse.table.header import first_header, heads_years_across
-from tasks.ingest.parse.table.layout import Header
-from tasks.ingest.parse.table.leftovers import is_footnote
-from tasks.ingest.parse.table.signs import (
+from tasks.ingest.parse.table.header_signs import (
     count_values,
     in_sequence,
     is_long,
@@ -17,6 +15,8 @@ from tasks.ingest.parse.table.signs import (
     periods_below,
     runs_across,
 )
+from tasks.ingest.parse.table.layout import Header
+from tasks.ingest.parse.table.unparsed_cells import is_footnote
 from tasks.ingest.parse.unit_words import parse_unit
 from tasks.ingest.parse.words import header_word, kind_word
 

@@ -9,9 +9,9 @@ from tasks.ingest.parse.numbers import MISSING, is_number, meant_as_value
 from tasks.ingest.parse.period_cells import parse_part, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.fields import SEASON_OF_HEADER
+from tasks.ingest.parse.table.header_signs import PERIOD_WORDS
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
-from tasks.ingest.parse.table.signs import PERIOD_WORDS
 from tasks.ingest.parse.unit_words import split_unit
 from tasks.ingest.parse.words import (
     header_word,
@@ -30,18 +30,18 @@ def take_labels(layout: Layout, rest: list[int], labels: Labels) -> None:
     texts = [i for i, cells in left.items() if not all(map(is_number, cells))]
     if not layout.names:
         known = [i for i, cells in left.items() if any(labels.knows(written(c)) for c in cells)]
-        found = known or texts
-        if not found and "name" not in layout.fields and not labels.given.series:
+        candidates = known or texts
+        if not candidates and "name" not in layout.fields and not labels.given.series:
             used = {*layout.fields.values(), *layout.units, *layout.aside}
-            found = [i for i in range(layout.columns[0].index) if layout.cells(i)]
-            found = [i for i in found if i not in used]  # account numbers
-        unnamed = not (found or "name" in layout.fields or labels.given.series)
+            candidates = [i for i in range(layout.columns[0].index) if layout.cells(i)]
+            candidates = [i for i in candidates if i not in used]  # account numbers
+        unnamed = not (candidates or "name" in layout.fields or labels.given.series)
         if (
             unnamed
             and layout.fields.get("source", layout.columns[0].index) < layout.columns[0].index
         ):
-            found = [layout.fields.pop("source")]  # of the revenue
-        layout.names = _likeliest(layout, found)
+            candidates = [layout.fields.pop("source")]  # of the revenue
+        layout.names = _likeliest(layout, candidates)
         _name_by_name(layout, labels)
     if len(layout.names) == 1:
         layout.groups = [i for i in texts if i < layout.names[0] and _is_outline(layout, i)]
@@ -69,8 +69,8 @@ def take_values(layout: Layout, rest: list[int], labels: Labels) -> None:
         varying = [i for i in texts if len(layout.cells(i)) > 1]
         telling = set(topics) & set(varying) and _periods_repeat(layout)
         if nameless or (len(chosen) == 1 and (named or telling)):
-            found = topics or (varying if nameless and _periods_repeat(layout) else [])
-            layout.names, layout.plain_names = _likeliest(layout, found), False
+            candidates = topics or (varying if nameless and _periods_repeat(layout) else [])
+            layout.names, layout.plain_names = _likeliest(layout, candidates), False
     if layout.names and not labels.given.series_from:
         chosen = _one_measure(layout, chosen, kinds)
     empty = [i for i in heads if not named and {*layout.cells(i)} <= labels.missing]
@@ -128,19 +128,19 @@ def _one_measure(layout: Layout, chosen: list[int], kinds: list[int]) -> list[in
     )
 
 
-def _likeliest(layout: Layout, found: list[int]) -> list[int]:
+def _likeliest(layout: Layout, candidates: list[int]) -> list[int]:
     """Of several columns of labels, the one that names the series."""
     for better in (
-        [i for i in found if not is_code(layout.head[i])],
-        [i for i in found if names_a_topic(layout.head[i])],
-        [i for i in found if len(layout.cells(i)) > 1],
-        [i for i in found if not all(map(_looks_coded, layout.cells(i)))],
-        [i for i in found if i == found[-1] or not _is_outline(layout, i)],
+        [i for i in candidates if not is_code(layout.head[i])],
+        [i for i in candidates if names_a_topic(layout.head[i])],
+        [i for i in candidates if len(layout.cells(i)) > 1],
+        [i for i in candidates if not all(map(_looks_coded, layout.cells(i)))],
+        [i for i in candidates if i == candidates[-1] or not _is_outline(layout, i)],
     ):
-        found = [i for i in found if i in better] or found
-    if len(found) > 1:
-        raise _several_labels(layout, found)
-    return found
+        candidates = [i for i in candidates if i in better] or candidates
+    if len(candidates) > 1:
+        raise _several_labels(layout, candidates)
+    return candidates
 
 
 def _looks_coded(cell: Cell) -> bool:
@@ -154,8 +154,8 @@ def _is_outline(layout: Layout, index: int) -> bool:
     return layout.across and any(row[index] == "" and row[index + 1] != "" for row in valued)
 
 
-def _several_labels(layout: Layout, found: list[int]) -> Refusal:
-    names = [layout.name_of(index) for index in found]
+def _several_labels(layout: Layout, candidates: list[int]) -> Refusal:
+    names = [layout.name_of(index) for index in candidates]
     return layout.refusal(
         f"the columns {listed(map(quoted, names))} may each name the series. Name the right ones: "
         f"{rerun(flags('series-from', *names))}, for example."

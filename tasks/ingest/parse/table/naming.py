@@ -26,9 +26,9 @@ def tell_apart(figures: list[Figure], entries: list[Entry], labels: Labels) -> l
         if figure.series in clashing:
             members[figure.series].append(index)
     longer: dict[str, None] = {}
-    for own in members.values():
-        if names := _longer_names(figures, entries, own):
-            for index in own:
+    for positions in members.values():
+        if names := _longer_names(figures, entries, positions):
+            for index in positions:
                 figures[index] = figures[index]._replace(series=labels.series(names[index]))
                 longer[figures[index].series] = None
     if pairs := _clashes(figures, range(len(figures))) if clashing else []:
@@ -59,14 +59,16 @@ def _differ(one: Figure, other: Figure) -> bool:
     return not abs(one.value - other.value * factor) <= rounding
 
 
-def _longer_names(figures: list[Figure], entries: list[Entry], own: list[int]) -> dict[int, str]:
-    if len({entries[index].facts.layout.grid.sheet for index in own}) > 1:
+def _longer_names(
+    figures: list[Figure], entries: list[Entry], positions: list[int]
+) -> dict[int, str]:
+    if len({entries[index].facts.layout.grid.sheet for index in positions}) > 1:
         return {}
-    has_money = any(split_amount(figures[index].unit) for index in own)
-    deepest = max(len(entries[index].facts.above) for index in own)
+    has_money = any(split_amount(figures[index].unit) for index in positions)
+    deepest = max(len(entries[index].facts.above) for index in positions)
     for depth in range(deepest + 1):
-        names = {i: _longer(entries[i].facts, depth, has_money) for i in own}
-        if not _clashes(figures, own, names.__getitem__):
+        names = {i: _longer(entries[i].facts, depth, has_money) for i in positions}
+        if not _clashes(figures, positions, names.__getitem__):
             return names
     return {}
 
@@ -115,7 +117,9 @@ def _explain(figures: list[Figure], entries: list[Entry], pair: Pair) -> None:
 def _telling_columns(figures: list[Figure], entries: list[Entry], first: Entry) -> list[int]:
     """The ignored columns that end most clashes, one after the other; words before codes."""
     layout, rows = first.facts.layout, first.facts.layout.grid.rows
-    own = [index for index, entry in enumerate(entries) if entry.facts.layout is layout][:20_000]
+    positions = [index for index, entry in enumerate(entries) if entry.facts.layout is layout][
+        :20_000
+    ]
     free = [
         column
         for column in layout.ignored
@@ -125,7 +129,7 @@ def _telling_columns(figures: list[Figure], entries: list[Entry], first: Entry) 
 
     def left(columns: list[int]) -> int:
         return len(
-            _clashes(figures, own, lambda i: tuple(rows[entries[i].row][c] for c in columns))
+            _clashes(figures, positions, lambda i: tuple(rows[entries[i].row][c] for c in columns))
         )
 
     chosen: list[int] = []

@@ -52,9 +52,9 @@ def mark_pure_numbers(figures: list[Figure], entries: list[Entry], context: Cont
             if not is_effect:
                 members[figure.series].append(index)
     notes = []
-    for name, own in members.items():
-        if unit := _unit(name, [figures[index].value for index in own], largest, context):
-            for index in own:
+    for name, positions in members.items():
+        if unit := _unit(name, [figures[index].value for index in positions], largest, context):
+            for index in positions:
                 figures[index] = figures[index]._replace(unit=unit)
             sort = "per cent" if unit == PERCENT else "a plain number"
             notes.append(f"{quoted(name)} has no unit of its own, and was read as {sort}.")

@@ -19,11 +19,11 @@ from tasks.ingest.parse.table.frame import lay_out
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.later_headers import find_headers
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.table.leftovers import (
-    left_over,
+from tasks.ingest.parse.table.unparsed_cells import (
     office_number,
     stray_cells,
     strays_beside,
+    unparsed_refusal,
     unread_heads,
 )
 from tasks.ingest.parse.words import header_word
@@ -45,7 +45,7 @@ def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Readin
     titles = list(range(layouts[0].top if layouts else len(grid.rows)))
     titles = [row for row in titles if not any(labels.skips(c) for c in grid.rows[row] if c != "")]
     if not layouts and (strays := stray_cells(grid, titles)):
-        sheet.unaccounted.append(left_over(grid, strays, flags("skip", grid.sheet)))
+        sheet.unaccounted.append(unparsed_refusal(grid, strays, flags("skip", grid.sheet)))
     skipped: list[int] = []
     first: Captions | None = None
     for layout in layouts:
@@ -67,12 +67,12 @@ def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Readin
             _name_by_title(layout, captions, labels)
         entries = Entries(layout, body, captions, labels, defaults)
         with _may_be_skipped(layout, len(layouts) > 1):
-            found = entries.read(reading)
-            _refuse_calendar_years(layout, entries, found, labels)
-        sheet.entries += found
+            table_entries = entries.read(reading)
+            _refuse_calendar_years(layout, entries, table_entries, labels)
+        sheet.entries += table_entries
         sheet.missing += entries.missing
         reading.notes += _ignored_columns(layout, body)
-        if found:
+        if table_entries:
             where = "" if grid.sheet is None else f" of sheet {grid.sheet}"
             reading.tables.append(f"{layout.area(body.data[-1])}{where}")
         skipped += numbered + body.texts + body.totals
@@ -118,13 +118,13 @@ def _account(layout: Layout, body: Body, titles: list[int], sheet: Sheet) -> Non
     strays = stray_cells(layout.grid, titles) + strays_beside(layout, body.data, body.texts)
     if strays and layout.columns and not body.data:
         option = "--range CELLS" if layout.grid.sheet is None else flags("skip", layout.grid.sheet)
-        sheet.unaccounted.append(left_over(layout.grid, strays, option))
+        sheet.unaccounted.append(unparsed_refusal(layout.grid, strays, option))
     elif strays and layout.columns:
         option = layout.option_for(body.data[-1])
         inside = {c for row, c in strays if row > layout.top and c < layout.columns[-1].index}
         if inside & {*layout.ignored}:
             option = flags("skip", *map(layout.name_of, sorted(inside & {*layout.ignored})))
-        sheet.unaccounted.append(left_over(layout.grid, strays, option))
+        sheet.unaccounted.append(unparsed_refusal(layout.grid, strays, option))
 
 
 def _divide(layout: Layout, between: list[int]) -> tuple[list[int], list[int]]:
@@ -161,7 +161,7 @@ def _inherit(
 
 
 def _refuse_calendar_years(
-    layout: Layout, table: Entries, found: list[Entry], labels: Labels
+    layout: Layout, table: Entries, table_entries: list[Entry], labels: Labels
 ) -> None:
     """A project's years are all of one sort. Growth rates may be a calendar year's all the same."""
     said = table.years.headed or table.captions.years
@@ -172,7 +172,7 @@ def _refuse_calendar_years(
         or labels.given.years
     ):
         return
-    if any(len(entry.period) == 4 and split_amount(entry.facts.unit) for entry in found):
+    if any(len(entry.period) == 4 and split_amount(entry.facts.unit) for entry in table_entries):
         raise layout.refusal(
             "this table has calendar years, and the project's begin in another month "
             f"(fiscal_year_start = {labels.first_month}). Give months or quarters. To store "

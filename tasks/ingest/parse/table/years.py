@@ -61,9 +61,9 @@ class Years:
         cells = list(dict.fromkeys(cell for cell, _ in self._whens))
         either = [cell for cell in cells if month_or_split(cell)]
         others = [parse_period(cell) for cell in cells if not month_or_split(cell)]
-        if not either or any(found and len(found.period) != 4 for found in others):
+        if not either or any(parsed and len(parsed.period) != 4 for parsed in others):
             return False
-        if len(either) > 1 or any(found and found.split for found in others):
+        if len(either) > 1 or any(parsed and parsed.split for parsed in others):
             return True
         told = self._layout.season == 1 or self.headed == "fiscal" or self._whens[0][1]
         return isinstance(either[0], str) and bool(told or "/" in either[0])
@@ -102,7 +102,7 @@ class Years:
     def _months_spanned(self) -> int:
         """3 or 12, if "Jun 2024" stands for the quarter or the year that ends with that month."""
         cells = dict.fromkeys(cell for cell, _ in self._whens)
-        periods = [found.period if (found := parse_period(cell)) else "" for cell in cells]
+        periods = [parsed.period if (parsed := parse_period(cell)) else "" for cell in cells]
         column = self._layout.fields.get("period")
         head = set() if column is None else words_in(self._layout.head[column])
         if self._splits or "month" in head or any(len(period) != 7 for period in periods):
@@ -134,31 +134,31 @@ class Years:
             self.cautions.append(Caution("year_end", "", "", place, text))
 
     def _read(self, cell: Cell, part: Part | None, place: str) -> PeriodCell:
-        found = parse_period(cell)
-        assert found  # or the cell would not be among the periods
+        parsed = parse_period(cell)
+        assert parsed  # or the cell would not be among the periods
         if month := month_or_split(cell):
             if self._splits:
-                found = found._replace(period=month[:4], split=True, fiscal=True)
-            elif found.split:
-                found = found._replace(period=month, split=False, fiscal=False)
-        if "Q" in found.period and self._fiscal_quarters:
-            year, quarter = divmod(split_period(found.period)[1], 4)
-            found = found._replace(period=str(year), fiscal=True, part=Part(4, quarter + 1))
+                parsed = parsed._replace(period=month[:4], split=True, fiscal=True)
+            elif parsed.split:
+                parsed = parsed._replace(period=month, split=False, fiscal=False)
+        if "Q" in parsed.period and self._fiscal_quarters:
+            year, quarter = divmod(split_period(parsed.period)[1], 4)
+            parsed = parsed._replace(period=str(year), fiscal=True, part=Part(4, quarter + 1))
         if self._lasts > 1:
-            year, last = divmod(split_period(found.period)[1], 12)
+            year, last = divmod(split_period(parsed.period)[1], 12)
             if self._lasts == 3:
-                return found._replace(period=period_of(4, year, last // 3 + 1))
-            return found._replace(period=self._by("end", year))
-        if found.split:
-            found = found._replace(period=self._named(cell, int(found.period), place))
-        elif len(found.period) == 4 and (self._fiscal or found.fiscal or not part):
-            named = self._year(cell, found, bool(found.part or part), place)
-            found = found._replace(period=named)
-        if not (part := found.part or part):
-            return found
-        if len(found.period) != 4:
+                return parsed._replace(period=period_of(4, year, last // 3 + 1))
+            return parsed._replace(period=self._by("end", year))
+        if parsed.split:
+            parsed = parsed._replace(period=self._named(cell, int(parsed.period), place))
+        elif len(parsed.period) == 4 and (self._fiscal or parsed.fiscal or not part):
+            named = self._year(cell, parsed, bool(parsed.part or part), place)
+            parsed = parsed._replace(period=named)
+        if not (part := parsed.part or part):
+            return parsed
+        if len(parsed.period) != 4:
             raise Refusal(f"{quoted(cell)} is no year, yet has months or quarters under it.", place)
-        return found._replace(period=self._within(int(found.period), part, found.fiscal, place))
+        return parsed._replace(period=self._within(int(parsed.period), part, parsed.fiscal, place))
 
     def _named(self, cell: Cell, first: int, place: str) -> str:
         if self._first == 1:
@@ -173,7 +173,7 @@ class Years:
         )
         return str(first + (self._first > 6))
 
-    def _year(self, cell: Cell, found: PeriodCell, has_parts: bool, place: str) -> str:
+    def _year(self, cell: Cell, parsed: PeriodCell, has_parts: bool, place: str) -> str:
         """Offices name a fiscal year by its start or by its end, and so does a project."""
         side: str | None = self._given
         if self._end and (named := named_by(self._end[0])):
@@ -187,13 +187,13 @@ class Years:
                 self._warn(text, self._end[1])  # a project of years alone may not have set it
         if not side and 1 < self._first <= 6 and has_parts:
             raise Refusal(
-                f"the fiscal year {quoted(cell)} may begin or end in {found.period}. If it begins "
+                f"the fiscal year {quoted(cell)} may begin or end in {parsed.period}. If it begins "
                 f"in it, {rerun('--years start')}; if it ends in it, give `--years end`.",
                 place,
             )
-        if not side and 1 < self._first <= 6 and found.fiscal:
+        if not side and 1 < self._first <= 6 and parsed.fiscal:
             self._warn(ENGLISH("message.named_by_start", label=quoted(cell)), place)
-        return self._by(side, int(found.period))
+        return self._by(side, int(parsed.period))
 
     def _by(self, side: str | None, year: int) -> str:
         """The project's name for the year that has its "start" or its "end" in this one."""

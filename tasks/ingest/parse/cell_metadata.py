@@ -27,7 +27,7 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass
-class Unseen:
+class CellMetadata:
     sheet: str
     texts: dict[Position, str] = field(default_factory=dict)  # errors, and texts with raised parts
     formats: dict[Position, str] = field(default_factory=dict)  # the codes that matter
@@ -55,10 +55,10 @@ class Package(Protocol):
 
     entry: str  # what ENTRY_NAME refers to, such as Entry!A4:G40; empty if there is no such name
 
-    def unseen(self, sheet: str) -> Unseen: ...
+    def metadata(self, sheet: str) -> CellMetadata: ...
 
 
-def check_cells(sheets: Iterable[Unseen]) -> None:
+def check_cells(sheets: Iterable[CellMetadata]) -> None:
     if sum(sheet.height * sheet.width for sheet in sheets) > limits.CELLS:
         raise limits.too_many("cells", limits.CELLS)
 
@@ -73,10 +73,10 @@ class _Meaning(NamedTuple):
 @lru_cache(maxsize=1024)
 def _meaning(code: str) -> _Meaning:
     number, words = _LITERALS.sub("", code), ""
-    for found in _LITERALS.finditer(code):
-        if found[5]:
+    for literal in _LITERALS.finditer(code):
+        if literal[5]:
             break  # what follows is for negative numbers
-        words += "".join(filter(None, found.groups()))
+        words += "".join(filter(None, literal.groups()))
     return _Meaning(
         "%" in number,
         bool(re.search(r"[0#?],+(?![0#?,])", number)),
@@ -93,7 +93,7 @@ def as_formatted(value: float, code: str) -> float:
         return Scaled(value)
     if words:
         worded = Worded(value)
-        worded.words = words + "." * (words == "Fr")
+        worded.words = "Fr." if words == "Fr" else words
         return worded
     padded = Padded(value)
     padded.digits = digits

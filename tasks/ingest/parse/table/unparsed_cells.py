@@ -32,9 +32,9 @@ def is_footnote(row: Row) -> bool:
 def amounts_in(row: Row) -> list[int]:
     """The columns of a row's numbers, but for years and the number of a note, page or office."""
     filled = [column for column, cell in enumerate(row) if cell != ""]
-    found = [i for i in filled if is_number(row[i]) and not parse_period(row[i])]
-    if not found or len(found) > 2:
-        return found
+    columns = [i for i in filled if is_number(row[i]) and not parse_period(row[i])]
+    if not columns or len(columns) > 2:
+        return columns
     first = written(row[filled[0]])
     if len(filled) == 1 and parse_unit(first, "CHF"):
         return []  # CHF 1'000
@@ -42,7 +42,7 @@ def amounts_in(row: Row) -> list[int]:
     if numbered and len(filled) > 1 and not is_number(row[filled[1]]):
         return []  # a note, or a line of the contents
     about = is_code(first) or (len(first) < 25 and _ABOUT_THE_FILE.search(folded(first)))
-    return [] if about and len(found) == 1 else found
+    return [] if about and len(columns) == 1 else columns
 
 
 def stray_cells(grid: Grid, rows: Iterable[int]) -> list[tuple[int, int]]:
@@ -79,12 +79,12 @@ def strays_beside(layout: Layout, data: list[int], texts: list[int]) -> list[tup
         for column in layout.ignored
         if column > (first or 0) and layout.head[column] == "" and column not in layout.aside
     ]
-    found = [(r, c) for r in data for c in headless if not is_long and is_number(rows[r][c])]
+    cells = [(r, c) for r in data for c in headless if not is_long and is_number(rows[r][c])]
     beside = values.union(headless)
-    return found + [cell for cell in stray_cells(layout.grid, texts) if cell[1] in beside]
+    return cells + [cell for cell in stray_cells(layout.grid, texts) if cell[1] in beside]
 
 
-def left_over(grid: Grid, cells: list[tuple[int, int]], option: str) -> Refusal:
+def unparsed_refusal(grid: Grid, cells: list[tuple[int, int]], option: str) -> Refusal:
     (row, column), *others = sorted(cells)
     places = (grid.place(*cell).removeprefix(f"sheet {grid.sheet}, ") for cell in others)
     more = f", and neither do the numbers in {listed(places, 3)}" if others else ""

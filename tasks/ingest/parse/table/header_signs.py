@@ -59,7 +59,7 @@ def runs_across(row: Row) -> bool:
 
 def in_sequence(row: Iterable[Cell]) -> bool:
     """Whether the periods follow each other, as amounts near 2000 hardly do."""
-    cells = [found for cell in row if cell != "" and (found := period_heading(cell))]
+    cells = [parsed for cell in row if cell != "" and (parsed := period_heading(cell))]
     if any(len(cell.period) != 4 or cell.kind or cell.fiscal for cell in cells):
         return len(cells) > 1
     years = sorted({int(cell.period) for cell in cells})
