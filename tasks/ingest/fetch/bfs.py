@@ -8,8 +8,8 @@ from tasks.ingest.fetch.content import json_in
 from tasks.ingest.fetch.delivery import Delivery
 from tasks.ingest.fetch.static import fetch_file
 from tasks.ingest.fetch.web import FetchError, download, shown
+from tasks.ingest.parse.dates import swiss_day
 from tasks.ingest.parse.limits import JSON_BYTES
-from tasks.ingest.parse.swiss_day import swiss_day
 from tasks.project.sources import Source
 
 BASE = "https://dam-api.bfs.admin.ch/hub/api/dam/"

@@ -1,9 +1,10 @@
-"""Days, in cells and in file names."""
+"""Days: in cells, in file names and in publishers' timestamps."""
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 from tasks.ingest.parse.grid import Cell
 from tasks.ingest.parse.words import folded
@@ -143,3 +144,9 @@ def days_in_name(name: str) -> list[date]:
             for match in _IN_NAME.finditer(name)
         )
     )
+
+
+def swiss_day(timestamp: str) -> date:
+    """Raises ValueError unless it is in ISO format. One without a zone is taken as Swiss."""
+    moment = datetime.fromisoformat(timestamp)
+    return (moment.astimezone(ZoneInfo("Europe/Zurich")) if moment.tzinfo else moment).date()

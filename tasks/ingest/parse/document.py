@@ -8,11 +8,11 @@ from pathlib import Path
 
 from tasks.errors import listed
 from tasks.ingest.parse import limits
-from tasks.ingest.parse.compound import COMPOUND_START
 from tasks.ingest.parse.grid import Grid
 from tasks.ingest.parse.refusal import Refusal, quoted
 from tasks.ingest.parse.text import Text
 from tasks.ingest.parse.workbook import ZIP_START, Workbook
+from tasks.ingest.parse.xls import COMPOUND_START
 
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "a gzip archive", b"\x89PNG": "a picture"}
 

@@ -3,9 +3,8 @@
 from datetime import date
 from typing import Any, NamedTuple
 
-from tasks.ingest.parse.dates import days_in_name
+from tasks.ingest.parse.dates import days_in_name, swiss_day
 from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.parse.swiss_day import swiss_day
 
 
 class Vintage(NamedTuple):

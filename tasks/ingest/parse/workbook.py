@@ -18,11 +18,10 @@ from tasks.ingest.parse.cell_metadata import (
     Package,
     as_formatted,
 )
-from tasks.ingest.parse.compound import COMPOUND_START
 from tasks.ingest.parse.grid import Area, Cell, Grid, Row, tidy
 from tasks.ingest.parse.ods import Ods
 from tasks.ingest.parse.refusal import Refusal, quoted
-from tasks.ingest.parse.xls import Xls
+from tasks.ingest.parse.xls import COMPOUND_START, Xls
 from tasks.ingest.parse.xlsx import Xlsx
 
 ZIP_START = b"PK\x03\x04"

@@ -1,7 +1,10 @@
-"""What calamine does not tell about an xls sheet, read from its records (BIFF8)."""
+"""What calamine does not tell about an xls sheet, read from its records (BIFF8).
+
+The records lie in a compound file: a small file system of sectors in chains.
+"""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from tasks.ingest.parse.cell_metadata import (
@@ -11,7 +14,6 @@ from tasks.ingest.parse.cell_metadata import (
     check_cells,
     join_runs,
 )
-from tasks.ingest.parse.compound import stream
 from tasks.ingest.parse.refusal import Refusal
 
 _BEGIN, _END, _CONTINUE, _PASSWORD, _SHEET = 0x809, 0x0A, 0x3C, 0x2F, 0x85
@@ -19,6 +21,9 @@ _FONT, _FORMAT, _STYLE, _STRINGS = 0x31, 0x41E, 0xE0, 0xFC
 _FORMULA, _ERROR, _STRING, _NUMBERS = 0x06, 0x205, 0xFD, 0xBD
 _CELLS = frozenset((_FORMULA, _ERROR, _STRING, 0x203, 0x204, 0x27E))
 _ERRORS = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+COMPOUND_START = b"\xd0\xcf\x11\xe0"
+_LAST_SECTOR = 0xFFFFFFFA  # greater numbers end a chain
+_STREAM = 2
 
 
 class Xls:
@@ -142,3 +147,43 @@ def _raised_texts(strings: _Bytes, fonts: set[int]) -> dict[int, str]:
             runs = ((text[at:end], font in fonts) for (at, font), (end, _) in pairwise(starts))
             texts[index] = join_runs(runs)
     return texts
+
+
+def stream(data: bytes, name: str) -> bytes | None:
+    """The content of the file of this name inside the container."""
+    big, small = (1 << shift for shift in struct.unpack_from("<HH", data, 30))
+    if big not in (512, 4096):
+        return None
+    directory, _, cutoff, small_table, _, more = struct.unpack_from("<6I", data, 48)
+
+    def sectors(numbers: Sequence[int] | Iterator[int]) -> bytes:
+        return b"".join(data[(n + 1) * big : (n + 2) * big] for n in numbers if n < _LAST_SECTOR)
+
+    table_sectors = _numbers(data[76:512])
+    while more < _LAST_SECTOR and len(table_sectors) * big < len(data):
+        *numbers, more = _numbers(sectors([more]))
+        table_sectors += numbers
+    table = _numbers(sectors(table_sectors))[: len(data) // big]
+    entries = list(struct.iter_unpack("<64sHB49xII4x", sectors(_chain(directory, table))))
+    for title, length, sort, first, size in entries:
+        if sort != _STREAM or title[: length - 2].decode("utf-16-le").lower() != name.lower():
+            continue
+        if size >= cutoff:
+            return sectors(_chain(first, table))[:size]
+        pool = sectors(_chain(entries[0][3], table))  # short files share the root's chain
+        chain = _chain(first, _numbers(sectors(_chain(small_table, table))))
+        return b"".join(pool[n * small : (n + 1) * small] for n in chain)[:size]
+    return None
+
+
+def _numbers(data: bytes) -> list[int]:
+    return [number for (number,) in struct.iter_unpack("<I", data)]
+
+
+def _chain(sector: int, table: Sequence[int]) -> Iterator[int]:
+    for _ in range(len(table) + 1):
+        if sector >= _LAST_SECTOR:
+            return
+        yield sector
+        sector = table[sector] if sector < len(table) else _LAST_SECTOR
+    raise ValueError("its sectors form a loop")

@@ -1,5 +1,8 @@
 """One reader for each format. The first that recognises a file reads it."""
 
+from typing import Protocol
+
+from tasks.ingest.parse.document import Document
 from tasks.ingest.readers import (
     bfs_wages,
     efv_bundeshaushalt,
@@ -8,7 +11,18 @@ from tasks.ingest.readers import (
     kof,
     table,
 )
-from tasks.ingest.readers.interface import Reader
+from tasks.ingest.reading import Context, Reading
+
+
+class Reader(Protocol):
+    """A module with these two functions."""
+
+    def recognises(self, document: Document) -> bool:
+        """By content alone, and without reading all of a large text file."""
+
+    def read(self, document: Document, context: Context) -> Reading:
+        """The figures, or a `Refusal`."""
+
 
 READERS: tuple[Reader, ...] = (
     efv_workbook,

@@ -1,9 +1,8 @@
 """The BFS wage index: the yearly change of nominal wages, for both sexes together."""
 
 from tasks.ingest.parse.document import Document
-from tasks.ingest.parse.records import records
 from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.readers.edition import Edition, YearCell, year_in
+from tasks.ingest.readers.edition import Edition, YearCell, records, year_in
 from tasks.ingest.reading import Context, Reading
 from tasks.kinds import ACTUAL
 from tasks.units import PERCENT

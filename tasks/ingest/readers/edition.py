@@ -1,10 +1,12 @@
-"""One edition of a publisher's file: its date, and the figures found in it."""
+"""One edition of a publisher's file: its date, its records, and the figures in it."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from tasks.errors import listed
 from tasks.ingest.parse.dates import days_in_name
+from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.file_names import split_fetched_name
 from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.numbers import BLANK, Number, Numbers
@@ -107,3 +109,30 @@ class Edition:
             )
         self.note(f"The publication date, {named[0]}, was taken from the file's name.")
         return named[0]
+
+
+def records(
+    document: Document, header: list[str], names: Sequence[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """Each line's number and its cells in the named columns; "" where there is no such column."""
+    assert document.text
+    for name in names:
+        if header.count(name) > 1:
+            raise Refusal(f"two columns are headed {name}. Use the publisher's file as it came.")
+    wanted = [header.index(name) if name in header else len(header) for name in names]
+    headed = max(index for index, name in enumerate(header) if name) + 1
+    rows = document.text.rows()
+    for _, cells in rows:
+        if [cell.casefold() for cell in cells] == header:
+            break
+    for number, cells in rows:
+        if len(cells) != len(header):
+            if len(cells) < headed or any(cells[headed:]):
+                raise Refusal(
+                    f"the line has {len(cells)} cells and the header {headed}: the file is cut "
+                    "off or was edited. Download it again.",
+                    f"line {number}",
+                )
+            cells = cells[:headed] + [""] * (len(header) - headed)
+        cells.append("")
+        yield number, [cells[index] for index in wanted]

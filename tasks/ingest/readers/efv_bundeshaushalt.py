@@ -6,11 +6,10 @@ from datetime import date
 from tasks.errors import listed
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.numbers import Number
-from tasks.ingest.parse.records import records
 from tasks.ingest.parse.refusal import Refusal, rerun
 from tasks.ingest.parse.unit_words import parse_unit
 from tasks.ingest.parse.words import folded
-from tasks.ingest.readers.edition import Edition, YearCell, remapped, year_in
+from tasks.ingest.readers.edition import Edition, YearCell, records, remapped, year_in
 from tasks.ingest.reading import Context, Reading
 from tasks.kinds import ACTUAL
 from tasks.units import split_amount

@@ -8,10 +8,9 @@ from tasks.errors import listed
 from tasks.ingest.parse import limits
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.numbers import Number
-from tasks.ingest.parse.records import records
 from tasks.ingest.parse.refusal import Refusal
 from tasks.ingest.parse.unit_words import parse_unit
-from tasks.ingest.readers.edition import ABSENT, Edition, YearCell, numbers_in, year_in
+from tasks.ingest.readers.edition import ABSENT, Edition, YearCell, numbers_in, records, year_in
 from tasks.ingest.readers.efv_accounts import (
     CANTONS,
     CONFEDERATION,

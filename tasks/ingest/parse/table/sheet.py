@@ -16,8 +16,8 @@ from tasks.ingest.parse.table.captions import Captions, read_captions, read_unit
 from tasks.ingest.parse.table.defaults import Defaults
 from tasks.ingest.parse.table.entries import Entries, Entry
 from tasks.ingest.parse.table.frame import lay_out
+from tasks.ingest.parse.table.header import find_headers
 from tasks.ingest.parse.table.labels import Labels
-from tasks.ingest.parse.table.later_headers import find_headers
 from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.table.unparsed_cells import (
     office_number,
