@@ -7,9 +7,9 @@ from tasks.ingest.parse.grid import Cell, Percent, Row, Scaled, Worded, written
 from tasks.ingest.parse.numbers import BLANK, parse_number
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.captions import doubt
+from tasks.ingest.parse.table.defaults import Settler
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.table.settle import Settler
 from tasks.ingest.parse.unit_words import hints_at_scale, power_of_ten, unit_of_code
 from tasks.ingest.parse.words import folded, is_per_head, unguarded
 from tasks.units import CURRENCIES, INDEX, PERCENT, SCALES, conversion, split_amount

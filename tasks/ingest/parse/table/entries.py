@@ -13,11 +13,10 @@ from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.captions import Captions, Text
 from tasks.ingest.parse.table.cell_units import Units
 from tasks.ingest.parse.table.dating import days_of, periods_of_dates
-from tasks.ingest.parse.table.defaults import Defaults
+from tasks.ingest.parse.table.defaults import Defaults, Settler
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
 from tasks.ingest.parse.table.row_names import RowName, row_names
-from tasks.ingest.parse.table.settle import Settler
 from tasks.ingest.parse.table.years import When, Years
 from tasks.ingest.parse.unit_words import hints_at_scale, likely_unit, names_unknown_unit
 from tasks.ingest.parse.words import (
@@ -88,7 +87,9 @@ class Entries:
     def read(self, reading: Reading) -> list[Entry]:
         layout, grid, absent = self.layout, self.layout.grid, self.labels.missing
         cells = {cell for cell, _ in self._whens()}
-        self._settler.has_kinds |= any(found and found.kind for found in map(parse_period, cells))
+        self._settler.has_kinds |= any(
+            parsed and parsed.kind for parsed in map(parse_period, cells)
+        )
         described = [i for key, i in layout.fields.items() if key not in ("period", "part")]
         described += layout.units
         by_line = grid.sheet is None and len(layout.columns) == 1 and not layout.across
@@ -166,8 +167,10 @@ class Entries:
         rows = dict.fromkeys(self.body.when.values())
         columns = dict.fromkeys((column.period, column.part) for column in self.layout.columns)
         if self.layout.across:
-            return [(year, own or part) for year, own in columns for _, part in rows]
-        return [(year, own or part) for year, part in rows for _, own in columns]
+            return [
+                (year, column_part or part) for year, column_part in columns for _, part in rows
+            ]
+        return [(year, column_part or part) for year, part in rows for _, column_part in columns]
 
     def _read_days(self) -> dict[Cell, date]:
         grid, column = self.layout.grid, self.layout.fields.get("published")
@@ -198,7 +201,7 @@ class Entries:
     ) -> Facts:
         labels, defaults, settler = self.labels, self.defaults, self._settler
         cells = {key: row[at] for key, at in self.layout.fields.items() if row[at] not in BLANK}
-        own = {key: unguarded(written(cells.get(key, ""))) for key in _FIELDS}
+        texts = {key: unguarded(written(cells.get(key, ""))) for key in _FIELDS}
         series = name.series or column.series
         if name.series and column.series:
             series = labels.series(f"{name.series}, {column.series}")
@@ -210,8 +213,8 @@ class Entries:
                 f"`series`, or {rerun(option)}.",
                 place,
             )
-        kinds = (kind_in_full(own["kind"]) or own["kind"], name.kind, column.kind, period.kind)
-        flagged = FORECAST if flags_a_forecast(own["flags"]) else ""
+        kinds = (kind_in_full(texts["kind"]) or texts["kind"], name.kind, column.kind, period.kind)
+        flagged = FORECAST if flags_a_forecast(texts["flags"]) else ""
         kind = settler.settle("kind", (*kinds, flagged), series, place, period.marked)
         if kind == GROWTH and not symbol and all(row[at] in BLANK for at in self.layout.units):
             unit, common = PERCENT, False  # the unit of the table or of a tax's label is not meant
@@ -223,18 +226,18 @@ class Entries:
                 raise self._units.doubt(quoted(text), place, likely_unit(text, labels.currency))
         day = self._days.get(cells.get("published", ""), column.published)
         settler.check_gap("published", day.isoformat() if day else "", "", place)
-        if kind in NAMED_KINDS and not own["name"]:
+        if kind in NAMED_KINDS and not texts["name"]:
             raise Refusal(f"a {kind} needs a name. Give it one in a column `name`.", place)
-        lasting = folded(own["lasting"])
+        lasting = folded(texts["lasting"])
         if kind in NAMED_KINDS and lasting not in YES | NO:
-            raise Refusal(f"`lasting` is {quoted(own['lasting'])}. Write true or false.", place)
+            raise Refusal(f"`lasting` is {quoted(texts['lasting'])}. Write true or false.", place)
         return Facts(
             series,
             kind,
-            own["name"] if kind in NAMED_KINDS else "",
+            texts["name"] if kind in NAMED_KINDS else "",
             unit,
             defaults.day(day or self.captions.published),
-            defaults.settle("source", own["source"]),
+            defaults.settle("source", texts["source"]),
             kind in NAMED_KINDS and lasting in YES,
             common,
             (self.captions.title, *name.above, *column.above),
