@@ -92,6 +92,7 @@ def test_forecasts_ranges_and_backtests_are_the_same(reference, tmp_path):
     assert digest_of_figures(project, recorded["as_of"]) == recorded["digest"]
 
 
+@pytest.mark.slow
 def test_the_manifest_is_the_same(reference, tmp_path, no_pages):
     project, then = reference.project("before", tmp_path), reference.json("manifest")
     release = publish(project, then["as_of"])
@@ -105,6 +106,7 @@ def test_the_manifest_is_the_same(reference, tmp_path, no_pages):
     assert not faults, "\n".join(faults[:20])
 
 
+@pytest.mark.slow
 def test_an_upgrade_publishes_only_for_an_erratum(reference, tmp_path, no_pages):
     project = reference.project("after", tmp_path)
     published = publish(project, reference.json("manifest")["as_of"])
