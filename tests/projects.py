@@ -33,6 +33,14 @@ def starter(path):
     return project
 
 
+def with_weighted_methods(starter):
+    """The starter's taxes by combinations with weights, for which there are reference values."""
+    np, jp = "var+ar2+rhw+growth(w5)", "ar2+rhw+growth(w5)"
+    edit(starter, '"var+ar2+rhw", "ar2+rhw"]', f'"{np}", "{jp}", "growth"]')
+    edit(starter, '"var+ar2+rhw", "ar2+rhw"]\ndrivers = ["gdp"]', f'"{jp}", "growth"]')
+    return starter
+
+
 def empty(path, toml=""):
     project = fiskal.Project.init(path, empty=True)
     (path / "fiskal.toml").write_text(toml, encoding="utf-8")

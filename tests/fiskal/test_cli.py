@@ -119,7 +119,7 @@ def test_a_measure_has_its_own_line(command, starter):
         header="series,kind,period,value,published,name\n",
     )
     lines = command("forecast", "dbst_jp", "-p", starter.path, "--as-of", TODAY)[1].splitlines()
-    assert [line.split()[-4] for line in lines if "measures" in line] == ["18'807.6", "-300.0"]
+    assert [line.split()[-4] for line in lines if "measures" in line] == ["18'007.5", "-300.0"]
 
 
 def test_analyse_needs_no_project_for_a_file(command, tmp_path, monkeypatch):

@@ -38,13 +38,13 @@ def artifacts_of(server, project):
 def test_the_starter_gives_its_budget_and_only_the_artifacts_carry_it(server, starter):
     table = starter.run(as_of=projects.TODAY)
 
-    expected = {"dbst_np": 15517.3, "dbst_jp": 18807.6, "dbst": 34324.9, "vst": 6183.9}
+    expected = {"dbst_np": 15334.1, "dbst_jp": 18007.5, "dbst": 33341.6, "vst": 6183.9}
     assert projects.budgets(table) == pytest.approx(expected, abs=0.05)
     assert (table.attrs["release"], table.attrs["published"]) == ("2027-v1", True)
     artifacts, seen = artifacts_of(server, starter), seen_by(server, starter)
     assert [row["value"] for row in artifacts["forecast"]] == table["value"].tolist()
     assert {"complete", "finite", "adds_up"} < {row["check"] for row in artifacts["validation"]}
-    assert seen["run"]["state_name"] == "Completed" and "15517." not in str(seen)
+    assert seen["run"]["state_name"] == "Completed" and "15334." not in str(seen)
     assert not any(task["cache_key"] or task["state"]["data"] for task in seen["tasks"])
     manifest = json.loads((starter.path / "releases/2027-v1/manifest.json").read_text("utf-8"))
     assert manifest["run"]["prefect_run_id"] == seen["run"]["id"]

@@ -48,7 +48,7 @@ def test_the_readme(server, command, tmp_path, monkeypatch):
 def test_the_tutorial(server, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = follow("docs/tutorial.md", command, monkeypatch)
-    for said in ("34'324.9", "2027-v3 (provisional)", "Published 2027-v4:", "revised actuals"):
+    for said in ("33'341.6", "2027-v3 (provisional)", "Published 2027-v4:", "revised actuals"):
         assert said in printed
     assert re.search(r"dbst_np .* official\+var\(w5\)\n", printed)
 

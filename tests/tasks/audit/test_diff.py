@@ -51,6 +51,7 @@ def test_one_figure_is_attributed_to_its_cause(released, row, cause):
 
 
 def test_settings_and_code(released, monkeypatch):
+    projects.with_weighted_methods(released)
     projects.edit(released, 'drivers = ["wages"]', "")
     assert causes_add_up(released, "2027-v1", publish(released)) == {"settings"}
     monkeypatch.setattr(combine, "inverse_error_weights", lambda e, _: np.full(e.shape[:-1], 1 / 3))

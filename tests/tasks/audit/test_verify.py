@@ -108,17 +108,18 @@ def test_a_change_in_the_warehouse(released, change, checks, named):
     assert len(found) == checks
 
 
-def test_other_code_is_named_and_its_other_numbers_fail(published_starter, monkeypatch):
+def test_other_code_is_named_and_its_other_numbers_fail(starter, no_pages, monkeypatch):
+    projects.publish(projects.with_weighted_methods(starter))
     monkeypatch.setattr(
         verify, "code_versions", lambda: {"fiskal": "9", "hash": "x", "packages": {}}
     )
-    table = published_starter.verify()
+    table = starter.verify()
     assert table["ok"].all()
     assert f"install fiskal=={fiskal.__version__}" in table["detail"].iloc[-1]
 
     weights = combine.inverse_error_weights
     monkeypatch.setattr(combine, "inverse_error_weights", lambda *a: weights(*a) * (1 + 1e-8))
-    assert list(failures(published_starter.verify())) == ["recomputation"]
+    assert list(failures(starter.verify())) == ["recomputation"]
 
 
 def test_a_bundle_verifies_alone_and_shows_tampering(published_starter, tmp_path):

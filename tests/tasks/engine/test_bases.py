@@ -117,7 +117,7 @@ def test_flags_give_a_scenario_and_a_tax_without_a_base_says_how_to_get_one(stor
     asked = stored_starter.forecast(shift={"gdp": -1}, as_of=TODAY)
     named = stored_starter.forecast(scenario="weak_economy", as_of=TODAY)
     assert list(asked["value"]) == list(named["value"])
-    assert asked["value"][1] == approx(15517.3 * 1.0052 * 1.007 / 1.0152 / 1.017, abs=0.1)
+    assert asked["value"][1] == approx(15334.1 * 1.0052 * 1.007 / 1.0152 / 1.017, abs=0.1)
     assert any("vst has no base" in n and 'base = "gdp"' in n for n in asked.attrs["notes"])
 
 

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import fiskal
+from tests import projects
 from tests.synthetic import actuals, codes, figure, forecast_of
 
 pytestmark = pytest.mark.usefixtures("no_warnings")
@@ -61,6 +62,7 @@ def test_a_draft_just_under_the_starters_forecast_keeps_its_plan(starter):
     def plan():
         return starter.forecast("dbst_jp", as_of="2026-12-21")["value"].to_numpy()[1:]
 
+    projects.with_weighted_methods(starter)
     before = plan()
     starter.set(
         "dbst_jp", 2027, 0.98 * before[0], kind="draft", reason="May", published="2026-05-15"

@@ -21,11 +21,17 @@ def toml(stored_starter):
 
 def test_budget_2027(stored_starter):
     table = stored_starter.forecast(as_of=TODAY)
-    expected = {"dbst_np": 15517.3, "dbst_jp": 18807.6, "dbst": 34324.9, "vst": 6183.9}
+    expected = {"dbst_np": 15334.1, "dbst_jp": 18007.5, "dbst": 33341.6, "vst": 6183.9}
     assert budgets(table) == approx(expected, abs=0.05)
     assert list(table["role"][:5]) == ["nowcast", "budget", "plan", "plan", "plan"]
     assert table["value"].iloc[-1] == approx(6094.0, abs=0.05)
-    assert table["method"][0] == "var+ar2+rhw+growth(w5)"
+    assert table["method"][0] == table["method"][5] == "var+ar2+rhw"
+
+
+def test_a_forecast_of_a_recession_lowers_the_companies_tax(starter):
+    """A year later, since `var` takes its driver with a lag."""
+    projects.store(starter, "gdp,forecast,2026,-4,%,2026-12-15,KOF")
+    assert budgets(starter.forecast(as_of=TODAY))["dbst_jp"] < 18007.5 - 100
 
 
 def test_says_what_needs_attention(stored_starter):
@@ -61,15 +67,19 @@ def test_single_models(stored_starter, series, method, budget, mape):
     assert rounded(past, "mape") == {series: mape}
 
 
-def test_track_record_of_the_combinations_and_their_sum(stored_starter):
+def test_track_record_of_the_combinations_and_their_sum(starter):
+    projects.with_weighted_methods(starter)
+    expected = {"dbst_np": 15517.3, "dbst_jp": 18807.6, "dbst": 34324.9, "vst": 6183.9}
+    assert budgets(starter.forecast(as_of=TODAY)) == approx(expected, abs=0.05)
     names = ["dbst_np", "dbst_jp", "dbst"]
-    table = stored_starter.backtest(names, method="project", from_year=2006, as_of=TODAY)
+    table = starter.backtest(names, method="project", from_year=2006, as_of=TODAY)
     assert rounded(table, "mape") == {"dbst_np": 5.29, "dbst_jp": 8.01, "dbst": 6.27}
 
 
-def test_weights_do_not_depend_on_the_window(stored_starter):
+def test_weights_do_not_depend_on_the_window(starter):
+    projects.with_weighted_methods(starter)
     tables = [
-        stored_starter.backtest("dbst_jp", method="project", table="errors", from_year=first)
+        starter.backtest("dbst_jp", method="project", table="errors", from_year=first)
         for first in (2006, 2024)
     ]
     assert list(tables[0]["forecast"][-2:]) == list(tables[1]["forecast"][-2:])

@@ -153,6 +153,7 @@ def test_figures_published_after_as_of_change_nothing(stored_starter, tmp_path_f
 
 
 def test_the_publishers_own_files_leave_the_forecast_as_it_is(starter):
+    projects.with_weighted_methods(starter)
     before = budgets(starter.forecast(as_of=TODAY))
     for name, day in (
         ("efv/bund.xlsx", None),

@@ -16,7 +16,7 @@ def browser():
 @pytest.fixture(scope="session")
 def monitoring(stored_starter, tmp_path_factory):
     project = projects.copy(stored_starter, tmp_path_factory.mktemp("monitoring") / "swiss")
-    return projects.contents(showcase.monitoring(project))
+    return projects.contents(showcase.monitoring(projects.with_weighted_methods(project)))
 
 
 @pytest.fixture(scope="session")

@@ -48,7 +48,7 @@ def test_the_page_has_the_numbers_of_forecast_csv(browser, published_starter):
         assert front[i]["Budget 2027"] == values[1]
     assert front[3]["Actual 2025"] == "6'128.1"
     assert not re.search(r"rhw|ar2|\(w5\)", page.inner_text("#budget") + page.inner_text("#series"))
-    assert "var+ar2+rhw+growth(w5)" in page.inner_text("#methods")
+    assert "var+ar2+rhw" in page.inner_text("#methods")
     assert "cannot equal the ESTV's own" in page.inner_text("#budget")
     assert "Treated as outliers and damped: 2020." in page.inner_text("#series")
     assert "The cause is not confirmed." in page.inner_text("#validation")
@@ -125,7 +125,7 @@ def test_amounts_in_francs_fit_on_paper(report, starter):
     projects.edit(starter, 'unit = "mCHF"', 'unit = "CHF"')
     contents = projects.contents(starter)
     total = swiss(projects.budgets(contents.computed.forecast)["dbst"], decimals=0)
-    assert total.startswith("34'324'866'")
+    assert total.startswith("33'341'643'")
     assert total in rows_of(report(contents, "de"), "#budget")[0]
 
 

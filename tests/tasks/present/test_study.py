@@ -3,7 +3,7 @@ import pytest
 from tasks.evaluate.backtest import DEFAULT_METHODS, Window
 from tasks.evaluate.tables import backtest_table
 from tasks.present.study import write_study
-from tests import us
+from tests import projects, us
 from tests.tasks.present.browser import opened, rows_of
 from tests.tasks.present.showcase import HOSTILE, english_in, in_language
 
@@ -17,9 +17,10 @@ def study(browser, tmp_path):
     return open_study
 
 
-def test_the_starters_study_is_whole(browser, stored_starter, tmp_path):
+def test_the_starters_study_is_whole(browser, starter, tmp_path):
+    projects.with_weighted_methods(starter)
     path = tmp_path / "new" / "study.html"
-    table = stored_starter.backtest(from_year=2006, to_year=2025, as_of="2026-12-21", report=path)
+    table = starter.backtest(from_year=2006, to_year=2025, as_of="2026-12-21", report=path)
     page = opened(browser, path)
     assert ["Direct federal tax", "project", "20", "6.27"] in [
         r[:4] for r in rows_of(page, "#part-1")
