@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from models.failures import Code, Failure
 from models.interface import Floats, Ints
 
 SPARE_YEARS = 3  # beyond the coefficients; with fewer, an error variance means little
@@ -19,9 +20,12 @@ NOISE = 1e-9
 class Outcome:
     n: int
     estimate: float
-    p_value: float  # two-sided; NaN if the test cannot be made
+    p_value: float = math.nan  # two-sided; NaN if the test cannot be made
     intercept: float = math.nan
-    note: str = ""  # why there is no p-value, or which other variance stands behind it
+    std_error: float = math.nan  # of the estimate
+    intercept_std_error: float = math.nan
+    failure: Failure | None = None  # why there is no p-value
+    note: str = ""  # which other variance stands behind the p-value and the standard errors
 
 
 def bias(actual: Floats, forecast: Floats) -> Outcome:
@@ -30,9 +34,10 @@ def bias(actual: Floats, forecast: Floats) -> Outcome:
     errors = errors[np.isfinite(errors)]
     n = len(errors)
     mean = float(errors.mean()) if n else math.nan
-    if note := _too_few(n, 1) or _no_spread(errors - mean):
-        return Outcome(n, mean, math.nan, note=note)
-    return Outcome(n, mean, _two_sided(mean / (errors.std(ddof=1) / math.sqrt(n)), n - 1))
+    if failure := _too_few(n, 1) or _no_spread(errors - mean):
+        return Outcome(n, mean, failure=failure)
+    std_error = float(errors.std(ddof=1)) / math.sqrt(n)
+    return Outcome(n, mean, _two_sided(mean / std_error, n - 1), std_error=std_error)
 
 
 def trend(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
@@ -43,13 +48,15 @@ def trend(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
     errors = np.abs(percentage_errors(actual, forecast))
     known = np.isfinite(errors)
     n = int(known.sum())
-    if note := _too_few(n, 2):
-        return Outcome(n, math.nan, math.nan, note=note)
+    if failure := _too_few(n, 2):
+        return Outcome(n, math.nan, failure=failure)
     time = np.asarray(years, dtype=float)[known]
     fit = _least_squares(errors[known], time - time.min())
     intercept, slope = fit.params.tolist()
-    note = _no_spread(fit.resid)
-    return Outcome(n, slope, math.nan if note else float(fit.pvalues[1]), intercept, note)
+    if failure := _no_spread(fit.resid):
+        return Outcome(n, slope, intercept=intercept, failure=failure)
+    intercept_std_error, std_error = fit.bse.tolist()
+    return Outcome(n, slope, float(fit.pvalues[1]), intercept, std_error, intercept_std_error)
 
 
 def rationality(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outcome:
@@ -65,18 +72,21 @@ def rationality(actual: Floats, forecast: Floats, years: Ints | Floats) -> Outco
     # Across a gap or a change of sign there is no growth rate.
     known = np.isfinite([x, y]).all(axis=0) & (x > -1) & (y > -1) & (np.diff(years) == 1)
     y, x, n = y[known], x[known], int(known.sum())
-    if note := _too_few(n, 2, "yearly changes"):
-        return Outcome(n, math.nan, math.nan, note=note)
+    if failure := _too_few(n, 2, "test_changes"):
+        return Outcome(n, math.nan, failure=failure)
     if np.ptp(x) < NOISE:
-        return Outcome(n, math.nan, math.nan, note="the forecasts always grow at the same rate")
+        return Outcome(n, math.nan, failure=Failure("same_growth"))
     fit = _least_squares(y, x)
     intercept, slope = fit.params.tolist()
-    if note := _no_spread(fit.resid):
-        return Outcome(n, slope, math.nan, intercept, note)
+    if failure := _no_spread(fit.resid):
+        return Outcome(n, slope, intercept=intercept, failure=failure)
+    note = ""
     if acorr_breusch_godfrey(fit, nlags=1, result_object=True).lmpval < 0.05:
         fit = fit.get_robustcov_results("HAC", maxlags=int(4 * (n / 100) ** (2 / 9)))
         note = "Newey-West errors, as the residuals are autocorrelated"
-    return Outcome(n, slope, float(fit.f_test((np.eye(2), [0, 1])).pvalue), intercept, note)
+    p_value = float(fit.f_test((np.eye(2), [0, 1])).pvalue)
+    intercept_std_error, std_error = fit.bse.tolist()
+    return Outcome(n, slope, p_value, intercept, std_error, intercept_std_error, note=note)
 
 
 def diebold_mariano(actual: Floats, forecast: Floats, baseline: Floats, steps: int = 2) -> Outcome:
@@ -85,37 +95,37 @@ def diebold_mariano(actual: Floats, forecast: Floats, baseline: Floats, steps: i
     The estimate is in points of per cent, and negative where the forecast beats the baseline.
     Neighbours in the arrays count as consecutive years, so leave NaN in a gap.
     """
-    own, other = (np.abs(percentage_errors(actual, f)) for f in (forecast, baseline))
-    known = np.isfinite(own - other)
+    errors, rival = (np.abs(percentage_errors(actual, f)) for f in (forecast, baseline))
+    known = np.isfinite(errors - rival)
     n = int(known.sum())
-    mean = float((own - other)[known].mean()) if n else math.nan
-    deviation = np.where(known, own - other - mean, 0)
-    if note := _too_few(n, steps) or _no_spread(deviation, "the errors always differ by as much"):
-        return Outcome(n, mean, math.nan, note=note)
+    mean = float((errors - rival)[known].mean()) if n else math.nan
+    deviation = np.where(known, errors - rival - mean, 0)
+    if failure := _too_few(n, steps) or _no_spread(deviation, "same_gap"):
+        return Outcome(n, mean, failure=failure)
 
     lags = np.arange(1, steps)
     products = np.array([deviation[lag:] @ deviation[:-lag] for lag in lags])
     squares = deviation @ deviation
-    variance = squares + 2 * products.sum()
+    variance, note = squares + 2 * products.sum(), ""
     if variance <= NOISE * squares:  # with Bartlett's weights it cannot be negative
         variance = squares + 2 * products @ (1 - lags / steps)
         note = "Bartlett weights, as the plain variance is not positive"
     correction = (n + 1 - 2 * steps + steps * (steps - 1) / n) / n
-    statistic = mean * n * math.sqrt(correction / variance)
-    return Outcome(n, mean, _two_sided(statistic, n - 1), note=note)
+    std_error = math.sqrt(variance / correction) / n
+    return Outcome(n, mean, _two_sided(mean / std_error, n - 1), std_error=std_error, note=note)
 
 
 def percentage_errors(actual: Floats, forecast: Floats) -> Floats:
     return np.asarray(100 * np.subtract(actual, forecast) / np.where(actual, actual, np.nan))
 
 
-def _too_few(n: int, coefficients: int, what: str = "years") -> str:
+def _too_few(n: int, coefficients: int, code: Code = "test_years") -> Failure | None:
     needed = coefficients + SPARE_YEARS
-    return f"needs {needed} {what} and has {n}" if n < needed else ""
+    return Failure(code, n=needed, has=n) if n < needed else None
 
 
-def _no_spread(residuals: Floats, note: str = "the errors show no chance variation") -> str:
-    return note if np.abs(residuals).max() < NOISE else ""
+def _no_spread(residuals: Floats, code: Code = "no_chance") -> Failure | None:
+    return Failure(code) if np.abs(residuals).max() < NOISE else None
 
 
 def _least_squares(y: Floats, x: Floats) -> Any:

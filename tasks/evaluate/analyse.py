@@ -16,6 +16,7 @@ from tasks.engine.single import Setup
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.evaluate.observed import Observed, driver_growth, observe
 from tasks.evaluate.rivals import default_field, fit_rivals, judge
+from tasks.words.messages import Message
 
 Kind = Literal["additive", "multiplicative"]
 ANNUAL_WINDOW = 3
@@ -62,7 +63,7 @@ def analyse(
     seen = observe(series, name)
     y, periods, notes = seen.y, seen.periods, list(series.attrs.get("notes", ()))
     if seen.gap:
-        notes.append(f"{name} has no value for {seen.gap}, so only {periods[0]} onwards is used.")
+        notes.append(Message("only_onwards", series=name, period=seen.gap, first=periods[0]))
     if len(y) < ANNUAL_WINDOW:
         raise DataError(" ".join([*notes, f"{name} needs 3 values in a row and has {len(y)}."]))
     if window is None:
@@ -71,7 +72,7 @@ def analyse(
         raise UsageError(f"the window is {window}. For {name}, choose one from 2 to {len(y)}.")
 
     if len(y) < 2 * seen.season:
-        notes.append(f"{name} is not decomposed: that needs two full seasons.")
+        notes.append(Message("not_decomposed", series=name))
         parts = Decomposition(*np.full((4, len(y)), np.nan))
     else:
         multiplies = decomposition == "multiplicative"
@@ -83,9 +84,7 @@ def analyse(
                 "Choose another kind or trend."
             ) from None
     if trend == "none" and seen.season > 1:
-        notes.append(
-            "With no trend, the season includes the level, so the adjusted series lacks it."
-        )
+        notes.append(Message("level_in_season"))
     described = {"period": periods, "value": y, "moving_average": moving_average(y, window)}
 
     setup = setup or Setup()

@@ -1,10 +1,11 @@
 """Past rounds beside what came true, at one horizon."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -34,12 +35,30 @@ class Window:
     horizon: int = BUDGET
     actuals: Literal["newest", "first"] = "newest"
     adjust_measures: bool = False
+    periods: tuple[tuple[int, int], ...] = ()  # first and last years, to be judged side by side
 
     def __post_init__(self) -> None:
         if self.first and self.last and self.first > self.last:
             raise UsageError(f"--from {self.first} is after --to {self.last}. Swap them.")
         if self.actuals not in ("newest", "first"):
             raise UsageError(f"--actuals: {self.actuals} is neither newest nor first.")
+
+    def divided(self, texts: Sequence[str]) -> Self:
+        """Into periods like "2006-2015", which may overlap. It then spans them all."""
+        if not texts:
+            return self
+        if self.first or self.last:
+            raise UsageError("--period names its own years. Leave out --from and --to.")
+        periods = tuple(dict.fromkeys(map(_period, texts)))
+        firsts, lasts = zip(*periods, strict=True)
+        return replace(self, first=min(firsts), last=max(lasts), periods=periods)
+
+
+def _period(text: str) -> tuple[int, int]:
+    years = re.fullmatch(r"\s*([12]\d{3})\s*(?:-|–|\.\.)\s*([12]\d{3})\s*", str(text))
+    if not years or years[1] > years[2]:
+        raise UsageError(f"--period: write {text!r} as a first and a last year, like 2006-2015.")
+    return int(years[1]), int(years[2])
 
 
 @dataclass(frozen=True)
@@ -100,6 +119,19 @@ class Backtest:
     @cached_property
     def realtime(self) -> Flags:
         return np.asarray(self.field("latest") <= self.result.frame.cutoffs[self.rounds])
+
+    def by_period(self, table_of: Callable[["Backtest"], pd.DataFrame]) -> pd.DataFrame:
+        """The table of each of the window's periods, which the further column `years` names."""
+        if not self.window.periods:
+            return table_of(self)
+        tables = []
+        for first, last in self.window.periods:
+            window = replace(self.window, first=first, last=last, periods=())
+            tables.append(table_of(replace(self, window=window)).assign(years=f"{first}-{last}"))
+        position = {name: i for i, name in enumerate(self.names)}
+        return pd.concat(tables).sort_values(
+            "series", key=lambda names: names.map(position), kind="stable", ignore_index=True
+        )
 
     def errors_table(self) -> pd.DataFrame:
         judged = np.isfinite(self.forecast) & np.isfinite(self.actual)

@@ -14,6 +14,7 @@ from tasks.engine.select.actuals import actuals_by_round
 from tasks.errors import DataError, UsageError
 from tasks.project.folder import PROJECT_FILE
 from tasks.project.resolve import leaves
+from tasks.words.messages import Message
 
 
 def retropolation_table(inputs: Inputs, hide_before: int | None = None) -> pd.DataFrame:
@@ -91,6 +92,6 @@ def summary(table: pd.DataFrame) -> list[str]:
         table[["error", "constant_share_error"]].abs().groupby(table["series"], sort=False).mean()
     )
     return [
-        f"{name}: the MAPE is {own:.2f}% by regression and {constant:.2f}% by a constant share."
-        for name, own, constant in mape.itertuples()
+        Message("holdout_errors", series=name, value=f"{regression:.2f}", other=f"{constant:.2f}")
+        for name, regression, constant in mape.itertuples()
     ]

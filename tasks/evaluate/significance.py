@@ -10,11 +10,13 @@ from models.method import OFFICIAL
 from models.statistics import inference, overlap
 from models.statistics.inference import Outcome
 from tasks.evaluate.backtest import Backtest
+from tasks.words.language import Words
+from tasks.words.messages import Message, message_column, translated
 
 BASELINES = (OFFICIAL, "rw")
 LEVEL = 0.05
 FEW_YEARS = 30
-NO_START = "too few forecasts start from a known actual"
+NO_EFFECT = {"bias": "no_bias", "trend": "no_trend", "rationality": "rational", "dm": "as_accurate"}
 COLUMNS = [
     "series",
     "method",
@@ -26,13 +28,15 @@ COLUMNS = [
     "baseline",
     "verdict",
     "p_robust",
+    "std_error",
+    "intercept_std_error",
 ]
 
 
 def significance_table(test: Backtest, methods: Sequence[str]) -> pd.DataFrame:
     """The backtest must hold the BASELINES as well as these methods."""
     forecasts, years = dict(zip(test.methods, test.forecast, strict=True)), test.years
-    rows = []
+    rows, verdicts = [], []
     for s, name in enumerate(test.names):
         actual = test.actual[s]
         known, steps = _starting_points(test, s)
@@ -55,12 +59,12 @@ def significance_table(test: Backtest, methods: Sequence[str]) -> pd.DataFrame:
                     actual, forecast, forecasts[baseline][s], test.window.horizon + 1
                 )
                 robust["dm"] = outcomes["dm"].p_value  # it allows for the overlap as it is
-            for kind, found in outcomes.items():
+            for kind, outcome in outcomes.items():
                 against = baseline if kind == "dm" else ""
-                numbers = (found.estimate, found.p_value, found.n, found.intercept)
-                said = verdict(kind, found, robust[kind], against)
-                rows.append((name, method, kind, *numbers, against, said, robust[kind]))
-    return pd.DataFrame(rows, columns=COLUMNS)
+                row = {"series": name, "method": method, "test": kind, "baseline": against}
+                rows.append(row | vars(outcome) | {"p_robust": robust[kind]})
+                verdicts.append(verdict(kind, outcome, robust[kind], against))
+    return pd.DataFrame(rows, columns=COLUMNS).assign(verdict=message_column(verdicts))
 
 
 def _starting_points(test: Backtest, s: int) -> tuple[Floats, int]:
@@ -74,32 +78,41 @@ def _starting_points(test: Backtest, s: int) -> tuple[Floats, int]:
     return known, test.window.horizon + (int(np.median(lags)) if len(lags) else 1)
 
 
-def verdict(kind: str, found: Outcome, p_robust: float, baseline: str) -> str:
+def verdict(kind: str, outcome: Outcome, p_robust: float, baseline: str) -> Message:
+    """One sentence. It rests on the robust p-value, and says how far so few years can carry it."""
     if np.isnan(p_robust):
-        reason = found.note if np.isnan(found.p_value) else NO_START
-        return f"Cannot be tested: {reason.rstrip('.')}."
-    size, up = abs(found.estimate), found.estimate > 0
-    claim, no_claim = {
-        "bias": (
-            f"Revenue was {'underestimated' if up else 'overestimated'}, by {size:.1f}% on average",
-            "No bias is shown",
-        ),
-        "trend": (
-            f"The errors {'grew' if up else 'shrank'} by {size:.2f} points a year",
-            "The errors show no trend",
-        ),
-        "rationality": (
-            "Forecast growth did not match actual growth one for one",
-            "Forecast growth may match actual growth one for one",
-        ),
-        "dm": (
-            f"It was {'less' if up else 'more'} accurate than {baseline}, by {size:.1f} points",
-            f"No difference in accuracy from {baseline} is shown",
-        ),
-    }[kind]
-    few = found.n < FEW_YEARS
+        reason = Message.of(outcome.failure) if outcome.failure else Message("no_start")
+        return Message("verdict", reason=Message("untested", reason=reason))
+    few = outcome.n < FEW_YEARS
     if p_robust < LEVEL:
-        caveat = f", though in {found.n} years one or two can decide that" if few else ""
-        return f"{claim}{caveat}."
-    limit = "can show little" if few else "can miss a small effect"
-    return f"{no_claim}, but {found.n} years {limit}."
+        finding = _effect(kind, outcome.estimate, baseline)
+        if few:
+            finding = Message("one_can_decide", reason=finding, n=outcome.n)
+    else:
+        nothing = Message(NO_EFFECT[kind], method=baseline)
+        finding = Message("shows_little" if few else "can_miss", reason=nothing, n=outcome.n)
+    return Message("verdict", reason=finding)
+
+
+def _effect(kind: str, estimate: float, baseline: str) -> Message:
+    size, up = abs(estimate), estimate > 0
+    if kind == "bias":
+        return Message("too_low" if up else "too_high", value=f"{size:.1f}%")
+    if kind == "trend":
+        return Message("errors_grew" if up else "errors_shrank", value=f"{size:.2f}")
+    if kind == "dm":
+        code = "less_accurate" if up else "more_accurate"
+        return Message(code, method=baseline, value=f"{size:.1f}")
+    return Message("not_rational")
+
+
+def printed_verdicts(words: Words, table: pd.DataFrame) -> list[str]:
+    """Each with the p-value on which it rests, since the row has another that may disagree."""
+    printed = []
+    for sentence, p in zip(table["verdict"], table["p_robust"], strict=True):
+        text = translated(words, sentence)
+        if np.isfinite(p):
+            shown = f"< {words.number(0.001, 3)}" if p < 0.001 else f"= {words.number(p, 3)}"
+            text = words("table.with_p", verdict=text.removesuffix("."), p=shown)
+        printed.append(text)
+    return printed

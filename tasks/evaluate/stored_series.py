@@ -14,6 +14,7 @@ from tasks.evaluate.observed import base_growth
 from tasks.figures import counting
 from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
+from tasks.words.messages import Message
 
 
 def analyse_stored(inputs: Inputs, name: str, drivers: Sequence[str], **choices: Any) -> Analysis:
@@ -44,7 +45,5 @@ def analyse_stored(inputs: Inputs, name: str, drivers: Sequence[str], **choices:
         setup=Setup(table.options, table.min_actuals, inputs.settings.project.rules, growth),
         **choices,
     )
-    absent = [
-        f"The driver {d} has no actuals and is left out." for d in table.drivers if d not in columns
-    ]
+    absent = [Message("driver_left_out", series=d) for d in table.drivers if d not in columns]
     return replace(result, notes=(*result.notes, *([] if drivers else absent)))

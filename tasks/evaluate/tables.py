@@ -1,6 +1,7 @@
 """The tables of `fiskal backtest`, each with the methods that it has by default."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
 from tasks.evaluate.accuracy import accuracy_table
-from tasks.evaluate.backtest import DEFAULT_METHODS, Window, backtest
+from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window, backtest
 from tasks.evaluate.league import league_methods, league_table
 from tasks.evaluate.scorecard import SCORECARD_METHODS, scorecard_table
 from tasks.evaluate.significance import BASELINES, significance_table
@@ -36,23 +37,37 @@ def backtest_table(
     if table == "league":
         with_sums = any(inputs.settings.series[n].sum for n in names or inputs.settings.series)
         shown = [*league_methods(with_sums), *methods]
-    test = backtest(inputs, names, [*shown, *BASELINES * (table == "tests")], window, mapper)
-    if pd.isna(test.actual).all():
+    computed = [*shown, *BASELINES] if table == "tests" else shown
+    test = backtest(inputs, names, computed, window, mapper)
+    _require_actuals(test)
+    tables: dict[str, Callable[[Backtest], pd.DataFrame]] = {
+        "accuracy": accuracy_table,
+        "errors": Backtest.errors_table,
+        "tests": partial(significance_table, methods=shown),
+        "league": league_table,
+        "scorecard": scorecard_table,
+    }
+    frame = test.by_period(tables[table])
+    if table in ("errors", "league"):
+        return frame
+    if not methods:  # a rival that nobody asked for need not show that it is absent
+        frame = frame[(frame["n"] > 0) | (frame["method"] == PROJECT)]
+    return frame.reset_index(drop=True)
+
+
+def _require_actuals(test: Backtest) -> None:
+    judged = test.years[pd.notna(test.actual).any(axis=0)]
+    for first, last in test.window.periods:
+        if not ((judged >= first) & (judged <= last)).any():
+            raise DataError(
+                f"--period {first}-{last}: no year in it has an actual to compare with. "
+                "`fiskal show` lists the actuals."
+            )
+    if not len(judged):
         raise DataError(
             "No year in that window has an actual to compare with. Widen --from and --to; "
             "`fiskal show` lists the actuals."
         )
-    if table == "errors":
-        return test.errors_table()
-    if table == "league":
-        return league_table(test)
-    if table == "tests":
-        frame = significance_table(test, shown)
-    else:
-        frame = accuracy_table(test) if table == "accuracy" else scorecard_table(test)
-    if not methods:  # a rival that nobody asked for need not show that it is absent
-        frame = frame[(frame["n"] > 0) | (frame["method"] == PROJECT)]
-    return frame.reset_index(drop=True)
 
 
 def _steps(inputs: Inputs) -> list[str]:
@@ -63,4 +78,5 @@ def _steps(inputs: Inputs) -> list[str]:
     official = figures.loc[figures["kind"].isin(OFFICIAL_KINDS), "series"].unique()
     used = any(tables[name].takes_official for name in tables.keys() & official)
     kinds = set(figures["kind"].unique())
-    return [MODELS_ALONE] * used + [step for step in STEPS if step in kinds]
+    steps = [step for step in STEPS if step in kinds]
+    return [MODELS_ALONE, *steps] if used else steps

@@ -5,6 +5,7 @@ from pathlib import Path
 from tasks.errors import listed
 from tasks.ingest.parse.file_names import is_temporary
 from tasks.project.folder import Folder
+from tasks.words.messages import Message
 
 REASONS = ".reasons.txt"
 
@@ -19,13 +20,10 @@ def quarantined(folder: Folder) -> list[Path]:
 
 def waiting_notes(folder: Folder) -> list[str]:
     """For commands that read the warehouse alone."""
-    places = {
-        "the inbox, until the next run": inbox_files(folder),
-        "quarantine": quarantined(folder),
-    }
+    places = {"left_in_inbox": inbox_files(folder), "left_in_quarantine": quarantined(folder)}
     return [
-        f"Left out, because in {place}: {listed(path.name for path in files)}."
-        for place, files in places.items()
+        Message(code, files=listed(path.name for path in files))
+        for code, files in places.items()
         if files
     ]
 

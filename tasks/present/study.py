@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence, Sized
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -50,10 +51,12 @@ def write_study(
     )
     histories = {name: History.of(test.result, name, inputs.start) for name in listed}
 
-    accuracy = accuracy_table(test)
+    accuracy = test.by_period(accuracy_table)
     frames = {
         "accuracy": accuracy,
-        "tests": significance_table(replace(with_baselines, names=shown), chosen),
+        "tests": replace(with_baselines, names=shown).by_period(
+            partial(significance_table, methods=chosen)
+        ),
     }
     limits = _limits(words, test, shown, listed)
     if not np.isfinite(replace(test, names=shown).actual).any():
@@ -67,7 +70,8 @@ def write_study(
         if any(is_slow(inputs, name, rivals) for name in with_family(inputs.settings, shown)):
             limits.append(words("study.slow"))
         else:
-            frames["scorecard"] = scorecard_table(backtest(inputs, shown, rivals, window, mapper))
+            scored = backtest(inputs, shown, rivals, window, mapper)
+            frames["scorecard"] = scored.by_period(scorecard_table)
 
     judged = accuracy[accuracy["n"] > 0]
     overview = pd.DataFrame({"series": listed, "label": map(inputs.settings.label, listed)})
@@ -84,22 +88,27 @@ def write_study(
 
 
 def _limits(words: Words, test: Backtest, shown: Sized, listed: Sized) -> list[str]:
-    said = []
+    limits = []
     if len(shown) < len(test.names):
-        said.append(words("study.some", n=len(test.names), listed=len(listed), shown=len(shown)))
+        limits.append(words("study.some", n=len(test.names), listed=len(listed), shown=len(shown)))
     if len(test.methods) > len(RIVALS):
-        said.append(words("study.first_methods", n=len(RIVALS)))
-    return said
+        limits.append(words("study.first_methods", n=len(RIVALS)))
+    return limits
 
 
 def _stamp(words: Words, test: Backtest) -> str:
     window, years = test.window, test.years[np.isfinite(test.error).any(axis=(0, 1))]
     horizon = words.lower(words(f"role.{('nowcast', 'budget', 'plan')[min(window.horizon, 2)]}"))
+    if window.horizon > BUDGET:
+        horizon += f" {window.horizon - BUDGET}"
+    actuals = words(f"study.{window.actuals}")
+    if window.adjust_measures:
+        actuals += words("study.adjusted")
     return words(
         "study.stamp",
-        horizon=horizon + f" {window.horizon - BUDGET}" * (window.horizon > BUDGET),
+        horizon=horizon,
         years=f"{years[0]}–{years[-1]}" if len(years) else ABSENT,
-        actuals=words(f"study.{window.actuals}") + words("study.adjusted") * window.adjust_measures,
+        actuals=actuals,
         cutoff=test.inputs.settings.project.cutoff,
         as_of=words.day(test.inputs.as_of),
     )
@@ -109,20 +118,20 @@ def _series(
     words: Words, test: Backtest, name: str, history: History, frames: dict[str, pd.DataFrame]
 ) -> Block:
     unit = words.unit(test.inputs.units[name])
-    own = {key: frame[frame["series"] == name] for key, frame in frames.items()}
-    found: list[Table] = [
-        tables.accuracy(words, own["accuracy"], unit),
-        tables.ranges(words, own["accuracy"]),
+    rows = {key: frame[frame["series"] == name] for key, frame in frames.items()}
+    shown: list[Table] = [
+        tables.accuracy(words, rows["accuracy"], unit),
+        tables.ranges(words, rows["accuracy"]),
     ]
-    if "league" in own:
-        found.append(tables.league(words, own["league"]))
-    found.append(tables.tests(words, own["tests"]))
-    if "scorecard" in own:
-        found.append(tables.scorecard(words, own["scorecard"], unit))
+    if "league" in rows:
+        shown.append(tables.league(words, rows["league"]))
+    shown.append(tables.tests(words, rows["tests"]))
+    if "scorecard" in rows:
+        shown.append(tables.scorecard(words, rows["scorecard"], unit))
     drawn = [
         *charts.history_charts(words, history, unit),
         *charts.forecast_charts(words, test, list(test.names).index(name), unit),
         charts.weights_chart(words, test, name),
     ]
     settings = test.inputs.settings
-    return Block(settings.label(name), [settings.series[name].note], drawn, found)
+    return Block(settings.label(name), [settings.series[name].note], drawn, shown)

@@ -1,12 +1,52 @@
-"""Translates what models and checks say in English, by the patterns of the section `message`."""
+"""Sentences that are stored in English, and shown in the reader's language."""
 
 import re
-from functools import cache
+from collections.abc import Iterable
+from functools import cache, reduce
+from typing import Any, Self
 
+import pandas as pd
+
+from models.failures import Failure
 from tasks.words.language import ENGLISH, Words, texts_of
 
 _AMOUNT = re.compile(r"([-+]?\d[\d']*(?:\.(\d+))?)( ?%| \S+)?")
 _AMOUNTS = ("value", "old", "other", "added", "change", "factor", "root")
+
+
+class Message(str):
+    """An English sentence that remembers its code and its values.
+
+    So it can stand in a table or a manifest like any text, and still be translated. The code is a
+    key of the section `message`, and a value may be another message. Text that is derived from
+    it, as by an f-string or by a DataFrame's column of type `str`, is plain English again.
+    """
+
+    code: str
+    values: dict[str, Any]
+
+    def __new__(cls, code: str, /, **values: Any) -> Self:
+        message = super().__new__(cls, ENGLISH(f"message.{code}", **values))
+        message.code, message.values = code, values
+        return message
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
+        return (self.code,), self.values  # for pickle and copy
+
+    @classmethod
+    def of(cls, failure: Failure, **more: Any) -> Self:
+        return cls(failure.code, **dict(failure.values), **more)
+
+
+def joined(reasons: Iterable[str]) -> str:
+    """Several reasons, parted by semicolons. Empty ones are left out."""
+    given = list(filter(None, reasons)) or [""]
+    return reduce(lambda first, more: Message("several", first=first, more=more), given)
+
+
+def message_column(messages: Iterable[str]) -> pd.Series:
+    """For a DataFrame, which would otherwise keep only their English."""
+    return pd.Series(list(messages), dtype=object)
 
 
 @cache
@@ -14,7 +54,7 @@ def _patterns() -> dict[str, re.Pattern[str]]:
     return {
         key: re.compile(re.sub(r"\\{(\w+)\\}", _group, re.escape(text)))
         for key, text in texts_of("en").items()
-        if key.startswith("message.")
+        if key.startswith("message.") and key not in ("message.several", "message.verdict")
     }
 
 
@@ -35,14 +75,21 @@ def translated(words: Words, message: str) -> str:
     """One that is not recognised stays in English."""
     if words == ENGLISH:
         return message
+    if isinstance(message, Message):
+        values = {name: _value(words, name, value) for name, value in message.values.items()}
+        return words(f"message.{message.code}", **values)
     if found := recognised(message):
-        key, values = found
-        return words(key, **{name: _value(words, name, text) for name, text in values.items()})
+        key, texts = found
+        return words(key, **{name: _value(words, name, text) for name, text in texts.items()})
     parts = message.split("; ")
     return message if len(parts) == 1 else "; ".join(translated(words, part) for part in parts)
 
 
-def _value(words: Words, name: str, text: str) -> str:
+def _value(words: Words, name: str, text: Any) -> Any:
+    if isinstance(text, Message):
+        return translated(words, text)
+    if not isinstance(text, str):
+        return text
     if name in _AMOUNTS and words.locale and (found := _AMOUNT.fullmatch(text)):
         value, decimals = float(found[1].replace("'", "")), len(found[2] or "")
         return words.number(value, decimals, signed=text[0] == "+") + (found[3] or "")

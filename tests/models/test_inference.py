@@ -34,13 +34,13 @@ def history(rng, n=25):
 )
 def test_official_budgets(series, biased, trending, rational):
     actual, budget, years = official(*series, STARTER if series[0] == "dbst" else shared("us"))
-    found = bias(actual, budget)
-    assert (round(found.estimate, 2), round(found.p_value, 3)) == biased
-    found = trend(actual, budget, years)
-    assert (round(found.estimate, 4), round(found.p_value, 3)) == trending
-    found = rationality(actual, budget, years)
-    assert (found.intercept, found.estimate, found.p_value) == approx(rational, abs=5e-5)
-    assert found.n == len(years) - 1
+    outcome = bias(actual, budget)
+    assert (round(outcome.estimate, 2), round(outcome.p_value, 3)) == biased
+    outcome = trend(actual, budget, years)
+    assert (round(outcome.estimate, 4), round(outcome.p_value, 3)) == trending
+    outcome = rationality(actual, budget, years)
+    assert (outcome.intercept, outcome.estimate, outcome.p_value) == approx(rational, abs=5e-5)
+    assert outcome.n == len(years) - 1
 
 
 def test_bias_and_trend_agree_with_statsmodels_across_a_gap():
@@ -49,9 +49,11 @@ def test_bias_and_trend_agree_with_statsmodels_across_a_gap():
     errors = 100 * (1 - forecast / actual)
     theirs, ours = OLS(errors, np.ones(25), missing="drop").fit(), bias(actual, forecast)
     assert (ours.n, ours.estimate, ours.p_value) == approx((21, *theirs.params, *theirs.pvalues))
+    assert ours.std_error == approx(theirs.bse[0])
     theirs = OLS(abs(errors), add_constant(YEARS), missing="drop").fit()
     ours = trend(actual, forecast, YEARS)
     assert (ours.estimate, ours.p_value) == approx((theirs.params[1], theirs.pvalues[1]))
+    assert ours.std_error == approx(theirs.bse[1])
 
 
 def test_rationality_takes_newey_west_errors_for_autocorrelated_residuals():
@@ -61,6 +63,7 @@ def test_rationality_takes_newey_west_errors_for_autocorrelated_residuals():
     theirs = OLS(y[1:], add_constant(x[1:])).fit(cov_type="HAC", cov_kwds={"maxlags": 2})
     assert "Newey-West" in ours.note
     assert ours.p_value == approx(theirs.f_test("const = 0, x1 = 1").pvalue)
+    assert [ours.intercept_std_error, ours.std_error] == approx(theirs.bse)
 
 
 def test_growth_is_only_between_consecutive_years():
@@ -88,14 +91,15 @@ def test_diebold_mariano_for_two_steps_agrees_with_a_uniform_kernel():
     p_value = 2 * t.sf(abs(statistic) * math.sqrt((25 - 3 + 2 / 25) / 25), 24)
     ours = diebold_mariano(actual, forecast, baseline)
     assert (ours.estimate, ours.p_value) == approx((d.mean(), p_value))
+    assert 2 * t.sf(abs(ours.estimate) / ours.std_error, 24) == approx(p_value)
 
 
 def test_a_negative_variance_is_replaced_and_said():
     actual = np.full(12, 100.0)
-    found = diebold_mariano(actual, np.resize([99.0, 96], 12), actual - 5)
-    assert found.estimate == approx(-2.5)
-    assert found.p_value < 0.01
-    assert "Bartlett" in found.note
+    outcome = diebold_mariano(actual, np.resize([99.0, 96], 12), actual - 5)
+    assert outcome.estimate == approx(-2.5)
+    assert outcome.p_value < 0.01
+    assert "Bartlett" in outcome.note
 
 
 def test_sizes():
@@ -130,4 +134,5 @@ def test_no_p_value_comes_with_a_reason(case):
         diebold_mariano(actual, forecast, forecast),
     ):
         assert math.isnan(outcome.p_value)
-        assert outcome.note
+        assert outcome.failure
+        assert math.isnan(outcome.std_error)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tasks.evaluate.backtest import Backtest
+from tasks.evaluate.significance import printed_verdicts
 from tasks.present.pages.frames import FITTING, TEXT, Column, frame_table
 from tasks.present.pages.study_charts import growth_of
 from tasks.present.views.history import History
@@ -26,7 +27,35 @@ def _rank(words: Words) -> dict[str, Column]:
         "n_common": (words("word.common_years"), 0),
         "mape_common": (words("table.mape_common"), 2),
         "rank": (words("table.rank"), 0),
+        "rank_rmspe": (words("table.rank_rmspe"), 0),
     }
+
+
+def _periods(words: Words, frame: pd.DataFrame) -> dict[str, Column]:
+    """The column that names a row's period, if there are periods."""
+    return {"years": (words("table.period"), TEXT)} if "years" in frame else {}
+
+
+def _side_by_side(
+    words: Words, frame: pd.DataFrame, keys: dict[str, Column], title: str = "", note: str = ""
+) -> Table:
+    """A row for each method, with its errors and ranks in one period after the other."""
+    measures = {
+        "n": (words("word.years"), 0),
+        "mape": _ERRORS["mape"],
+        "rank": (words("table.rank"), 0),
+        "rmspe": _ERRORS["rmspe"],
+        "rank_rmspe": (words("table.rank_rmspe"), 0),
+    }
+    index = [key for key in ("series", "label", "method") if key in frame]
+    wide, columns = frame[index].drop_duplicates(), dict(keys)
+    for years, rows in frame.groupby("years", sort=False):
+        names = {key: f"{key} {years}" for key in measures}
+        wide = wide.merge(rows[[*index, *measures]].rename(columns=names), how="left", on=index)
+        period = str(years).replace("-", "–")
+        for key, (heading, decimals) in measures.items():
+            columns[names[key]] = (words.named(period, heading), decimals)
+    return frame_table(wide, columns, title, note)
 
 
 def _span(years: Mapping[str, float]) -> str:
@@ -92,14 +121,17 @@ def overview(words: Words, frame: pd.DataFrame) -> Table:
     columns = {
         "label": (words("word.series"), TEXT),
         "method": (words("word.method"), TEXT),
-        "n": (words("word.years"), 0),
     }
+    if "years" in frame:
+        return _side_by_side(words, frame, columns)
+    columns["n"] = (words("word.years"), 0)
     return frame_table(frame, columns | _ERRORS | _rank(words))
 
 
 def accuracy(words: Words, frame: pd.DataFrame, unit: str) -> Table:
     columns = {
         "method": (words("word.method"), TEXT),
+        **_periods(words, frame),
         "n": (words("word.years"), 0),
         "n_realtime": (words("word.realtime"), 0),
     }
@@ -111,6 +143,8 @@ def accuracy(words: Words, frame: pd.DataFrame, unit: str) -> Table:
 
 def _absent(words: Words, frame: pd.DataFrame) -> str:
     lacking = frame[frame["n"] == 0]
+    if "years" in frame:
+        lacking = lacking.assign(method=lacking["method"] + " (" + lacking["years"] + ")")
     pairs = zip(lacking["method"], lacking["failure"], strict=True)
     return " ".join(
         words("table.no_year", method=method, reason=translated(words, reason))
@@ -124,14 +158,14 @@ def ranges(words: Words, frame: pd.DataFrame) -> Table:
         Row(
             [
                 str(method),
-                Number(int(own["n_ranges"].sum())),
+                Number(int(judged["n_ranges"].sum())),
                 *(
-                    Number(float(np.average(own[key], weights=own["n_ranges"])), 1)
+                    Number(float(np.average(judged[key], weights=judged["n_ranges"])), 1)
                     for key in ("coverage80", "width80")
                 ),
             ]
         )
-        for method, own in frame[frame["n_ranges"] > 0].groupby("method", sort=False)
+        for method, judged in frame[frame["n_ranges"] > 0].groupby("method", sort=False)
     ]
     head = [
         words("word.method"),
@@ -143,38 +177,45 @@ def ranges(words: Words, frame: pd.DataFrame) -> Table:
 
 
 def league(words: Words, frame: pd.DataFrame) -> Table:
-    """The best, and wherever they stand the single methods."""
+    """The best by either rank, in any period, and wherever they stand the single methods."""
     judged = frame[frame["n"] > 0]
     single = ~judged["method"].str.contains("+", regex=False)
-    shown = judged[single | (np.arange(len(judged)) < MOST_IN_LEAGUE)]
-    note = _absent(words, frame)
-    if left := len(judged) - len(shown):
-        note += " " + words("table.more", n=left)
-    columns = (
-        {"method": (words("word.method"), TEXT), "n": (words("word.years"), 0)}
-        | _ERRORS
-        | _rank(words)
-    )
-    return frame_table(shown, columns, words("table.league"), note.strip())
+    ranks = judged[["rank", "rank_rmspe"]].astype(float)
+    places = ranks.groupby(judged["years"] if "years" in frame else judged["series"]).rank("first")
+    best = judged.loc[single | (places <= MOST_IN_LEAGUE).any(axis=1), "method"]
+    shown, note = judged[judged["method"].isin(best)], _absent(words, frame)
+    if left := judged["method"].nunique() - best.nunique():
+        note = f"{note} {words('table.more', n=left)}".strip()
+    columns = {"method": (words("word.method"), TEXT)}
+    if "years" in frame:
+        return _side_by_side(words, shown, columns, words("table.league"), note)
+    columns |= {"n": (words("word.years"), 0)} | _ERRORS | _rank(words)
+    return frame_table(shown, columns, words("table.league"), note)
 
 
 def tests(words: Words, frame: pd.DataFrame) -> Table:
     columns = {
         "method": (words("word.method"), TEXT),
         "test": (words("table.test"), TEXT),
+        **_periods(words, frame),
         "n": (words("word.years"), 0),
+        "estimate": (words("table.estimate"), 2),
+        "std_error": (words("table.std_error"), 2),
+        "intercept": (words("table.intercept"), 2),
+        "intercept_std_error": (words("table.std_error"), 2),
+        "p_value": (words("table.p_value"), 3),
+        "verdict": (words("table.verdict"), TEXT),
     }
-    columns |= {"estimate": (words("table.estimate"), 2), "p_value": (words("table.p_value"), 3)}
-    columns |= {"p_robust": (words("table.p_robust"), 3), "verdict": (words("table.verdict"), TEXT)}
-    note = words("table.robust")
-    verdicts = [translated(words, text.removesuffix(".")) + "." for text in frame["verdict"]]
-    judged = frame.assign(verdict=verdicts)[frame["n"] > 0]
-    return frame_table(judged, columns, words("table.tests"), note)
+    judged = frame.assign(verdict=printed_verdicts(words, frame))[frame["n"] > 0]
+    # The periods of one test stand together.
+    order = judged.groupby(["method", "test"], sort=False).ngroup().argsort(kind="stable")
+    return frame_table(judged.iloc[order], columns, words("table.tests"), words("table.robust"))
 
 
 def scorecard(words: Words, frame: pd.DataFrame, unit: str) -> Table:
     columns = {
         "method": (words("word.method"), TEXT),
+        **_periods(words, frame),
         "n": (words("word.years"), 0),
         "mpe": (words("table.unbiased"), 2),
         "rmse": (words("table.accurate", unit=unit), FITTING),

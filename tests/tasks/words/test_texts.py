@@ -54,6 +54,8 @@ class Uses:
             self.asked.update(key if "." in key else f"word.{key}" for key in given)
         elif function == "Notice" and first:
             self.asked.add(f"notice.{first}")
+        elif function in ("Message", "Failure") and first:
+            self.asked.add(f"message.{first}")
         elif function == "term" and first:
             self.stems.add(f"{first}.")
 
@@ -91,7 +93,7 @@ def test_no_text_is_unused(uses):
 def test_each_pattern_of_a_message_is_said_somewhere(uses):
     said = " ".join(uses.names)
     for key, text in texts_of("en").items():
-        if key.startswith("message.") and key not in uses.asked:
+        if key.startswith("message.") and not {key, key[8:]} & {*uses.asked, *uses.names}:
             longest = max((piece.strip(" .,") for piece, *_ in Formatter().parse(text)), key=len)
             assert all(word in said for word in re.findall(r"\w+", longest)), key
 
