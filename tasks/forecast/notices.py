@@ -14,9 +14,10 @@ from tasks.engine.replay import Replay
 from tasks.engine.rounds import BUDGET, EPOCH
 from tasks.explanation import Explanation
 from tasks.explanation.notices import on_assumptions, on_history, on_levels, on_method
+from tasks.figures import counting
 from tasks.forecast.unused import unused_notices
-from tasks.kinds import FORECAST, MEASURE
-from tasks.periods import spans
+from tasks.kinds import FORECAST, MEASURE, OFFICIAL_KINDS
+from tasks.periods import fiscal_year, spans
 from tasks.project.general import NEWEST_RULES
 from tasks.project.settings import Settings
 from tasks.words.notices import Notice
@@ -24,6 +25,7 @@ from tasks.words.notices import Notice
 OFFICIAL_GAP = 0.05
 ADDS_UP = 0.001  # of an official total; rounding stays below
 STALE_DAYS = 365
+Amounts = dict[tuple[str, str, int], float]  # by series, kind and fiscal year
 Found = Iterator[tuple[str, dict[str, Any]]]
 
 
@@ -34,6 +36,7 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
     cutoff = EPOCH + timedelta(days=int(frame.cutoffs[-1]))
     stale = newest[(pd.Timestamp(cutoff) - newest).dt.days > STALE_DAYS].to_dict()
     measured = set(figures.loc[figures["kind"] == MEASURE, "series"].unique())
+    official = _official_figures(inputs)
     preferred = set(figures.loc[figures["rank"] > 0, "series"].unique())
 
     found = [] if inputs.has_accounts else unused_notices(inputs, result, used)
@@ -47,6 +50,8 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
         found += [Notice(code, name, values) for code, values in _outcome(inputs, result, name)]
         if result.tracks[PROJECT].ok[result.index[name], -1]:
             found += on_method(name, explanation)
+            if table.sum:
+                found += _official_total(inputs, result, name, official)
         found += [
             Notice(
                 "stale_driver", name, {"driver": driver, "published": f"{stale[driver]:%Y-%m-%d}"}
@@ -104,9 +109,7 @@ def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:
         elif result.lead[s, -1, column]:
             drafted = result.periods[BUDGET] in explanation.official and track.office[s, -1, column]
             yield "cautious_draft" if drafted else "cautious_range", {"n": errors}
-    if inputs.settings.series[name].sum:
-        yield from _official_total(inputs, result, name)
-    elif explanation.official:
+    if not inputs.settings.series[name].sum and explanation.official:
         yield from _second_opinion(result, s, explanation, unit)
 
 
@@ -132,22 +135,49 @@ def _second_opinion(result: Replay, s: int, explanation: Explanation, unit: str)
             )
 
 
-def _official_total(inputs: Inputs, result: Replay, name: str) -> Found:
-    """A sum's own official figure is shown above its parts', which may add up to another."""
-    parts = inputs.settings.series[name].parts
-    rows, weights = [result.index[part] for part in parts], np.array(list(parts.values()))
-    said = set()
-    for figures in (result.facts.official_shown, result.facts.in_force):
-        total, own = result.today(figures)[result.index[name]], result.today(figures)[rows]
-        added = weights @ np.nan_to_num(own)
-        for i in np.flatnonzero(
-            np.isfinite(own).any(axis=0) & (np.abs(total - added) > ADDS_UP * np.abs(total))
-        ):
-            if (key := (i, total[i], added[i])) not in said:
-                said.add(key)
-                values = {
-                    "official": float(total[i]),
-                    "other": float(added[i]),
-                    "unit": inputs.units[name],
-                }
-                yield "official_parts", {"period": result.periods[i], **values}
+def _official_total(inputs: Inputs, result: Replay, name: str, stored: Amounts) -> Iterator[Notice]:
+    """A sum's own official figure is shown above its parts', which may add up to another.
+
+    Only figures of one kind are compared: a printed total need not match its parts' drafts.
+    """
+
+    def added(total: str, kind: str, year: int) -> float:
+        """NaN if no part has such a figure."""
+        amounts = [
+            weight
+            * (
+                stored[part, kind, year]
+                if (part, kind, year) in stored
+                else added(part, kind, year)
+            )
+            for part, weight in inputs.settings.series[total].parts.items()
+        ]
+        return np.nan if np.isnan(amounts).all() else float(np.nansum(amounts))
+
+    s, facts = result.index[name], result.facts
+    shown = np.array([result.today(facts.official_shown)[s], result.today(facts.in_force)[s]])
+    for period, totals in zip(result.periods, shown.T, strict=True):
+        differing = {}
+        for kind in OFFICIAL_KINDS:
+            total = stored.get((name, kind, int(period)), np.nan)
+            if np.isclose(totals, total, rtol=1e-12).any():
+                parts = added(name, kind, int(period))
+                if abs(total - parts) > ADDS_UP * abs(total):
+                    differing[total, parts] = None
+        for total, parts in differing:
+            values = {"official": total, "other": parts, "unit": inputs.units[name]}
+            yield Notice("official_parts", name, {"period": period, **values})
+
+
+def _official_figures(inputs: Inputs) -> Amounts:
+    """A year's own figure comes before the sum of its months."""
+    figures = inputs.figures
+    figures = counting(figures[figures["kind"].isin(OFFICIAL_KINDS)])
+    first_month = inputs.settings.project.fiscal_year_start
+    year = fiscal_year(figures["season"], figures["ordinal"], first_month).rename("year")
+    years = figures.groupby(["season", "series", "kind", year])["value"].agg(["sum", "size"])
+    return {
+        (series, kind, year): amount
+        for (season, series, kind, year), amount, given in years[::-1].itertuples()
+        if given == season
+    }
