@@ -17,7 +17,13 @@ from tasks.errors import DataError, UsageError
 from tasks.explanation import Explanation
 from tasks.forecast.input_checks import check_inputs
 from tasks.forecast.notices import notices_of
-from tasks.forecast.scenarios import as_flags, under_scenario, unknown_measures, unmoved
+from tasks.forecast.scenarios import (
+    as_flags,
+    check_rates,
+    under_scenario,
+    unknown_measures,
+    unmoved,
+)
 from tasks.forecast.table import TABLE_METHODS, forecast_table
 from tasks.kinds import OFFICIAL_KINDS
 from tasks.project.folder import PROJECT_FILE
@@ -58,8 +64,11 @@ def forecast(
         inputs = _with_method(inputs, names, method)
     if len(names) < len(inputs.settings.series):
         inputs = inputs.only(with_family(inputs.settings, names))
-    variant = replace(inputs, scenario=chosen) if chosen else inputs
-    result = current_round(variant, mapper)
+    variant, result = inputs, current_round(inputs, mapper)
+    if chosen:
+        check_rates(chosen, result.explanations, scenario or "", supposing)
+        baseline, variant = forecast_table(inputs, result), replace(inputs, scenario=chosen)
+        result = current_round(variant, mapper)
     require_forecasts(inputs, result, names)
 
     table, used = forecast_table(inputs, result), used_figures(inputs)
@@ -67,7 +76,6 @@ def forecast(
         inputs, review(inputs, used)
     )
     if chosen:
-        baseline = forecast_table(inputs, current_round(inputs, mapper))
         notices += unmoved(scenario or as_flags(supposing or chosen), variant, table, baseline)
     elsewhere = inputs.settings.series.keys() - with_parts(inputs.settings, names)
     notices = [notice for notice in notices + general if notice.series not in elsewhere]
