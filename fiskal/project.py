@@ -204,12 +204,21 @@ class Project:
 
     @verb
     def show(
-        self, series: Names = (), *, as_of: Day = None, all_versions: bool = False
+        self,
+        series: Names = (),
+        *,
+        as_of: Day = None,
+        all_versions: bool = False,
+        recorded: Day = None,
     ) -> pd.DataFrame:
-        """The figures that count on that day, in the project's unit."""
+        """The figures that count on that day, in the project's unit.
+
+        `recorded` gives them as they stood in the warehouse at the end of that day (UTC).
+        """
         from tasks.audit.show import show
 
-        return show(self._folder, self._settings, names(series), day(as_of), all_versions)
+        then = day(recorded, "--recorded") if recorded else None
+        return show(self._folder, self._settings, names(series), day(as_of), all_versions, then)
 
     @verb
     def vintages(self) -> pd.DataFrame:
@@ -465,7 +474,30 @@ class Project:
             raise UsageError("--accept is for adopting. With --revoke, give the reason in --note.")
         if revoke:
             return adopt.revoke(self._folder, release, day(decided, "--decided"), note)
-        return adopt.adopt(self._folder, release, day(decided, "--decided"), note, accept)
+        stated = day(decided, "--decided") if decided else None
+        return adopt.adopt(self._folder, self._settings, release, stated, note, accept)
+
+    @verb
+    def log(self, series: Names = (), *, since: Day = None) -> pd.DataFrame:
+        """The journal, oldest entry first: who did what, when (UTC) and why."""
+        from tasks.journal.timeline import log
+
+        return log(self._folder, names(series), day(since, "--since") if since else None)
+
+    @verb
+    def record_settings(self, reason: str) -> pd.DataFrame:
+        """Enter the edits of fiskal.toml into the journal, with their reason. Returns them."""
+        from tasks.journal import record_settings
+
+        changed = record_settings(self._folder, reason)
+        return pd.DataFrame(changed, columns=["key", "before", "after"])
+
+    @verb
+    def impact(self, series: str, period: int | str) -> pd.DataFrame:
+        """Each version of a figure, and the published numbers that rest on it."""
+        from tasks.audit.show import impact
+
+        return impact(self._folder, self._settings, series, str(period))
 
     @verb
     def explain(
@@ -489,10 +521,13 @@ class Project:
         return with_notes(figures, [], tree=tree)
 
     @verb
-    def verify(self, release: File | None = None, *, bundle: File | None = None) -> pd.DataFrame:
-        """Check one release or bundle, or all releases.
+    def verify(
+        self, release: File | None = None, *, bundle: File | None = None, head: str | None = None
+    ) -> pd.DataFrame:
+        """Check the journal and one release or bundle, or all releases.
 
-        `bundle` checks one, by default the newest, and zips it.
+        `bundle` checks one, by default the newest, and zips it. `head` is the hash of an entry
+        that the journal must still hold.
         """
         from tasks.audit.bundle import is_bundle, verify_bundle, write_bundle
         from tasks.audit.verify import verify_project
@@ -501,15 +536,15 @@ class Project:
         name = str(release) if release else None
         if bundle is None:
             if name and is_bundle(name):
-                return verify_bundle(Path(name))
-            return verify_project(self._folder, name)
+                return verify_bundle(Path(name), head)
+            return verify_project(self._folder, name, head)
         found = open_release(self._folder, name)
-        table = verify_project(self._folder, found.name)
+        table = verify_project(self._folder, found.name, head)
         if not table["ok"].all():
             faults = "\n".join(table.loc[~table["ok"], "detail"])
             raise DataError(f"{faults}\n{found.name} does not verify, so no bundle was written.")
         write_bundle(self._folder, found, Path(bundle))
-        return with_notes(table, [f"Wrote {bundle}."])
+        return with_notes(table, [*table.attrs["notes"], f"Wrote {bundle}."])
 
     @verb
     def backup(self, file: File) -> Path:

@@ -4,13 +4,13 @@ import os
 import stat
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import duckdb
 
-from warehouse import file, upgrade
+from warehouse import file, journal, upgrade
 from warehouse.errors import WarehouseError
 
 Connection = duckdb.DuckDBPyConnection
@@ -22,25 +22,27 @@ _one_thread = threading.RLock()
 def reading(path: Path) -> Iterator[Connection]:
     with _one_thread, _explained(path), ExitStack() as stack:
         if not (connection := _reader_if_current(path)):
+            root = path.parent
             if not _may_write(path):  # an archive, or an auditor's rights
                 path = _own_copy(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
-            upgrade.upgrade(path.resolve())
+            upgrade.upgrade(path.resolve(), root)
             connection = file.connect(path, read_only=True)
         yield stack.enter_context(connection)
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Connection]:
-    """One transaction: all of it is stored, or none."""
+def writing(path: Path, then: Callable[[Connection], None] | None = None) -> Iterator[Connection]:
+    """One transaction: all of it is stored, or none. `then` follows it, before any other writer."""
     with _one_thread, _explained(path):
         if reader := _reader_if_current(path):
             reader.close()
         else:
-            upgrade.upgrade(path.resolve())
+            upgrade.upgrade(path.resolve(), path.parent)
         with file.connect(path, read_only=False) as connection:
-            connection.begin()
-            yield connection
-            connection.commit()
+            with journal.transaction(connection, path):
+                yield connection
+            if then:
+                then(connection)
 
 
 def copy(path: Path, target: Path) -> None:

@@ -1,12 +1,14 @@
 """Releases, their lineage and their adoption."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import pandas as pd
 
+from warehouse import acts, journal, release_rows, validations
 from warehouse.connection import Connection
-from warehouse.rows import append, append_row, now, user
+from warehouse.rows import append, append_row, now
+from warehouse.user import user
 
 _UNREVOKED = "(SELECT * FROM adoption_record WHERE revoked IS NULL)"
 # An adoption may be dated back into the days of one that was revoked: the later entry counts.
@@ -16,24 +18,36 @@ _STANDING = """(SELECT * FROM adoption_record
 
 
 def register(
-    connection: Connection, release: str, lineage: Mapping[str, pd.DataFrame], **row: object
+    connection: Connection,
+    manifest: release_rows.Manifest,
+    backtest: bytes,
+    lineage: Mapping[str, pd.DataFrame],
+    suites: validations.Suites = (),
+    **row: object,
 ) -> None:
+    """`backtest` is the content of backtest.csv, and `row` the release's row in `releases`."""
+    release = manifest["release"]
     append_row(connection, "releases", release=release, **row)
     for table, rows in lineage.items():
         append(connection, table, rows.assign(release=release))
+    append(connection, "release_forecasts", release_rows.forecast_rows(manifest))
+    release_rows.store_details(connection, manifest, backtest, suites)
+    acts.release(connection, release)
 
 
 def adopt(connection: Connection, release: str, decided: date, note: str, accepted: str) -> None:
-    entry = {"decided": decided, "adopted": now(), "user_name": user()}
+    adopted = now()
+    entry = {"decided": decided, "adopted": adopted, "user_name": user()}
     append_row(connection, "adoptions", release=release, note=note, accepted=accepted, **entry)
+    acts.adoption(connection, release, adopted)
 
 
 def revoke(connection: Connection, release: str, decided: date, note: str) -> None:
-    connection.execute(
-        """INSERT INTO revocations SELECT release, adopted, ?, ?, ?, ?
-           FROM adoption_record WHERE release = ? AND revoked IS NULL""",
-        [note, decided, now(), user(), release],
-    )
+    query = f"SELECT adopted FROM {_UNREVOKED} WHERE release = ?"
+    for (adopted,) in connection.execute(query, [release]).fetchall():
+        entry = {"decided": decided, "revoked": now(), "user_name": user()}
+        append_row(connection, "revocations", release=release, adopted=adopted, note=note, **entry)
+        acts.adoption(connection, release, adopted, journal.REVOCATION)
 
 
 def adoption_record(connection: Connection) -> pd.DataFrame:
@@ -89,7 +103,8 @@ def adopted_budgets(connection: Connection) -> pd.DataFrame:
 
 def lineage(connection: Connection, release: str, series: str) -> pd.DataFrame:
     return connection.execute(
-        """SELECT * EXCLUDE (release, forecast_series) FROM release_lineage
+        """SELECT * EXCLUDE (release, forecast_series) RENAME (user_name AS "user")
+           FROM release_lineage
            WHERE release = ? AND forecast_series = ?
            ORDER BY series, kind, name, period, published""",
         [release, series],
@@ -114,3 +129,43 @@ def using(connection: Connection, vintage: str) -> pd.DataFrame:
 def forecasts(connection: Connection, release: str) -> pd.DataFrame:
     query = "SELECT * EXCLUDE (release) FROM release_forecasts WHERE release = ?"
     return connection.execute(query, [release]).df()
+
+
+def authors(
+    connection: Connection, release: str, kinds: Sequence[str]
+) -> list[tuple[str, str, str, str]]:
+    """User, kind, series and period of the figures of these kinds that its own round used.
+
+    Whoever entered a figure stays its author when a later file repeats it.
+    """
+    return connection.execute(
+        """SELECT DISTINCT entered.user_name, kind, series, period
+           FROM release_figures JOIN figures USING (vintage, series, kind, period, name)
+           JOIN figure_sources entered USING (series, kind, period, name, value)
+           WHERE release = $release AND current_round AND list_contains($kinds, kind)
+             AND entered.vintage IN (SELECT vintage FROM release_vintages WHERE release = $release)
+           ORDER BY ALL""",
+        {"release": release, "kinds": list(kinds)},
+    ).fetchall()
+
+
+def resting_on(connection: Connection, series: str, period: str) -> pd.DataFrame:
+    """Each version of the figures of that period, with each published budget that it is behind."""
+    return connection.execute(
+        f"""SELECT s.vintage, s.kind, s.name, s.value, s.unit, s.published, s.source, s.received,
+                   s.user_name AS "user", s.withdrawn, coalesce(l.release, '') AS release,
+                   coalesce(l.forecast_series, '') AS forecast_series,
+                   coalesce(f.period, '') AS forecast_period, f.value AS forecast,
+                   coalesce(f.unit, '') AS forecast_unit,
+                   coalesce(l.current_round, false) AS current_round,
+                   coalesce(l.release, '') IN (SELECT release FROM {_UNREVOKED}) AS is_adopted,
+                   s.file_name, s.place
+            FROM figure_sources s
+            LEFT JOIN release_lineage l USING (vintage, series, kind, period, name)
+            LEFT JOIN releases r ON r.release = l.release
+            LEFT JOIN (SELECT * FROM release_forecasts WHERE role = 'budget') f
+                   ON (f.release, f.series) = (l.release, l.forecast_series)
+            WHERE s.series = ? AND s.period = ?
+            ORDER BY s.kind, s.name, s.published, s.received, r.year, r.version, forecast_series""",
+        [series, period],
+    ).df()

@@ -1,22 +1,14 @@
-"""Adds rows to a table, stamped with who and when."""
+"""Adds rows to a table."""
 
-import getpass
 from datetime import UTC, datetime
 
 import pandas as pd
 
-from warehouse.connection import Connection
+from warehouse.file import Connection
 
 
 def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
-
-
-def user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return "unknown"
 
 
 def append(connection: Connection, table: str, rows: pd.DataFrame) -> None:

@@ -7,12 +7,14 @@ from datetime import date, datetime
 
 import pandas as pd
 
+from warehouse import acts, validations
 from warehouse.connection import Connection
-from warehouse.rows import append, append_row, now, user
+from warehouse.rows import append, append_row, now
+from warehouse.user import user
 
 KEY = ["series", "kind", "period", "name"]
 FIGURE = [*KEY, "value", "unit", "resolution", "lasting", "place"]
-ENTRY_FILE = "fiskal-set.csv"  # holds a figure that a person entered
+ENTRY_FILE = acts.ENTRY_FILE
 _VERSIONS = f"""
     SELECT f.*, v.source, v.published, i.corrects, i.received,
            i.file_name = '{ENTRY_FILE}' AS entered
@@ -34,7 +36,14 @@ def digests(figures: pd.DataFrame, by: str = "vintage") -> dict[str, str]:
     }
 
 
-def store(connection: Connection, figures: pd.DataFrame, ingest_id: str, **ingest: str) -> None:
+def store(
+    connection: Connection,
+    figures: pd.DataFrame,
+    ingest_id: str,
+    suites: validations.Suites = (),
+    reason: str = "",
+    **ingest: str,
+) -> None:
     received = _next_moment(connection)
     append_row(
         connection, "ingests", ingest_id=ingest_id, received=received, user_name=user(), **ingest
@@ -42,6 +51,8 @@ def store(connection: Connection, figures: pd.DataFrame, ingest_id: str, **inges
     vintages = figures[["vintage", "source", "published", "digest"]].drop_duplicates()
     append(connection, "vintages", vintages.assign(ingest_id=ingest_id))
     append(connection, "figures", figures[["vintage", *FIGURE]])
+    validations.store(connection, ingest_id, json.loads(ingest["validation"]), suites)
+    acts.ingest(connection, ingest_id, reason)
 
 
 def _next_moment(connection: Connection) -> datetime:
@@ -55,6 +66,7 @@ def withdraw(connection: Connection, vintage: str, reason: str) -> None:
     append_row(
         connection, "withdrawals", vintage=vintage, reason=reason, withdrawn=now(), user_name=user()
     )
+    acts.withdrawal(connection, vintage)
 
 
 def versions(
@@ -65,6 +77,13 @@ def versions(
     if series is not None:
         query += f" AND series IN {_among(connection, series)}"
     return connection.execute(query, [as_of]).df()
+
+
+def recorded_by(connection: Connection, day: date, as_of: date) -> pd.DataFrame:
+    """Those published by `as_of` that were stored, and not withdrawn, by the end of `day`."""
+    query = f"""{_VERSIONS} WHERE published <= $as_of AND received::DATE <= $day AND vintage NOT IN
+                (SELECT vintage FROM withdrawals WHERE withdrawn::DATE <= $day)"""
+    return connection.execute(query, {"day": day, "as_of": as_of}).df()
 
 
 def pinned(connection: Connection, vintages: Collection[str]) -> pd.DataFrame:
@@ -99,6 +118,12 @@ def series_names(connection: Connection, as_of: date = date.max) -> dict[str, bo
     return dict(connection.execute(query, [as_of]).fetchall())
 
 
+def periods_by_series(connection: Connection) -> dict[str, list[str]]:
+    """Withdrawn figures too."""
+    query = "SELECT series, list(DISTINCT period) FROM figures GROUP BY series"
+    return dict(connection.execute(query).fetchall())
+
+
 def has_months_or_quarters(connection: Connection, as_of: date) -> bool:
     query = f"""SELECT 1 FROM figures JOIN vintages USING (vintage) WHERE published <= ?
                 AND kind = 'actual' AND length(period) > 4 AND {_STANDING} LIMIT 1"""
@@ -115,6 +140,16 @@ def catalogue(connection: Connection) -> pd.DataFrame:
            LEFT JOIN withdrawals w USING (vintage)
            ORDER BY published, received, vintage"""
     ).df()
+
+
+def unpinned_files(connection: Connection) -> list[tuple[str, str, str]]:
+    """Archive path, name and SHA-256 of each file whose vintages no release could see."""
+    return connection.execute(
+        """SELECT archive_path, min(file_name), sha256
+           FROM ingests JOIN vintages USING (ingest_id)
+           GROUP BY archive_path, sha256
+           HAVING NOT bool_or(vintage IN (SELECT vintage FROM release_vintages)) ORDER BY ALL"""
+    ).fetchall()
 
 
 def _among(connection: Connection, names: Collection[str]) -> str:

@@ -1,4 +1,4 @@
-"""The commands on releases."""
+"""The commands on releases and on the journal."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import fiskal
-from fiskal.cli.options import HERE, Dir, Format
+from fiskal.cli.options import HERE, Dir, Format, Series
 
 
 def releases(project: Dir = HERE, form: Format = "table") -> None:
@@ -93,6 +93,66 @@ def explain(
         print_tree(tree, table, full)
 
 
+def impact(series: str, period: str, project: Dir = HERE, form: Format = "table") -> None:
+    """List each version of a figure, and the published numbers that rest on it.
+
+    \b
+    Example:
+      fiskal impact dbst_np 2025
+    """
+    from fiskal.cli.output import emit
+
+    table = fiskal.Project(project).impact(series, period)
+    version = ["vintage", "kind", "name", "value", "unit", "user", "withdrawn"]
+    emit(table, form, [*version, "release", "forecast_series", "forecast_period", "forecast"])
+
+
+def log(
+    series: Series = None,
+    project: Dir = HERE,
+    since: Annotated[
+        str | None, Option(metavar="DAY", help="Only the entries from that day (UTC) on.")
+    ] = None,
+    form: Format = "table",
+) -> None:
+    """Show the journal: who did what, when and why.
+
+    \b
+    Example:
+      fiskal log dbst_np --since 2026-06-01
+    """
+    from fiskal.cli.output import emit, say_list
+    from fiskal.cli.timeline import print_timeline
+
+    table = fiskal.Project(project).log(series or (), since=since)
+    if form == "table" and len(table):
+        print_timeline(table)
+        say_list(table.attrs["notes"], form, "Notes")
+    else:
+        emit(table, form)
+
+
+def record_settings(
+    reason: Annotated[str, Option(help="Why fiskal.toml was changed.", show_default=False)],
+    project: Dir = HERE,
+) -> None:
+    """Enter your edits of fiskal.toml into the journal, with their reason.
+
+    Without this, the next change or run enters them under its own user and with no reason.
+
+    \b
+    Example:
+      fiskal record-settings --reason "The trend reacted too slowly after 2020"
+    """
+    from fiskal.cli.output import draw, say
+
+    changed = fiskal.Project(project).record_settings(reason)
+    if changed.empty:
+        say("The journal has these settings already, so nothing was entered.")
+    else:
+        draw(changed)
+
+
 def verify(
     release: Annotated[
         str | None,
@@ -103,21 +163,28 @@ def verify(
         Path | None,
         Option(metavar="FILE", help="Write the release, by default the newest, as a zip."),
     ] = None,
+    head: Annotated[
+        str | None,
+        Option(
+            metavar="HASH", help="Also check that the journal still has the entry of this hash."
+        ),
+    ] = None,
     form: Format = "table",
 ) -> None:
-    """Check a release's hashes and compute it again.
+    """Check the journal and a release's hashes, and compute it again.
 
     \b
     Example:
       fiskal verify 2027-v1 --bundle 2027-v1.zip
       fiskal verify 2027-v1.zip
+      fiskal verify --head 5d41402abc4b
     """
     from fiskal.cli.output import emit
     from tasks.audit.bundle import is_bundle, verify_bundle
 
     if release and not bundle and is_bundle(release):
-        table = verify_bundle(Path(release))
+        table = verify_bundle(Path(release), head)
     else:
-        table = fiskal.Project(project).verify(release, bundle=bundle)
+        table = fiskal.Project(project).verify(release, bundle=bundle, head=head)
     emit(table, form)
     raise Exit(int(not table["ok"].all()))

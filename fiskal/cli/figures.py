@@ -139,6 +139,10 @@ def show(
     all_versions: Annotated[
         bool, Option("--all-versions", help="Also those that do not count.")
     ] = False,
+    recorded: Annotated[
+        str | None,
+        Option(metavar="DAY", help="As they stood in the warehouse at the end of that day (UTC)."),
+    ] = None,
     form: Format = "table",
 ) -> None:
     """List the stored figures.
@@ -146,10 +150,13 @@ def show(
     \b
     Example:
       fiskal show dbst_np --as-of 2025-12-31
+      fiskal show dbst_np --recorded 2026-06-24
     """
     from fiskal.cli.output import emit
 
-    table = fiskal.Project(project).show(series or (), as_of=as_of, all_versions=all_versions)
+    table = fiskal.Project(project).show(
+        series or (), as_of=as_of, all_versions=all_versions, recorded=recorded
+    )
     shown = ["series", "kind", "period", "name", "value", "unit", "source", "vintage", "counts"]
     emit(table, form, shown)
 

@@ -6,11 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from tasks.errors import UsageError
-from tasks.files import PARTIAL, whole_file
+from tasks.files import PARTIAL, whole_file, write_text
 from tasks.project.folder import Folder
 from tasks.release.stored import move_into_place
 from warehouse import releases
 from warehouse.connection import copy, reading
+from warehouse.journal import HEAD_FILE
+from warehouse.rows import now
+from warehouse.upgrade import LAST_BACKUP
 
 
 def backup(folder: Folder, target: Path) -> None:
@@ -36,6 +39,8 @@ def backup(folder: Folder, target: Path) -> None:
         add(folder.inbox)
         add(folder.quarantine)
         copied = Path(temporary) / folder.warehouse.name
+        with suppress(FileNotFoundError):  # first, so that it is never ahead of the journal
+            archive.write(folder.root / HEAD_FILE, HEAD_FILE)
         copy(folder.warehouse, copied)
         for file in (*Path(temporary).iterdir(), folder.project_file):
             archive.write(file, file.name)
@@ -45,3 +50,5 @@ def backup(folder: Folder, target: Path) -> None:
         for name in names:
             move_into_place(folder, name)
             add(folder.releases / name)
+    with suppress(OSError):  # whoever may only read the project can still copy it
+        write_text(folder.root / LAST_BACKUP, f"{target.resolve()} of {now():%Y-%m-%d %H:%M} UTC")

@@ -8,29 +8,32 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
 
+from tasks.audit.journal_check import chain_faults, cut_off, find_hash
 from tasks.audit.record import Record
-from tasks.audit.rows import INTEGRITY, Row, as_table
-from tasks.audit.verify import unreadable, verify
+from tasks.audit.rows import INTEGRITY, JOURNAL, Row, as_table
+from tasks.audit.verify import journal_head, unreadable, verify
 from tasks.errors import DataError
 from tasks.files import hash_fault, sha256_of, whole_file
 from tasks.project.folder import Folder
 from tasks.release.errata import Case
 from tasks.release.stored import MANIFEST, Release
 from tasks.tables import records, to_json
+from warehouse import journal
+from warehouse.connection import reading
+from warehouse.journal import Entry, Head
 
-INDEX, FIGURES, RECORD, REQUIREMENTS = (
-    "bundle.json",
-    "figures.json",
-    "record.json",
-    "requirements.txt",
-)
+INDEX, FIGURES, RECORD = "bundle.json", "figures.json", "record.json"
+ENTRIES, REQUIREMENTS = "journal.json", "requirements.txt"
 LARGEST = 20 * 2**30  # bytes, unpacked
 README = """Release {name}, with its sources and the figures that were stored from them.
 {record} says which releases had been adopted, by whom, and which figures this one used.
+{entries} is the project's journal up to entry {head.entry}, which has the hash
+    {head.hash}
 
 Install fiskal {fiskal} and requirements.txt on Python {python}, or a later fiskal, then call
     fiskal verify THIS-FILE.zip
@@ -46,11 +49,15 @@ def is_bundle(name: str) -> bool:
 def write_bundle(folder: Folder, release: Release, target: Path) -> None:
     manifest, code = release.manifest, release.manifest["code"]
     record = to_json(asdict(Record.of(folder, release))).encode()
+    with reading(folder.warehouse) as connection:
+        entries, head = journal.entries(connection), journal.head(connection)
     index = {
         "release": release.name,
         "manifest_sha256": sha256_of(release.path / MANIFEST),
         "record_sha256": hashlib.sha256(record).hexdigest(),
+        "journal": head._asdict(),
     }
+    readme = README.format(name=release.name, record=RECORD, entries=ENTRIES, head=head, **code)
     with whole_file(target) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as bundle:
         for name in (*manifest["files"], MANIFEST):
             bundle.write(release.path / name, f"release/{name}")
@@ -58,9 +65,14 @@ def write_bundle(folder: Folder, release: Release, target: Path) -> None:
             bundle.write(folder.root / path, path)
         bundle.writestr(FIGURES, json.dumps(records(release.versions(folder))))
         bundle.writestr(RECORD, record)
+        bundle.writestr(ENTRIES, to_json([_as_json(entry) for entry in entries]))
         bundle.writestr(REQUIREMENTS, _requirements(release))
-        bundle.writestr("README.txt", README.format(name=release.name, record=RECORD, **code))
+        bundle.writestr("README.txt", readme)
         bundle.writestr(INDEX, json.dumps(index))
+
+
+def _as_json(entry: Entry) -> dict[str, object]:
+    return entry._asdict() | {"time": entry.time.isoformat(timespec="microseconds")}
 
 
 def _requirements(release: Release) -> str:
@@ -78,6 +90,8 @@ class Bundle:
     requirements: str
     record: Record | None  # fiskal 1.0.0 wrote none
     record_fault: str
+    entries: list[Entry]  # of the journal, which 1.0.0 and 1.1.0 did not keep
+    head: Head
 
     def release(self) -> Release:
         if fault := hash_fault(self.root / "release" / MANIFEST, self.sha256):
@@ -112,13 +126,15 @@ def _unpack(path: Path, root: Path) -> Bundle:
         fault := hash_fault(root / RECORD, index["record_sha256"])
     ):
         record = Record(**json.loads((root / RECORD).read_bytes()))
-    name, sha256 = index["release"], index["manifest_sha256"]
-    return Bundle(
-        root, name, sha256, versions, requirements, record, fault and f"{RECORD} {fault}."
-    )
+    head, entries = Head(**index.get("journal", {})), []
+    if (root / ENTRIES).is_file():
+        rows = json.loads((root / ENTRIES).read_bytes())
+        entries = [Entry(**row | {"time": datetime.fromisoformat(row["time"])}) for row in rows]
+    name, sha256, fault = index["release"], index["manifest_sha256"], fault and f"{RECORD} {fault}."
+    return Bundle(root, name, sha256, versions, requirements, record, fault, entries, head)
 
 
-def verify_bundle(path: Path) -> pd.DataFrame:
+def verify_bundle(path: Path, head: str | None = None) -> pd.DataFrame:
     with unpacked(path) as bundle:
         try:
             release = bundle.release()
@@ -126,8 +142,33 @@ def verify_bundle(path: Path) -> pd.DataFrame:
             return unreadable(bundle.name, str(error))
         adoptions = bundle.record.adoptions if bundle.record else []
         first, *rows = verify(Case(release, bundle.versions, adoptions), bundle.root)
-    faults = [bundle.record_fault] * bool(bundle.record_fault)
-    faults += [f"{REQUIREMENTS} was changed."] * (bundle.requirements != _requirements(release))
     if first.ok:
         first = first._replace(detail=f"{first.detail} The manifest's SHA-256 is {bundle.sha256}.")
-    return as_table(release.name, [first, *rows, *(Row(INTEGRITY, False, f) for f in faults)])
+    if bundle.record_fault:
+        rows.append(Row(INTEGRITY, False, bundle.record_fault))
+    if bundle.requirements != _requirements(release):
+        rows.append(Row(INTEGRITY, False, f"{REQUIREMENTS} was changed."))
+    rows += [Row(JOURNAL, False, fault) for fault in _journal_faults(bundle, release) if fault]
+    if head is not None:
+        rows.append(Row(JOURNAL, *find_hash(bundle.entries, head)))
+    table = as_table(release.name, [first, *rows])
+    if bundle.entries and table["ok"].all():
+        newest = f"Its newest entry is {bundle.head.entry}, with the hash {bundle.head.hash}."
+        table.attrs["notes"] = [f"The bundle's journal is whole. {newest}"]
+    return table
+
+
+def _journal_faults(bundle: Bundle, release: Release) -> Iterator[str]:
+    """The journal must be whole, and must vouch for the manifest and for the adoptions."""
+    entries = bundle.entries
+    yield from chain_faults(entries)
+    yield cut_off(entries, bundle.head, INDEX) or cut_off(entries, journal_head(release), MANIFEST)
+    if not entries:
+        return
+    if not any(entry.facts.get("manifest_sha256") == bundle.sha256 for entry in entries):
+        yield f"No entry of {ENTRIES} names this {MANIFEST}."
+    entered = [(e.subject, e.user_name, e.reason) for e in entries if e.act == journal.ADOPTION]
+    if bundle.record and entered != [
+        (row["release"], row["adopted_by"], row["note"]) for row in bundle.record.adoptions
+    ]:
+        yield f"{RECORD} has other adoptions than {ENTRIES}."

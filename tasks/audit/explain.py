@@ -76,16 +76,17 @@ def _lineage(release: Release, versions: pd.DataFrame, record: Record, series: s
     """As the warehouse's view `release_lineage` has it."""
     behind = [row["input_series"] for row in record.inputs if row["series"] == series]
     used = pd.DataFrame(record.figures, columns=["vintage", *KEY, "current_round"])
-    files = pd.DataFrame(release.manifest["ingests"]).assign(
-        validation=lambda own: own["outcome"],
-        received=lambda own: pd.to_datetime(own["received"].str.removesuffix("Z")),
-    )
+    files = pd.DataFrame(release.manifest["ingests"])
+    files["validation"] = files["outcome"]
+    files["received"] = pd.to_datetime(files["received"].str.removesuffix("Z"))
     files = pd.DataFrame(release.manifest["vintages"])[["vintage", "ingest_id"]].merge(files)
-    found = used[used["series"].isin(behind)].merge(versions).merge(files[["vintage", *_FILE]])
-    found = found[["current_round", "vintage", *FIGURE, "source", "published", *_FILE]]
-    return found.assign(withdrawn=found["vintage"].isin(record.withdrawn)).sort_values(
-        ["series", "kind", "name", "period", "published"], ignore_index=True
+    stored = versions[["vintage", *FIGURE, "source", "published"]]
+    figures = used[used["series"].isin(behind)].merge(stored).merge(files[["vintage", *_FILE]])
+    figures = figures[["current_round", *stored.columns, *_FILE]].assign(
+        withdrawn=figures["vintage"].isin(record.withdrawn),
+        user=figures["vintage"].map(record.users).fillna("").astype("str"),
     )
+    return figures.sort_values(["series", "kind", "name", "period", "published"], ignore_index=True)
 
 
 def _tree(

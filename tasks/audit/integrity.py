@@ -11,7 +11,7 @@ from tasks.files import hash_fault
 from tasks.numbers import count
 from tasks.release.errata import Case
 from tasks.release.reread import Ingest, Misread, by_older_reader, lacking, misread
-from tasks.release.stored import MANIFEST
+from tasks.release.stored import MANIFEST, Release
 from warehouse.vintages import KEY
 
 
@@ -19,6 +19,7 @@ def check_integrity(case: Case, root: Path) -> list[Row]:
     """`root` holds the archive."""
     release, versions, manifest = case.release, case.versions, case.release.manifest
     faults = [f"{release.name}/{name} {fault}." for name, fault in release.changed_files().items()]
+    faults += _stray_files(release)
     changed, errata, agreeing = release.changed_vintages(versions), [], 0
     for ingest in manifest["ingests"]:
         own = [v for v, e in release.vintages.items() if e["ingest_id"] == ingest["ingest_id"]]
@@ -28,7 +29,7 @@ def check_integrity(case: Case, root: Path) -> list[Row]:
             faults.append(f"The record of what {name} corrects was changed.")
         path = ingest["archive_path"]
         if fault := hash_fault(root / path, ingest["sha256"]):
-            faults.append(f"{path} ({name}) {fault}.")
+            faults.append(f"{path} ({name}) {fault}. Ingest the original again to restore it.")
         elif by_older_reader(ingest) and changed.isdisjoint(own):
             found = list(_read_otherwise(case, root, ingest, stored))
             errata += at_most(list(filter(None, found)), "reader_version: {more} in " + name)
@@ -43,6 +44,21 @@ def check_integrity(case: Case, root: Path) -> list[Row]:
     )
     rows = [Row(INTEGRITY, False, fault) for fault in faults] or [Row(INTEGRITY, True, checked)]
     return rows + [Row(ERRATUM, True, text) for text in errata]
+
+
+def _is_litter(name: str) -> bool:
+    """What Excel, the Finder and the Explorer leave in a folder that someone has looked at."""
+    return name.startswith("~$") or name.lower() in (".ds_store", "thumbs.db", "desktop.ini")
+
+
+def _stray_files(release: Release) -> Iterator[str]:
+    published = {MANIFEST, *release.manifest["files"]}
+    for path in sorted(release.path.iterdir()):
+        if path.name not in published and not _is_litter(path.name):
+            yield (
+                f"{release.name}/{path.name} was not published with this release. Move it out of "
+                "the release's folder."
+            )
 
 
 def _source_faults(case: Case, root: Path, ingest: Ingest, stored: pd.DataFrame) -> list[str]:

@@ -1,6 +1,6 @@
 """What the warehouse knows of a release besides its figures. A bundle carries it as a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from tasks.project.folder import Folder
@@ -18,6 +18,7 @@ class Record:
     withdrawn: list[str]  # those of its vintages that have been withdrawn since
     figures: Rows  # vintage, series, kind, period, name, current_round
     inputs: Rows  # series, input_series
+    users: dict[str, str] = field(default_factory=dict)  # who stored each of its vintages
 
     @classmethod
     def of(cls, folder: Folder, release: Release) -> "Record":
@@ -26,7 +27,9 @@ class Record:
             figures, inputs = releases.registered_lineage(connection, release.name)
         gone = catalogue.loc[catalogue["withdrawn"] != "", "vintage"]
         withdrawn = [vintage for vintage in gone if vintage in release.vintages]
-        return cls(adoptions_in(folder), withdrawn, records(figures), records(inputs))
+        pinned = catalogue[catalogue["vintage"].isin(list(release.vintages))]
+        users = dict(zip(pinned["vintage"], pinned["user_name"], strict=True))
+        return cls(adoptions_in(folder), withdrawn, records(figures), records(inputs), users)
 
 
 def adoptions_in(folder: Folder) -> Rows:

@@ -7,10 +7,11 @@ import pandas as pd
 
 from tasks.numbers import count
 
-INTEGRITY, RECOMPUTATION, PARAMETERS, ERRATUM, CODE = CHECKS = (
+INTEGRITY, RECOMPUTATION, PARAMETERS, JOURNAL, ERRATUM, CODE = CHECKS = (
     "integrity",
     "recomputation",
     "parameters",
+    "journal",
     "erratum",
     "code",
 )
@@ -31,9 +32,9 @@ def as_table(release: str, rows: Iterable[Row]) -> pd.DataFrame:
     return pd.DataFrame(shown, columns=["release", *Row._fields])
 
 
-def at_most(texts: list[str], rest: str) -> list[str]:
+def at_most(texts: list[str], rest: str, most: int = MOST_SHOWN) -> list[str]:
     """`rest` speaks of those that are left out, with {more} for their number."""
-    if len(texts) <= MOST_SHOWN:
+    if len(texts) <= most:
         return texts
-    more = count(len(texts) - MOST_SHOWN, "more difference")
-    return [*texts[:MOST_SHOWN], rest.replace("{more}", more, 1) + "."]
+    more = count(len(texts) - most, "more difference")
+    return [*texts[:most], rest.replace("{more}", more, 1) + "."]

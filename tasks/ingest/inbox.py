@@ -7,10 +7,11 @@ from pathlib import Path
 
 from tasks.errors import DataError
 from tasks.files import clear_drafts, sha256_of, write_text
+from tasks.ingest.archive import StillChanging
 from tasks.ingest.parse.refusal import argument
 from tasks.ingest.parse.workbook import looks_incomplete
 from tasks.ingest.result import Ingested
-from tasks.ingest.store import Request, StillChanging, ingest_file
+from tasks.ingest.store import Request, ingest_file
 from tasks.ingest.waiting import REASONS, inbox_files, quarantined
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings

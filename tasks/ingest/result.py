@@ -24,7 +24,7 @@ MOST_FINDINGS_SHOWN = 8
 @dataclass
 class Ingested:
     file: str
-    outcome: str  # stored, unchanged, nothing, checked (a dry run) or refused
+    outcome: str  # stored, unchanged, restored, nothing, checked (a dry run) or refused
     vintages: list[str] = field(default_factory=list)
     # The figures table, with `change` (new, same or revised) and the `previous` value.
     figures: pd.DataFrame = field(
@@ -50,6 +50,7 @@ class Ingested:
             "stored": f"stored {figures} as {ids}",
             "checked": f"would store {figures}; this was a dry run",
             "unchanged": f"already stored as {ids}, so nothing changed",
+            "restored": "put back into the archive",
         }.get(self.outcome, "nothing was stored")
         warnings = warning_lines(self.warnings, self.words, MOST_FINDINGS_SHOWN)
         return [f"{self.file}: {headline}.", *self.notes, *warnings]

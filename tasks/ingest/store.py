@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,8 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from tasks.errors import DataError, UsageError
-from tasks.files import clear_drafts, sha256_of, whole_file
+from tasks.errors import DataError, UsageError, listed
+from tasks.files import sha256_of
+from tasks.ingest.archive import archive, restore
 from tasks.ingest.near_names import near_names
 from tasks.ingest.options import FIRST_OPTIONS, options_for, with_call
 from tasks.ingest.parse.table.pure_numbers import may_be_pure
@@ -20,6 +20,7 @@ from tasks.ingest.reading import READER_VERSION, Context, Figure, Given, Reading
 from tasks.ingest.repeats import already_stored, unchanged
 from tasks.ingest.result import Ingested, describe, refuse, what_was_read
 from tasks.ingest.withdraw import find_vintage
+from tasks.journal import changing, record_refusal
 from tasks.project.folder import Folder
 from tasks.project.resolve import is_pattern, leaves, resolve
 from tasks.project.settings import Settings
@@ -29,8 +30,8 @@ from tasks.validate.review import rates
 from tasks.validate.rules import NEW
 from tasks.validate.vintage import Validation, validate_figures
 from warehouse import vintages
-from warehouse.connection import reading, writing
-from warehouse.vintages import KEY
+from warehouse.connection import reading
+from warehouse.vintages import ENTRY_FILE, KEY
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ def read(folder: Folder, settings: Settings, path: Path, request: Request) -> Re
     with reading(folder.warehouse) as connection:
         names, catalogue = vintages.series_names(connection), vintages.catalogue(connection)
         earlier = vintages.from_file(connection, sha256)
+    restored = [] if request.dry_run else restore(folder, catalogue, path, sha256)
     corrects = [find_vintage(catalogue, vintage) for vintage in request.corrects]
     last_time = Given.model_validate_json(earlier["given"].iloc[-1]) if len(earlier) else None
     given, notes = options_for(path.name, settings, request.given, last_time)
@@ -94,8 +96,10 @@ def read(folder: Folder, settings: Settings, path: Path, request: Request) -> Re
         content = read_file(path, context)
     except DataError as error:
         message = with_call(str(error), path, folder.root, request.given)
+        if not request.dry_run:
+            record_refusal(folder, path, message)
         raise DataError(f"{message} Nothing was stored.") from None
-    content.notes[:0] = notes
+    content.notes[:0] = restored + notes
     if content.nothing_to_store:
         return Ingested(path.name, "nothing", notes=content.notes)
 
@@ -107,6 +111,8 @@ def read(folder: Folder, settings: Settings, path: Path, request: Request) -> Re
         stored = vintages.versions(connection, series=_related(new, settings))
     if len(earlier) and (seen := already_stored(new, earlier, content, context, corrects)).any():
         if seen.all():
+            if restored:
+                return Ingested(path.name, "restored", notes=restored)
             return unchanged(path.name, earlier)
         new = new[~seen].reset_index(drop=True)
     return ReadFile(
@@ -120,8 +126,21 @@ def validate(file: ReadFile | Ingested) -> ValidFile | Ingested:
         return file
     validation = validate_figures(file.new, file.stored, file.settings, file.corrects)
     validation.findings.extend(Finding(c.check, "warning", *c[1:]) for c in file.reading.cautions)
-    refuse(file.path.name, validation, file.request.accept)
+    try:
+        refuse(file.path.name, validation, file.request.accept)
+    except DataError as error:
+        _record_refusal(file, validation, str(error))
+        raise
     return ValidFile(file, validation)
+
+
+def _record_refusal(file: ReadFile, validation: Validation, reason: str) -> None:
+    refused: Path | str = file.path
+    if file.path.name == ENTRY_FILE:  # several entries are tried in a dry run before any is stored
+        refused = listed(" ".join(key) for key in file.new[["series", "period", "kind"]].to_numpy())
+    elif file.request.dry_run:
+        return
+    record_refusal(file.folder, refused, reason, validation.record())
 
 
 def store(valid: ValidFile | Ingested) -> Ingested:
@@ -141,8 +160,8 @@ def store(valid: ValidFile | Ingested) -> Ingested:
         return result
 
     accepted = file.request.accept if validation.of("implausible") else ""
-    archived = _archive(folder, path, file.sha256)
-    with writing(folder.warehouse) as connection:
+    archived = archive(folder, path, file.sha256)
+    with changing(folder) as connection:
         vintages.store(
             connection,
             new,
@@ -236,20 +255,3 @@ def _with_ids(new: pd.DataFrame, origin: str) -> tuple[pd.DataFrame, dict[str, s
     days = new.groupby("vintage")["published"].first()
     ids = {v: f"{days[v]:%Y-%m-%d}-{_short_hash(origin, digest)}" for v, digest in digests.items()}
     return new.assign(digest=new["vintage"].map(digests), vintage=new["vintage"].map(ids)), ids
-
-
-def _archive(folder: Folder, path: Path, sha256: str) -> Path:
-    suffix = path.suffix.lower() if path.suffix[1:].isalnum() and path.suffix.isascii() else ""
-    target = folder.archive / f"{sha256}{suffix[:6]}"
-    clear_drafts(folder.archive)
-    with whole_file(target) as draft:
-        shutil.copyfile(path, draft)
-        if sha256_of(draft) != sha256:
-            raise StillChanging(
-                f"{path.name} changed while it was read. Try again when it is saved."
-            )
-    return target
-
-
-class StillChanging(DataError):
-    """The file is being written. It is not at fault."""

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from tasks.errors import UsageError, listed
+from tasks.journal import changing
 from tasks.project.folder import Folder
 from warehouse import vintages
-from warehouse.connection import writing
 
 
 def find_vintage(catalogue: pd.DataFrame, text: str) -> str:
@@ -20,7 +20,7 @@ def find_vintage(catalogue: pd.DataFrame, text: str) -> str:
 def withdraw(folder: Folder, text: str, reason: str) -> str:
     if not reason.strip():
         raise UsageError('A withdrawal needs a reason. Give it with --reason "…".')
-    with folder.lock("ingest"), writing(folder.warehouse) as connection:
+    with folder.lock("ingest"), changing(folder) as connection:
         catalogue = vintages.catalogue(connection)
         vintage = find_vintage(catalogue, text)
         if earlier := catalogue.loc[catalogue["vintage"] == vintage, "withdrawn"].item():

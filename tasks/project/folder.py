@@ -52,6 +52,10 @@ class Folder:
         return self.root / "monitoring"
 
     @property
+    def exports(self) -> Path:
+        return self.root / "exports"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 

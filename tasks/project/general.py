@@ -36,6 +36,8 @@ class Project(Wording):
     allow_missing: bool = False
     optional_measures: Names = ()  # off unless a scenario switches them on
     plan_years: int = Field(3, ge=0, le=10)
+    # Whoever entered something that a release rests on cannot adopt it.
+    four_eyes: bool = Field(False, exclude_if=lambda on: not on)
 
     @property
     def years_shown(self) -> int:

@@ -14,12 +14,7 @@ from tasks.project.settings import Settings
 def load_settings(path: Path) -> Settings:
     """The settings as written: patterns are not yet matched with stored series."""
     try:
-        return Settings.model_validate(_parse(_decode(path.read_bytes())))
-    except tomllib.TOMLDecodeError as error:
-        raise UsageError(
-            f"{path}: this is not valid TOML: {error}. Text needs straight quotes, as in "
-            'name = "Bern"; numbers take a decimal point; true and false are lower case.'
-        ) from None
+        return Settings.model_validate(read_tables(path))
     except ValidationError as error:
         faults = []
         for fault in error.errors():
@@ -30,6 +25,17 @@ def load_settings(path: Path) -> Settings:
             stop = "" if cause.endswith((".", "?")) else "."
             faults.append(f"{path}{', ' + place if place else ''}: {cause}{stop}")
         raise UsageError("\n".join(faults)) from None
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """The file's keys and values, unchecked."""
+    try:
+        return _parse(_decode(path.read_bytes()))
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(
+            f"{path}: this is not valid TOML: {error}. Text needs straight quotes, as in "
+            'name = "Bern"; numbers take a decimal point; true and false are lower case.'
+        ) from None
 
 
 def _parse(text: str) -> dict[str, Any]:

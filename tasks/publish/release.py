@@ -6,31 +6,35 @@ import pandas as pd
 
 from tasks.engine.family import series_behind
 from tasks.files import flush, sha256_of
+from tasks.journal import changing
 from tasks.present.report import write_report
 from tasks.present.workbook import write_workbook
 from tasks.project.folder import Folder
 from tasks.publish.manifest import manifest_of
 from tasks.release.contents import Contents
-from tasks.release.numbers import files_of
+from tasks.release.numbers import BACKTEST, files_of
 from tasks.release.stored import MANIFEST, list_releases, move_into_place, staging
 from tasks.tables import to_json
-from warehouse import releases
-from warehouse.connection import writing
+from warehouse import journal, releases
+from warehouse.connection import reading
 from warehouse.vintages import KEY
 
 
 def publish(folder: Folder, contents: Contents, run: dict[str, str]) -> str:
     """Call this under the run's lock."""
     _clear_leftovers(folder)
-    draft, computed = staging(folder, contents.release), contents.computed
+    with reading(folder.warehouse) as connection:
+        newest = journal.head(connection)
+    draft, tables = staging(folder, contents.release), files_of(contents.computed)
     draft.mkdir(parents=True)
     try:
-        for name, data in files_of(computed).items():
+        for name, data in tables.items():
             (draft / name).write_bytes(data)
         write_workbook(contents, draft / "forecast.xlsx")
         write_report(contents, draft / "report.html")
         files = {file.name: sha256_of(file) for file in sorted(draft.iterdir())}
-        (draft / MANIFEST).write_bytes(to_json(manifest_of(contents, run, files)).encode())
+        manifest = manifest_of(contents, run, files) | {"journal": newest._asdict()}
+        (draft / MANIFEST).write_bytes(to_json(manifest).encode())
         for file in draft.iterdir():
             flush(file)
     except BaseException:
@@ -38,10 +42,11 @@ def publish(folder: Folder, contents: Contents, run: dict[str, str]) -> str:
         raise
 
     inputs, lineage = contents.candidate.inputs, _lineage(contents)
-    with writing(folder.warehouse) as connection:
+    with changing(folder) as connection:
         releases.register(
             connection,
-            contents.release,
+            manifest,
+            tables[BACKTEST],
             lineage,
             year=inputs.year,
             version=contents.version,
@@ -69,7 +74,4 @@ def _lineage(contents: Contents) -> dict[str, pd.DataFrame]:
         "release_vintages": contents.vintages[["vintage"]],
         "release_figures": contents.candidate.used.figures[["vintage", *KEY, "current_round"]],
         "release_inputs": pd.DataFrame(pairs, columns=["series", "input_series"]),
-        "release_forecasts": contents.computed.forecast[
-            ["series", "period", "role", "value", "unit", "method"]
-        ],
     }

@@ -12,11 +12,12 @@ from tasks.errors import DataError, FiskalError, UsageError, in_plain_words
 from tasks.files import sha256_of
 from tasks.ingest.result import Ingested
 from tasks.ingest.waiting import inbox_files
+from tasks.journal import changing
 from tasks.project.folder import Folder
 from warehouse import runs, vintages
-from warehouse.connection import reading, writing
+from warehouse.connection import reading
 from warehouse.errors import WarehouseError
-from warehouse.rows import user
+from warehouse.user import user
 
 CHORES = ("fetch", "ingest", "notification", "service")  # triggers that never publish
 DIED = "Its process died, perhaps for lack of memory. Prefect's UI has its log."
@@ -46,7 +47,7 @@ class Run:
         return {**ids, "trigger": self.trigger, "user": user()}
 
     def record(self, outcome: str, message: str = "") -> None:
-        with writing(self.folder.warehouse) as connection:
+        with changing(self.folder) as connection:
             runs.record(
                 connection,
                 self.run_id,

@@ -87,13 +87,35 @@ def _years_adopted_later(case: Case) -> set[int]:
 
 
 def _barred_too_early(case: Case) -> set[str]:
-    figures, years = case.inputs.figures, _years_adopted_later(case)
+    return _printed_for(case, _years_adopted_later(case))
+
+
+def _printed_for(case: Case, years: set[int]) -> set[str]:
+    """The series with a printed budget or plan that an adoption for these years would bar."""
+    figures = case.inputs.figures
     printed = figures[figures["kind"].isin(["budget", "plan"])]
     return set(printed.loc[printed["ordinal"] >= min(years), "series"]) if years else set()
 
 
 def _without_those_adoptions(case: Case, inputs: Inputs) -> Inputs:
     return replace(inputs, adopted=inputs.adopted - _years_adopted_later(case))
+
+
+def _adopted_before_they_were_made(case: Case) -> pd.DataFrame:
+    """Only an adoption that was dated back brought a later release into an earlier forecast."""
+    released = case.inputs.released
+    return released[released["as_of"] > pd.Timestamp(case.inputs.as_of)]
+
+
+def _under_a_later_release(case: Case) -> set[str]:
+    later = _adopted_before_they_were_made(case)
+    return {*later["series"], *_printed_for(case, set(later["year"]))}
+
+
+def _without_later_releases(case: Case, inputs: Inputs) -> Inputs:
+    later = _adopted_before_they_were_made(case)
+    released = inputs.released[~inputs.released["release"].isin(later["release"])]
+    return replace(inputs, adopted=inputs.adopted - set(later["year"]), released=released)
 
 
 def _corrected_through_unlisted(case: Case) -> set[str]:
@@ -132,6 +154,13 @@ ERRATA = (
         "verify. They were taken from the warehouse. No published number was wrong.",
         _corrected_through_unlisted,
         moves_numbers=False,
+    ),
+    Erratum(
+        "adoption_before_release",
+        "An adoption that was dated before its release's as-of day made that release the budget "
+        "in force before it existed. It now counts from the as-of day.",
+        _under_a_later_release,
+        _without_later_releases,
     ),
 )
 

@@ -55,25 +55,25 @@ def test_rows_that_are_only_in_the_log_survive(old):
     assert_recovers(old, rows)
 
 
-def test_a_kill_between_the_migration_and_the_conversion(old):
+@pytest.mark.slow
+def test_a_kill_in_the_midst_of_starting_the_journal(old):
     rows = rows_of(old)
-    assert upgrade_with(old, "kill", 13) != 0
+    assert upgrade_with(old, "kill", 50) != 0
     with duckdb.connect(old, read_only=True) as opened:
-        assert opened.sql("SELECT count(*) FROM revocations").fetchall() == [(0,)]
+        assert opened.sql("SELECT max(version) FROM schema_versions").fetchall() == [(2,)]
     assert storage_number(old) > 64
     assert_recovers(old, rows)
 
 
 def test_an_old_one_is_read_without_the_right_to_write(old, monkeypatch):
-    before = old.read_bytes()
+    before, files = old.read_bytes(), sorted(old.parent.iterdir())
     monkeypatch.setattr(connection, "_may_write", lambda path: False)  # root always may
     with reading(old) as opened:
         assert opened.sql("SELECT release FROM adoption_record").fetchall() == [("2027-v1",)]
-    assert (old.read_bytes(), list(old.parent.iterdir())) == (before, [old])
+    assert (old.read_bytes(), sorted(old.parent.iterdir())) == (before, files)
 
 
 def test_writers_stay_out_until_a_backup_has_the_file_and_its_log(old, monkeypatch, tmp_path):
-    (old.parent / "fiskal.toml").touch()
     project, replace, got_in = fiskal.Project(old.parent), os.replace, []
     project.releases()
     old.with_name("warehouse.duckdb.wal").touch()

@@ -10,28 +10,35 @@ from pathlib import Path
 import duckdb
 import psutil
 
+from tasks.audit.journal_check import journal_faults
 from warehouse.connection import reading
+from warehouse.seals import TABLES
 
 STORED = Path(__file__).parents[1] / "compatibility" / "format-1.zip"
+FIRST_TABLES = (
+    "ingests vintages figures withdrawals releases release_vintages release_figures "
+    "release_inputs release_forecasts adoptions run_events of_the_user"
+)
+LATER_COLUMNS = ["decided", *TABLES["release_forecasts"].columns[7:]]
 
 
 def old_warehouse(directory):
+    """With the releases that an upgrade reads."""
     with zipfile.ZipFile(STORED) as archive:
-        return Path(archive.extract("warehouse.duckdb", directory))
+        archive.extractall(directory)
+    return directory / "warehouse.duckdb"
 
 
 def rows_of(path):
     """Of the tables and columns that 1.0.0 had. It opens the file without upgrading it."""
     with duckdb.connect(path, read_only=True) as connection:
-        tables = {
-            name for (name,) in connection.sql("SELECT table_name FROM duckdb_tables()").fetchall()
-        }
-        return {
-            table: connection.sql(
-                f"SELECT COLUMNS(lambda c: c <> 'decided') FROM {table}"
-            ).fetchall()
-            for table in tables - {"schema_versions", "revocations"}
-        }
+        tables = connection.sql("SELECT table_name FROM duckdb_tables()").fetchall()
+        rows = {}
+        for table in {name for (name,) in tables} & set(FIRST_TABLES.split()):
+            later = LATER_COLUMNS if table == "release_forecasts" else LATER_COLUMNS[:1]
+            columns = f"COLUMNS(lambda c: NOT list_contains({later}, c))"
+            rows[table] = connection.sql(f"SELECT {columns} FROM {table}").fetchall()
+        return rows
 
 
 def storage_number(path):
@@ -106,6 +113,8 @@ def assert_recovers(path, rows):
         assert rows_of(file) == rows, file
     with reading(path) as connection:
         assert connection.sql("SELECT count(*) FROM adoption_record").fetchall() == [(1,)]
+        assert connection.sql("SELECT count(*) FROM release_backtest").fetchall() == [(90,)]
+        assert list(journal_faults(connection, path.parent)) == []
     assert (rows_of(path), storage_number(path)) == (rows, 64)
     assert rows_of(path.with_name("warehouse.schema-1.duckdb")) == rows
     assert not list(path.parent.glob("*.partial*"))
