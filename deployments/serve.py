@@ -10,7 +10,7 @@ from typing import NoReturn
 import psutil
 
 from flows.access import given_address, shown
-from flows.channels import check_secrets
+from tasks.operate.channels import check_secrets
 from flows.environment import prefect_environment, prefect_home
 from flows.server import LOCK, SERVER_LOGIN, OwnServer
 from tasks.errors import FiskalError

@@ -8,10 +8,10 @@ from prefect.client.orchestration import SyncPrefectClient
 
 from deployments.flow_runs import FlowRuns
 from flows.access import admits
-from flows.notify import announce, deliver
+from tasks.operate.notify import announce, deliver
 from flows.session import server_error
 from tasks.errors import FiskalError, in_plain_words
-from tasks.operate import untold
+from tasks.operate.notify import keep_pending
 from tasks.operate.logs import say, say_failure, trim_logs
 from tasks.operate.served import is_at_work, note_served
 from tasks.operate.sweep import Sweep
@@ -45,7 +45,7 @@ class Service:
             with in_plain_words():
                 if not self._carry_out() and time.monotonic() >= self._next_sweep:
                     self._next_sweep = time.monotonic() + self._pause
-                    untold.make_up(self._folder, self._settings)
+                    keep_pending(self._folder, self._settings)
                     deliver(self._folder, self._settings.notify, only_due=True)
                     self._look()
                     self._recover()

@@ -11,7 +11,7 @@ from tasks.engine.replay import Mapper
 from tasks.ingest.inbox import ingest_inbox
 from tasks.ingest.result import Ingested
 from tasks.numbers import count
-from tasks.operate import untold
+from tasks.operate.notify import mark_pending
 from tasks.operate.logs import say, say_ingested
 from tasks.operate.watching import is_of_today, watch_year
 from tasks.project.settings import Settings
@@ -51,7 +51,7 @@ def budget_run(run: Run, settings: Settings, mapper: Mapper) -> None:
         checks = step(check_forecasts)(computed.forecast, inputs.settings, computed.missing)
         contents = step(assemble)(run.folder, candidate, computed, checks, mapper)
         say(f"Writing {contents.release}…")
-        untold.mark(run.folder, settings.notify, contents.release)
+        mark_pending(run.folder, settings.notify, contents.release)
         run.release, run.published = step(publish)(run.folder, contents, run.identity()), True
     step(leave_release)(run)
     watch(run, settings)

@@ -1,11 +1,11 @@
 """The environment variables that Prefect is imported and started under."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tasks.network import Network
+from tasks.network import Network, with_variables
 from tasks.operate.served import service_address
 from tasks.operate.watchdog import PARENT
 from tasks.privacy import silence_telemetry
@@ -36,19 +36,5 @@ def prefect_environment(folder: Folder) -> Iterator[None]:
         "PYTHONPATH": os.pathsep.join(filter(None, path)),
         PARENT: str(os.getpid()),
     }
-    with _set(variables):
+    with with_variables(variables):
         yield
-
-
-@contextmanager
-def _set(variables: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in variables}
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 
 from flows.environment import prefect_environment
-from flows.notify import announced
+from tasks.operate.notify import announced
 from tasks.engine.replay import Mapper
 from tasks.forecast.progress import with_progress
 from tasks.ingest.inbox import ingest_inbox

@@ -10,12 +10,13 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from flows.budget import budget_run, take_inbox, watch
-from flows.notify import announced
+from tasks.operate.notify import announced
 from flows.step import step, veiled
 from tasks.engine.replay import one_after_another
 from tasks.errors import DataError, FiskalError, UsageError
 from tasks.operate.due import worth_a_run
-from tasks.operate.fetching import fetch_all
+from tasks.ingest.fetch import fetch_sources
+from tasks.operate.notify import keep_requests
 from tasks.operate.logs import say, say_failure
 from tasks.operate.names import project_key
 from tasks.operate.shortfalls import require_complete
@@ -68,6 +69,16 @@ def revision(project: str, trigger: Literal["revision", "sweep"] = "revision") -
     """Publish the next release, if figures or settings have changed."""
     with _job(project, trigger) as (run, settings), recorded(run):
         budget_run(run, settings, one_after_another)
+
+
+def fetch_all(folder: Folder, settings: Settings, today: date) -> None:
+    fetched = fetch_sources(folder, settings, today)
+    for result in fetched:
+        if result.status == "new" or result.requests:
+            say(f"{result.source}: {result.message}")
+        keep_requests(folder, settings, result)
+    if failed := [result for result in fetched if result.status == "failed"]:
+        raise FiskalError("\n".join(f"{f.source} was not fetched: {f.message}" for f in failed))
 
 
 def resource_of(folder: Folder) -> dict[str, str]:

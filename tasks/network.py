@@ -4,10 +4,11 @@ import ipaddress
 import json
 import os
 import ssl
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from http.cookiejar import CookieJar
-from urllib.request import getproxies
+from urllib import request
+from collections.abc import Iterator, Mapping
 
 import certifi
 import httpx
@@ -25,13 +26,19 @@ class Network:
     proxies: dict[str, str]  # by scheme, and the exceptions under "no"
     cert_file: str
     cert_dir: str
+    from_system: bool = False  # the proxies are those of Windows or macOS, and no variables
 
     @classmethod
     def current(cls) -> "Network":
         if saved := os.environ.get(_SAVED):
             return cls(**json.loads(saved))
-        own = {name: text for name, text in getproxies().items() if name in (*_SCHEMES, "no")}
-        return cls(own, os.environ.get("SSL_CERT_FILE", ""), os.environ.get("SSL_CERT_DIR", ""))
+        given = request.getproxies()
+        return cls(
+            {name: text for name, text in given.items() if name in (*_SCHEMES, "no")},
+            os.environ.get("SSL_CERT_FILE", ""),
+            os.environ.get("SSL_CERT_DIR", ""),
+            from_system=bool(given) and not request.getproxies_environment(),
+        )
 
     def client(
         self, url: httpx.URL, timeout: httpx.Timeout | float, cookies: CookieJar | None = None
@@ -62,7 +69,9 @@ class Network:
 
     def _is_direct(self, url: httpx.URL) -> bool:
         entries = self.proxies.get("no", "").replace(",", " ").split()
-        return is_loopback(url) or any(_covers(entry, url) for entry in entries)
+        if is_loopback(url) or any(_covers(entry, url) for entry in entries):
+            return True
+        return self.from_system and _system_bypasses(url.host)
 
     def trusted(self) -> ssl.SSLContext:
         """Those that the user names, or else the system's and the public ones."""
@@ -115,6 +124,40 @@ class Network:
         except UsageError:
             variables["SSL_CERT_FILE"] = certifi.where()
         return variables | {_SAVED: json.dumps(asdict(self))}
+
+    def for_requests(self) -> dict[str, str]:
+        """Variables by which the library `requests` finds the user's own settings again."""
+        direct = ",".join([*LOOPBACK, *self.proxies.get("no", "").replace(",", " ").split()])
+        variables = {"no_proxy": direct, "NO_PROXY": direct}
+        if self.from_system:  # with none set, it asks the system
+            names = [f"{scheme}_proxy" for scheme in (*_SCHEMES, "no")]
+            variables = dict.fromkeys([*names, *map(str.upper, names)], "")
+        if authorities := self.cert_file or self.cert_dir:
+            variables["REQUESTS_CA_BUNDLE"] = authorities
+        return variables
+
+
+@contextmanager
+def with_variables(variables: Mapping[str, str]) -> Iterator[None]:
+    """Sets these in the environment for a while."""
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def _system_bypasses(host: str) -> bool:
+    """Not by `proxy_bypass`, which would go by the variables that `for_libraries` has set."""
+    for name in ("proxy_bypass_registry", "proxy_bypass_macosx_sysconf"):
+        if bypasses := getattr(request, name, None):
+            return bool(bypasses(host))
+    return bool(request.proxy_bypass(host))
 
 
 def is_loopback(url: httpx.URL) -> bool:

@@ -8,11 +8,11 @@ from pathlib import Path
 from pydantic import BaseModel, Field, ValidationError
 
 from tasks.files import write_text
+from tasks.operate.channels import recipients
 from tasks.operate.messages import Message
 from tasks.project.folder import Folder
 from tasks.project.operations import Notify
 
-WEBHOOK = "webhook"  # every other recipient is an e-mail address
 LATE = timedelta(minutes=10)
 LONGEST_PAUSE = timedelta(minutes=15)
 
@@ -37,12 +37,8 @@ class Letter(BaseModel):
         return Message(self.message.subject, f"{self.message.body}\n{late}")
 
 
-def recipients(notify: Notify) -> list[str]:
-    return [WEBHOOK] * bool(notify.webhook or notify.webhook_env) + list(notify.email)
-
-
 def keep(folder: Folder, notify: Notify, key: str, message: Message) -> None:
-    """Does nothing if this key was kept before. `flows.notify.deliver` does the sending."""
+    """Does nothing if this key was kept before. `notify.deliver` does the sending."""
     if recipients(notify) and not was_kept(folder, key):
         save(folder, Letter(key=key, message=message))
 

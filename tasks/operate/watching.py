@@ -13,6 +13,7 @@ from tasks.forecast.monitor import Monitor, monitor
 from tasks.forecast.risk import FIRST_RULES
 from tasks.forecast.year_to_date import newest_year, running_year
 from tasks.operate import outbox
+from tasks.operate.channels import recipients
 from tasks.operate.logs import say, say_failure
 from tasks.operate.messages import MOST_SERIES, Message, without_figures
 from tasks.present.views.monitor import MonitorView
@@ -71,7 +72,7 @@ def _due(folder: Folder, settings: Settings, today: date) -> tuple[str, Inputs |
         inputs.released.dropna(subset="adopted").to_csv(index=False),
         settings.model_dump_json(include={"project", "series", "acknowledge"}),
         settings.notify.gap_limit,
-        bool(outbox.recipients(settings.notify)),
+        bool(recipients(settings.notify)),
         _year(inputs),
     )
     stamp, file = hashlib.sha256(repr(state).encode()).hexdigest(), stamp_file(folder)

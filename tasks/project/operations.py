@@ -80,6 +80,7 @@ class Smtp(Table):
 class Notify(Table):
     webhook: Annotated[Address, BeforeValidator(_unechoed)] = Field("", repr=False)
     webhook_env: Variable = ""
+    apprise_env: Variable = ""  # it holds Apprise URLs, such as those for Teams or Microsoft 365
     email: Names = ()
     smtp: Smtp | None = None
     figures: bool = False

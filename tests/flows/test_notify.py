@@ -2,15 +2,19 @@ import email.policy
 import errno
 from datetime import UTC, date, datetime, timedelta
 
+import ssl
+
 import pytest
+import trustme
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 import fiskal
-from flows.channels import check_secrets
-from flows.notify import announce, deliver
-from tasks.operate import outbox, untold
+from tasks.operate.channels import check_secrets, send
+from tasks.operate.notify import announce, deliver, mark_pending
+from tasks.operate import outbox
 from tasks.operate.messages import Message
+from tasks.project.operations import Notify, Smtp
 from tasks.publish.runs import Run
 from tests import operating, projects
 from tests.operating import BUDGET, folder_of, settings_of
@@ -42,8 +46,13 @@ def tell(published, tmp_path):
     return with_settings
 
 
+@pytest.fixture(scope="module")
+def authority():
+    return trustme.CA()
+
+
 @pytest.fixture
-def mailbox():
+def mailbox(request, authority):
     class Inbox(list):
         barred = ()
 
@@ -64,6 +73,11 @@ def mailbox():
     received = Inbox()
     received.port = operating.free_port()
     options = {"authenticator": check, "auth_require_tls": False, "ready_timeout": 60}
+    if security := getattr(request, "param", None):
+        tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+        authority.issue_cert("127.0.0.1").configure_cert(tls)
+        options[{"starttls": "tls_context", "ssl": "ssl_context"}[security]] = tls
+        received.security = security
     controller = Controller(received, "127.0.0.1", received.port, **options)
     controller.start()
     yield received
@@ -88,9 +102,9 @@ def test_mail_arrives_even_if_the_webhook_fails(tell, mailbox, webhook, monkeypa
     project = tell(f'webhook = "{webhook.url}"\n{smtp(mailbox)}')
 
     assert [e.rcpt_tos for e in mailbox] == [["anna+tax@office.test"], ["ben@office.test"]]
-    mail = email.message_from_bytes(mailbox[0].content, policy=email.policy.default)
-    assert mail["Subject"] == f"Zürich {{{{body}}}}: published {BUDGET}-v1"
-    assert mailbox[0].mail_from == "fiskal@office.test" and "mCHF" not in mail.get_content()
+    letter = email.message_from_bytes(mailbox[0].content, policy=email.policy.default)
+    assert letter["Subject"] == f"Zürich {{{{body}}}}: published {BUDGET}-v1"
+    assert mailbox[0].mail_from == "fiskal@office.test" and "mCHF" not in letter.get_content()
     said = capfd.readouterr().err
     assert "The webhook was not sent: status 500" in said and "s3cret" not in said
     assert project.runs()["message"].tolist() == ["The webhook was not sent: status 500."]
@@ -104,6 +118,50 @@ def test_no_mail_without_the_login_or_the_encryption(
     tell(smtp(mailbox, security))
     said = capfd.readouterr().err
     assert mailbox == [] and "The e-mail was not sent" in said and password not in said
+
+
+def mail(port, security="none", to="anna@office.test"):
+    """What went wrong, or nothing."""
+    login = {"user": "me@office.test", "password_env": "SMTP_PASSWORD"}
+    server = Smtp(host="127.0.0.1", port=port, security=security, sender="f@office.test", **login)
+    return send(Notify(email=[to], smtp=server), to, Message("Subject", "Body"))
+
+
+def test_an_address_with_an_apostrophe(mailbox, monkeypatch):
+    monkeypatch.setenv("SMTP_PASSWORD", PASSWORD)
+    assert mail(mailbox.port, to="o'brien@example.ie") == ""
+    assert mailbox[0].rcpt_tos == ["o'brien@example.ie"]
+
+
+@pytest.mark.parametrize("mailbox", ["starttls", "ssl"], indirect=True)
+def test_each_fault_of_mail_has_its_own_words(mailbox, authority, monkeypatch, tmp_path):
+    operating.own_network(monkeypatch, SMTP_PASSWORD="wrong")
+    assert "no connection to 127.0.0.1:" in mail(operating.free_port(), mailbox.security)
+    assert "certificate is not trusted" in mail(mailbox.port, mailbox.security)
+    authority.cert_pem.write_to_path(tmp_path / "office.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "office.pem"))
+    assert "refused the login of me@office.test" in mail(mailbox.port, mailbox.security)
+    monkeypatch.setenv("SMTP_PASSWORD", PASSWORD)
+    assert mail(mailbox.port, mailbox.security) == "" and len(mailbox) == 1
+
+
+def test_each_apprise_url_gets_a_message_once(tell, webhook, monkeypatch, capfd):
+    with operating.listening() as second:
+        urls = [listener.url.replace("http", "json") for listener in (webhook, second)]
+        monkeypatch.setenv("FISKAL_NOTIFY", ", ".join(urls))
+        second.status = 400
+        project = tell('apprise_env = "FISKAL_NOTIFY"')
+        second.status = 200
+        deliver(folder_of(project), settings_of(project).notify)
+    assert (len(webhook.messages), len(second.messages)) == (1, 2)
+    assert webhook.messages[0]["title"].endswith(f"published {BUDGET}-v1")
+    said = capfd.readouterr().err
+    assert "URL 2 in FISKAL_NOTIFY (JSON) did not take it" in said and "s3cret" not in said
+    assert not any(b"s3cret" in file.read_bytes() for file in project.path.rglob("*.sent"))
+
+    monkeypatch.setenv("FISKAL_NOTIFY", "nothing://s3cret")
+    with pytest.raises(fiskal.UsageError, match="URL 1 in FISKAL_NOTIFY is not one"):
+        check_secrets(settings_of(project).notify)
 
 
 def test_figures_go_out_if_asked(tell, webhook, monkeypatch):
@@ -157,7 +215,7 @@ def test_a_release_is_told_although_its_run_ended_first(server, webhook, tmp_pat
         raise KeyboardInterrupt
 
     project = operating.small(tmp_path / "p", f'[notify]\nwebhook = "{webhook.url}"')
-    untold.mark(folder_of(project), settings_of(project).notify, "2000-v1")  # never written
+    mark_pending(folder_of(project), settings_of(project).notify, "2000-v1")  # never written
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Run, "record_success", cut_off)
         project.run()
@@ -199,7 +257,7 @@ def test_a_release_that_was_neither_told_nor_kept_is_told_later(
     projects.edit(project, "", f'[notify]\nwebhook = "{webhook.url}"')
     folder, settings = folder_of(project), settings_of(project)
     run = Run(folder, "manual", date.today(), release=f"{BUDGET}-v1", published=True)
-    untold.mark(folder, settings.notify, run.release)
+    mark_pending(folder, settings.notify, run.release)
     webhook.status = 503
     with monkeypatch.context() as patch:
         patch.setattr(outbox, "write_text", full)

@@ -8,10 +8,10 @@ import pytest
 import trustme
 
 from flows.access import answers
-from flows.channels import send
+from tasks.operate.channels import send
 from flows.environment import prefect_environment
 from tasks.errors import UsageError
-from tasks.ingest.fetch import fetch_sources, web
+from tasks.ingest.fetch import fetch_sources, sources, web
 from tasks.network import Network
 from tasks.operate.messages import Message
 from tasks.project.folder import Folder
@@ -53,7 +53,7 @@ def proxy(site):
 
 @pytest.fixture
 def fetch(tmp_path, monkeypatch):
-    monkeypatch.setattr(web, "sleep", lambda seconds: None)
+    monkeypatch.setattr(sources, "sleep", lambda seconds: None)
 
     def with_variables(url, **variables):
         own_network(monkeypatch, **variables)
@@ -65,11 +65,9 @@ def fetch(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the store is no file")
-def test_an_authority_in_the_systems_store(site, proxy, pem, fetch, monkeypatch, tmp_path):
+def test_an_authority_in_the_systems_store(site, proxy, pem, fetch, monkeypatch):
     def posted():
-        return send(
-            Folder(tmp_path), Notify(webhook=f"{site.url}/file"), "webhook", Message("", "")
-        )
+        return send(Notify(webhook=f"{site.url}/file"), "webhook", Message("", ""))
 
     for said in (fetch(f"https://{HOST}", HTTPS_PROXY=proxy.url), posted()):
         assert "not trusted" in said and "add it to the system's trust store" in said
@@ -142,6 +140,18 @@ def test_the_exceptions_from_a_proxy(exceptions, direct, proxied):
     network = Network({"all": "proxy.test:3128", "no": exceptions}, "", "")
     found = [network.proxy_for(httpx.URL(url)) for url in (direct, proxied)]
     assert found == ["", "http://proxy.test:3128"]
+
+
+def test_the_bypass_list_of_the_systems_proxy(monkeypatch, tmp_path):
+    """As on Windows, where Python reads the proxy and its exceptions from the registry."""
+    own_network(monkeypatch)
+    monkeypatch.setattr("urllib.request.getproxies", lambda: {"https": "http://proxy.test:3128"})
+    listed = {"data.office.test"}.__contains__
+    monkeypatch.setattr("urllib.request.proxy_bypass_registry", listed, raising=False)
+    with prefect_environment(Folder(tmp_path)):
+        hosts = (HOST, "other.test")
+        proxies = [Network.current().proxy_for(httpx.URL(f"https://{host}")) for host in hosts]
+    assert proxies == ["", "http://proxy.test:3128"]
 
 
 @pytest.mark.parametrize("server", ["http://[fd00::1]:4200/api", "http://prefect.test/api"])

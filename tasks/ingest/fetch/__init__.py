@@ -1,5 +1,5 @@
 """Downloads the project's sources into its inbox."""
 
-from tasks.ingest.fetch.sources import Fetched, fetch_sources
+from tasks.ingest.fetch.sources import Fetched, fetch_sources, pauses, try_source
 
-__all__ = ["Fetched", "fetch_sources"]
+__all__ = ["Fetched", "fetch_sources", "pauses", "try_source"]

@@ -10,8 +10,13 @@ from urllib.parse import quote, urlencode
 
 from tasks.ingest.fetch.content import json_in
 from tasks.ingest.fetch.delivery import Delivery
-from tasks.ingest.fetch.kof_early import stored_too_early
-from tasks.ingest.fetch.web import KEY_HEADER, FetchError, download, shown
+from tasks.ingest.parse.kof_answer import Vintage, vintages_in
+from tasks.ingest.readers.kof import SOURCE
+from tasks.project.folder import Folder
+from tasks.words.language import Words
+from warehouse.vintages import catalogue as catalogue_of
+from warehouse.connection import reading
+from tasks.ingest.fetch.web import KEY_HEADER, FetchError, PassingError, download, shown
 from tasks.ingest.parse.kof_answer import Vintage, is_kof_answer, releases_in, vintages_in
 from tasks.ingest.parse.limits import JSON_BYTES
 from tasks.ingest.parse.refusal import Refusal
@@ -57,7 +62,7 @@ def fetch(source: Source, delivery: Delivery) -> None:
             if day <= delivery.today:
                 path.write_bytes(json.dumps(series).encode())
                 delivery.deliver(path, day, ".json", vintage=day.isoformat())
-    delivery.requests += stored_too_early(delivery.folder, vintages, delivery.words)
+    delivery.requests += _stored_too_early(delivery.folder, vintages, delivery.words)
 
 
 def _history(api: _Api) -> list[Vintage]:
@@ -92,6 +97,8 @@ def _with_releases(api: _Api, vintages: list[Vintage]) -> list[Vintage]:
     try:
         given = releases_in(api.ask("ts/release/history", since, keys=keys))
     except (FetchError, Refusal) as error:
+        if isinstance(error, PassingError) and not api.delivery.is_last_try:
+            raise
         cause = str(error)
     known = api.delivery.release_days(
         {f"{key} {valid}": day for (key, valid), day in given.items()}
@@ -113,3 +120,22 @@ def _by_day(vintages: list[Vintage]) -> dict[date, list[dict[str, object]]]:
         series |= {"release_time": str(vintage.day)} if vintage.day != vintage.valid else {}
         by_day[vintage.day][vintage.key] = series | {"time": vintage.time, "value": vintage.value}
     return {day: list(series.values()) for day, series in by_day.items()}
+
+
+def _stored_too_early(folder: Folder, fetched: list[Vintage], words: Words) -> list[str]:
+    """A sentence for each forecast stored under a day before its release, with the remedy."""
+    released = {(v.key, v.valid): v.day for v in fetched if v.day and v.day != v.valid}
+    if not released or not folder.warehouse.exists():
+        return []
+    with reading(folder.warehouse) as connection:
+        catalogue = catalogue_of(connection)
+    standing = catalogue[(catalogue["source"] == SOURCE) & (catalogue["withdrawn"] == "")]
+    sentences = []
+    for row in standing[standing["archive_path"].str.endswith(".json")].to_dict("records"):
+        stored, file = row["published"].date(), folder.root / row["archive_path"]
+        # Only the file tells which of KOF's vintages the figures are.
+        held = vintages_in(json.loads(file.read_bytes())) if file.is_file() else []
+        days = [released.get((v.key, v.valid), stored) for v in held if v.day == stored]
+        if (day := max(days, default=stored)) > stored:
+            sentences.append(words("fetch.early", vintage=row["vintage"], day=words.day(day)))
+    return sentences

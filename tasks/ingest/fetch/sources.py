@@ -5,12 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from time import sleep
 from typing import Literal
 
 from tasks.errors import FiskalError, UsageError, did_you_mean
-from tasks.ingest.fetch import bfs, efv, kof, static
+from tasks.ingest.fetch import bfs, kof, static
 from tasks.ingest.fetch.delivery import Delivery
-from tasks.ingest.fetch.web import FetchError
+from tasks.ingest.fetch.web import LONGEST_WAIT, FetchError, PassingError
 from tasks.ingest.parse.refusal import Refusal
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
@@ -19,7 +20,7 @@ from tasks.words.language import Words
 from warehouse.errors import WarehouseError
 
 FETCHERS: dict[str, Callable[[Source, Delivery], None]] = {
-    "efv": efv.fetch,
+    "efv": static.fetch_efv,
     "kof": kof.fetch,
     "bfs": bfs.fetch,
     "url": static.fetch,
@@ -33,6 +34,8 @@ class Fetched:
     files: list[Path]
     message: str
     requests: Sequence[str] = ()  # what only a person can do; the message holds it too
+    may_pass: bool = False  # it failed, and is worth another try
+    asked_pause: float | None = None  # the seconds that the server wants before that
 
 
 def fetch_sources(
@@ -45,14 +48,36 @@ def fetch_sources(
     names = [name for name in settings.source if not only or name in only]
     # Side by side, so that a dead network costs one time-out and not one for each source.
     with folder.lock("fetch"), ThreadPoolExecutor(max_workers=8) as pool:
-        return list(pool.map(lambda n: _fetch(folder, settings, n, today), names))
+        return list(pool.map(lambda n: _with_retries(folder, settings, n, today), names))
 
 
-def _fetch(folder: Folder, settings: Settings, name: str, today: date) -> Fetched:
+def pauses(source: Source) -> list[float]:
+    """The seconds before each further try."""
+    return [min(2.0**retry, LONGEST_WAIT) for retry in range(source.retries)]
+
+
+def _with_retries(folder: Folder, settings: Settings, name: str, today: date) -> Fetched:
+    """For `fiskal fetch`, which does not load Prefect. In a flow, Prefect retries."""
+    fetched = try_source(folder, settings, name, today, 1)
+    for attempt, pause in enumerate(pauses(settings.source[name]), start=2):
+        if fetched.may_pass:
+            sleep(fetched.asked_pause or pause)
+            fetched = try_source(folder, settings, name, today, attempt)
+    return fetched
+
+
+def try_source(folder: Folder, settings: Settings, name: str, today: date, attempt: int) -> Fetched:
+    """One try, counted from 1. Call this under the lock `fetch`."""
     source = settings.source[name]
-    delivery = Delivery(folder, name, today, Words.of(settings.project))
+    is_last_try = attempt > source.retries
+    delivery = Delivery(folder, name, today, Words.of(settings.project), is_last_try)
     try:
         FETCHERS[source.type](source, delivery)
+    except PassingError as error:
+        if is_last_try:
+            message = f"{error} Gave up at try {attempt}; fetch again later."
+            return Fetched(name, "failed", delivery.files, message)
+        return Fetched(name, "failed", [], str(error), may_pass=True, asked_pause=error.wait)
     except (FetchError, Refusal, FiskalError, WarehouseError) as error:
         return Fetched(name, "failed", delivery.files, str(error))
     except OSError as error:

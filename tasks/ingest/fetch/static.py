@@ -1,4 +1,4 @@
-"""A file at a fixed address."""
+"""A file at a fixed address. So are the EFV's, which has no query interface."""
 
 from datetime import date
 
@@ -7,11 +7,18 @@ from tasks.ingest.fetch.delivery import Delivery
 from tasks.ingest.fetch.web import FetchError, download, http_time, shown
 from tasks.project.sources import Source
 
+EFV_BUDGET = "https://www.efv.admin.ch/dam/de/sd-web/m9aWXSnsRvNO/"
+EFV_STATISTICS = "https://www.data.finance.admin.ch/static/assets/datasets/fs_dashboard/"
 _VALIDATORS = {"etag": "if-none-match", "last-modified": "if-modified-since"}
 
 
 def fetch(source: Source, delivery: Delivery) -> None:
     fetch_file(source.url, source, delivery)
+
+
+def fetch_efv(source: Source, delivery: Delivery) -> None:
+    usual = EFV_BUDGET if source.file.startswith("bundeshaushalt") else EFV_STATISTICS
+    fetch_file(f"{(source.url or usual).rstrip('/')}/{source.file}", source, delivery)
 
 
 def fetch_file(

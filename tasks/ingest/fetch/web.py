@@ -1,4 +1,4 @@
-"""One download over HTTP: time-outs, retries, redirects, and a key that stays with its host."""
+"""One download over HTTP: time-outs, redirects, and a key that stays with its host."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from email.utils import parsedate_to_datetime
 from http.cookiejar import CookieJar
 from importlib import metadata
 from pathlib import Path
-from time import monotonic, sleep
+from time import monotonic
 
 import httpx
 
@@ -18,8 +18,8 @@ from tasks.network import Network, is_loopback
 from tasks.project.sources import Source
 
 CONNECT_SECONDS = 5
-TOTAL_SECONDS = 1800  # against a server that trickles
-FIRST_WAIT, LONGEST_WAIT = 1.0, 60.0
+TOTAL_SECONDS = 1800  # against a server that trickles, also where Prefect has no timeout
+LONGEST_WAIT = 60.0  # seconds before another try
 MOST_REDIRECTS = 5
 KEY_HEADER = "x-api-key"
 _PASSING = (408, 429, 500, 502, 503, 504)
@@ -35,12 +35,12 @@ class FetchError(Exception):
     """Why a source gave nothing, in words for the user."""
 
 
-class _Passing(FetchError):
+class PassingError(FetchError):
     """A failure that another try may not meet."""
 
     def __init__(self, text: str, wait: float | None = None) -> None:
         super().__init__(text)
-        self.wait = wait
+        self.wait = wait  # the pause that the server asks for
 
 
 def shown(url: httpx.URL | str) -> str:
@@ -64,26 +64,22 @@ def download(
     most: int = limits.FILE_BYTES,
 ) -> httpx.Headers | None:
     """Write the answer to `target` and return its headers, or None if it was not modified."""
-    tries = 0
-    while True:
-        tries += 1
-        try:
-            return _try(httpx.URL(url), target, source.timeout, headers, most)
-        except FetchError as error:
-            cause = str(error)
-            if isinstance(error, _Passing):
-                wait = error.wait or min(FIRST_WAIT * 2 ** (tries - 1), LONGEST_WAIT)
-                if tries <= source.retries and wait <= LONGEST_WAIT:
-                    sleep(wait)
-                    continue
-                asked = f" It asks for a pause of {error.wait:.0f} s." if error.wait else ""
-                cause += f"{asked} Gave up at try {tries}; fetch again later."
-            if key := headers.get(KEY_HEADER):
-                cause = cause.replace(key, "***")
-            raise FetchError(f"{shown(url)}: {cause}") from None
+    try:
+        return _follow(httpx.URL(url), target, source.timeout, headers, most)
+    except FetchError as error:
+        cause = f"{shown(url)}: {error}"
+        if key := headers.get(KEY_HEADER):
+            cause = cause.replace(key, "***")
+        if not isinstance(error, PassingError):
+            raise FetchError(cause) from None
+        if error.wait:
+            cause += f" It asks for a pause of {error.wait:.0f} s."
+            if error.wait > LONGEST_WAIT:
+                raise FetchError(f"{cause} Fetch again later.") from None
+        raise PassingError(cause, error.wait) from None
 
 
-def _try(
+def _follow(
     url: httpx.URL, target: Path, timeout: float, headers: Mapping[str, str], most: int
 ) -> httpx.Headers | None:
     if KEY_HEADER in headers and url.scheme != "https" and not is_loopback(url):
@@ -112,9 +108,9 @@ def _try(
             unreached = f"no connection ({error}). Check the network and any proxy."
             raise FetchError(network.distrust(error) or unreached) from None
         except httpx.TimeoutException:
-            raise _Passing(f"no answer within {timeout:g} s.") from None
+            raise PassingError(f"no answer within {timeout:g} s.") from None
         except (httpx.HTTPError, zlib.error) as error:
-            raise _Passing(f"the download was cut off or garbled ({error}).") from None
+            raise PassingError(f"the download was cut off or garbled ({error}).") from None
     raise FetchError(f"more than {MOST_REDIRECTS} redirects. Check the address.")
 
 
@@ -131,7 +127,7 @@ def _proxy_fault(said: str) -> FetchError:
     status = int(said[:3]) if said[:3].isdecimal() else 0
     text = f"the proxy answers {said.strip()!r}."
     if status in _PASSING:
-        return _Passing(text)
+        return PassingError(text)
     return FetchError(f"{text} Check its address and login, and that it lets this host through.")
 
 
@@ -163,7 +159,7 @@ def _check_status(response: httpx.Response, key: str | None) -> None:
     text = f"the server answers {status} {httpx.codes.get_reason_phrase(status)}".strip()
     text += f" ({said!r})." if said else "."
     if status in _PASSING:
-        raise _Passing(text, _retry_after(response.headers.get("retry-after", "")))
+        raise PassingError(text, _retry_after(response.headers.get("retry-after", "")))
     raise FetchError(f"{text} {_REMEDIES.get(status, 'Check the settings of the source.')}")
 
 

@@ -10,7 +10,7 @@ import pytest
 from pydantic import ValidationError
 
 from tasks.errors import UsageError
-from tasks.ingest.fetch import fetch_sources, web
+from tasks.ingest.fetch import fetch_sources, sources, web
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tests.shared_data import shared
@@ -32,7 +32,7 @@ def server():
 @pytest.fixture(autouse=True)
 def waits(monkeypatch):
     asked = []
-    monkeypatch.setattr(web, "sleep", asked.append)
+    monkeypatch.setattr(sources, "sleep", asked.append)
     monkeypatch.delenv("KOF_API_KEY", raising=False)
     return asked
 

@@ -7,9 +7,9 @@ import pytest
 
 from fiskal.starter import HERE
 from tasks.ingest import inbox
-from tasks.ingest.fetch import fetch_sources, web
+from tasks.ingest.fetch import fetch_sources, sources, web
 from tasks.operate import outbox
-from tasks.operate.fetching import fetch_all
+from tasks.operate.notify import keep_requests
 from tasks.project.load import load_settings
 from tasks.release.candidate import pin_candidate
 from tests import projects
@@ -25,7 +25,7 @@ RELEASES = "/ts/release/history"
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setattr(inbox, "SETTLE", 0)
-    monkeypatch.setattr(web, "sleep", lambda seconds: None)
+    monkeypatch.setattr(sources, "sleep", lambda seconds: None)
     monkeypatch.delenv("KOF_API_KEY", raising=False)
     with serving() as running:
         yield running
@@ -119,6 +119,15 @@ def test_kof_gives_wages_and_gdp_on_the_day_of_their_release(server, tmp_path):
     assert (asked["keys"], asked["valid_from"]) == (f"{GDP},{WAGE}", "2026-03-10")
 
 
+def test_one_failure_of_the_call_for_release_days_dates_nothing_early(server, tmp_path):
+    project = with_source("kof", server, tmp_path / "p")
+    server.answers["/ts/history"] = as_json([kof_vintage(WAGE, "2026-03-12", 1)])
+    release = kof_release(WAGE, "2026-03-12", "2026-03-18T08:00:00Z")
+    server.answers[RELEASES] = [Answer(status=503), *as_json([release])]
+    fetch_and_store(project)
+    assert published(project) == ["2026-03-18"]
+
+
 @pytest.mark.parametrize("failure", [Answer(status=500), Answer(b'{"a": 1}')])
 def test_a_vintage_stored_early_is_named_until_withdrawn(server, tmp_path, command, failure):
     project = with_source("kof", server, tmp_path / "p")
@@ -134,7 +143,7 @@ def test_a_vintage_stored_early_is_named_until_withdrawn(server, tmp_path, comma
     assert f"Vintage {early}" in said and published(project) == ["2026-03-12", "2026-03-18"]
     server.answers[RELEASES] = [failure]
     for _ in range(2):
-        fetch_all(folder_of(project), settings_of(project), TODAY)
+        keep_requests(folder_of(project), settings_of(project), fetch_and_store(project))
     (letter,) = outbox.waiting(folder_of(project))
     assert letter.message.body in said
 

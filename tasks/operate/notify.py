@@ -6,11 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
 
-from flows.channels import send
 from tasks.errors import FiskalError, in_plain_words
-from tasks.operate import outbox, untold
+from tasks.files import write_text
+from tasks.operate import outbox
+from tasks.operate.channels import recipients, send
 from tasks.operate.logs import say
-from tasks.operate.messages import message_about
+from tasks.operate.messages import Message, message_about
+from tasks.operate.served import is_at_work
+from tasks.ingest.fetch import Fetched
+from tasks.release.stored import list_releases
+from pathlib import Path
 from tasks.project.folder import Folder
 from tasks.project.operations import Notify
 from tasks.project.settings import Settings
@@ -33,19 +38,53 @@ def announced(run: Run, settings: Settings) -> Iterator[None]:
 
 def announce(run: Run, settings: Settings, error: Exception | None) -> None:
     folder, notify, is_lost = run.folder, settings.notify, False
-    if outbox.recipients(notify) and (message := message_about(run, settings, error)):
+    if recipients(notify) and (message := message_about(run, settings, error)):
         try:
             outbox.keep(folder, notify, f"run {run.run_id}", message)
         except OSError:  # a full disk must be told all the more
-            for recipient in outbox.recipients(notify):
-                if fault := send(folder, notify, recipient, message):
+            for recipient in recipients(notify):
+                if fault := send(notify, recipient, message):
                     say(f"{fault} Nor could it be kept.")
                     is_lost = True
     with suppress(OSError, WarehouseError):  # the marks stay for the next time
         if run.published and not is_lost:
-            untold.unmark(folder, run.release)
-        untold.make_up(folder, settings)
+            _pending(folder, run.release).unlink(missing_ok=True)
+        keep_pending(folder, settings)
     deliver(folder, notify)
+
+
+def mark_pending(folder: Folder, notify: Notify, release: str) -> None:
+    """Marks a release from before it is written until its notification is kept.
+
+    A run that is killed in between would otherwise leave a release of which nobody hears.
+    """
+    if recipients(notify):
+        write_text(_pending(folder, release), "")
+
+
+def keep_pending(folder: Folder, settings: Settings) -> None:
+    """Keeps a message about each release whose run did not live to tell of it."""
+    marks = sorted(_pending(folder, "*").parent.glob("*.mark"))
+    if not marks or is_at_work(folder, "run"):
+        return
+    published = set(list_releases(folder)["release"])
+    for mark in marks:
+        release = mark.stem
+        run = Run(folder, "service", date.today(), release=release, published=release in published)
+        if message := message_about(run, settings, None):
+            outbox.keep(folder, settings.notify, f"release {release}", message)
+        mark.unlink(missing_ok=True)
+
+
+def _pending(folder: Folder, release: str) -> Path:
+    return folder.state / "untold" / f"{release}.mark"
+
+
+def keep_requests(folder: Folder, settings: Settings, fetched: Fetched) -> None:
+    """What a source needs a person for. Every fetch repeats it, and it is told once."""
+    for request in fetched.requests:
+        subject = f"{settings.project.name}: the source {fetched.source} needs a person"
+        outbox.keep(folder, settings.notify, request, Message(subject, request))
 
 
 def deliver(folder: Folder, notify: Notify, only_due: bool = False) -> None:
@@ -66,13 +105,15 @@ def _send_all(folder: Folder, notify: Notify, now: datetime) -> None:
     letters = outbox.waiting(folder)
     known = [letter.fault for letter in letters]
     for letter in letters:
-        for recipient in (r for r in outbox.recipients(notify) if r not in letter.reached):
+        for recipient in (r for r in recipients(notify) if r not in letter.reached):
             if lost[recipient] < PATIENCE:
                 began = time.monotonic()
-                faults[recipient] = send(folder, notify, recipient, letter.as_of(now))
-                lost[recipient] += (time.monotonic() - began) * bool(faults[recipient])
-            letter.reached += [] if faults[recipient] else [recipient]
-        if lacking := [r for r in outbox.recipients(notify) if r not in letter.reached]:
+                faults[recipient] = send(notify, recipient, letter.as_of(now))
+                if faults[recipient]:
+                    lost[recipient] += time.monotonic() - began
+            if not faults[recipient]:
+                letter.reached.append(recipient)
+        if lacking := [r for r in recipients(notify) if r not in letter.reached]:
             letter.tried, letter.fault = now, " ".join(faults[r] for r in lacking)
             outbox.save(folder, letter)
         else:
