@@ -6,8 +6,8 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from flows import service as flows
-from tasks.operate.names import project_key
-from tasks.operate.schedule import annual_cron, fetch_cron
+from tasks.operate.due import annual_cron, fetch_cron
+from tasks.operate.served import project_key
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 

@@ -18,7 +18,7 @@ from prefect.runner import Runner
 from prefect.states import Crashed
 
 from deployments.definitions import deployments_of
-from tasks.operate.names import project_key
+from tasks.operate.served import project_key
 from tasks.operate.sweep import Job
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings

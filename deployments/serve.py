@@ -9,14 +9,14 @@ from typing import NoReturn
 
 import psutil
 
-from flows.access import given_address, shown
-from tasks.operate.channels import check_secrets
-from flows.environment import prefect_environment, prefect_home
-from flows.server import LOCK, SERVER_LOGIN, OwnServer
+from deployments.access import given_address
+from deployments.environment import prefect_environment, prefect_home
+from deployments.server import LOCK, SERVER_LOGIN, OwnServer
 from tasks.errors import FiskalError
-from tasks.operate.login import login_file, open_server_warning, service_login, stored_login
+from tasks.operate.channels import check_secrets
+from tasks.operate.due import next_annual
+from tasks.operate.login import login_file, open_server_warning, service_login, shown, stored_login
 from tasks.operate.logs import say
-from tasks.operate.schedule import next_annual
 from tasks.operate.served import note_stopped
 from tasks.operate.watchdog import kill
 from tasks.project.folder import Folder
@@ -69,7 +69,7 @@ def _work(
     from prefect.client.orchestration import get_client  # it loads while the server starts
 
     from deployments.service import Service
-    from flows.session import session
+    from deployments.session import session
 
     url, login = (server.address(), server.login) if server else (url, "")
     with session(folder, url, login), get_client(sync_client=True) as client:

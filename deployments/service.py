@@ -7,12 +7,11 @@ from datetime import UTC, date, datetime
 from prefect.client.orchestration import SyncPrefectClient
 
 from deployments.flow_runs import FlowRuns
-from flows.access import admits
-from tasks.operate.notify import announce, deliver
-from flows.session import server_error
+from flows.step import server_error
 from tasks.errors import FiskalError, in_plain_words
-from tasks.operate.notify import keep_pending
+from tasks.operate.login import admits
 from tasks.operate.logs import say, say_failure, trim_logs
+from tasks.operate.notify import announce, deliver, keep_pending
 from tasks.operate.served import is_at_work, note_served
 from tasks.operate.sweep import Sweep
 from tasks.project.folder import Folder

@@ -411,7 +411,7 @@ class Project:
         self, *, as_of: Day = None, year: int | None = None, dask: str | None = None
     ) -> pd.DataFrame:
         """Ingest the inbox, forecast and publish. `attrs["release"]` is the release that stands."""
-        from flows.launch import run_budget
+        from deployments.launch import run_budget
         from tasks.publish.runs import Run
         from tasks.release.stored import open_release
 

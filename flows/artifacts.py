@@ -3,7 +3,7 @@
 import pandas as pd
 from prefect.artifacts import create_table_artifact
 
-from tasks.operate.names import project_key
+from tasks.operate.served import project_key
 from tasks.publish.runs import Run
 from tasks.release.stored import open_release
 from tasks.tables import records

@@ -6,13 +6,13 @@ from prefect import flow
 from prefect.runtime import flow_run
 
 from flows.artifacts import leave_release, leave_validation
-from flows.step import step, unveiled, veiled
+from flows.step import redacted, step, unredacted
 from tasks.engine.replay import Mapper
 from tasks.ingest.inbox import ingest_inbox
 from tasks.ingest.result import Ingested
 from tasks.numbers import count
-from tasks.operate.notify import mark_pending
 from tasks.operate.logs import say, say_ingested
+from tasks.operate.notify import mark_pending
 from tasks.operate.watching import is_of_today, watch_year
 from tasks.project.settings import Settings
 from tasks.publish.release import publish
@@ -61,8 +61,8 @@ def run_by_hand(run: Run, settings: Settings, mapper: Mapper) -> None:
     @flow(name="fiskal-run", persist_result=False)
     def manual(project: str, as_of: date, year: int | None) -> None:
         """The parameters are there to be shown in Prefect's UI."""
-        with veiled():
+        with redacted():
             budget_run(run, settings, mapper)
 
-    with unveiled():
+    with unredacted():
         manual(str(run.folder.root), run.as_of, run.year)

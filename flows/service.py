@@ -10,15 +10,14 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from flows.budget import budget_run, take_inbox, watch
-from tasks.operate.notify import announced
-from flows.step import step, veiled
+from flows.step import redacted, step
 from tasks.engine.replay import one_after_another
 from tasks.errors import DataError, FiskalError, UsageError
-from tasks.operate.due import worth_a_run
 from tasks.ingest.fetch import fetch_sources
-from tasks.operate.notify import keep_requests
+from tasks.operate.due import worth_a_run
 from tasks.operate.logs import say, say_failure
-from tasks.operate.names import project_key
+from tasks.operate.notify import announced, keep_requests
+from tasks.operate.served import project_key
 from tasks.operate.shortfalls import require_complete
 from tasks.operate.watchdog import end_with_parent
 from tasks.project.folder import Folder
@@ -87,7 +86,7 @@ def resource_of(folder: Folder) -> dict[str, str]:
 
 @contextmanager
 def _job(project: str, trigger: str) -> Iterator[tuple[Run, Settings]]:
-    with veiled():
+    with redacted():
         try:
             run = Run(Folder.open(project), trigger, date.today(), prefect_run_id=str(flow_run.id))
             settings = load_settings(run.folder.project_file)

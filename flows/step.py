@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import ParamSpec, TypeVar
 
+import httpx
 from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.settings import PREFECT_API_URL
 
-from flows.session import server_error
-from tasks.errors import in_plain_words
+from tasks.errors import FiskalError, in_plain_words
+from tasks.operate.login import CLIENT_LOGIN, shown
 from tasks.operate.messages import without_figures
 
 P = ParamSpec("P")
@@ -25,7 +27,7 @@ class Failure(Exception):
 
 
 @contextmanager
-def veiled() -> Iterator[None]:
+def redacted() -> Iterator[None]:
     """Inside a task or a flow."""
     try:
         with in_plain_words():
@@ -36,7 +38,7 @@ def veiled() -> Iterator[None]:
 
 
 @contextmanager
-def unveiled() -> Iterator[None]:
+def unredacted() -> Iterator[None]:
     """Around a task or a flow."""
     try:
         yield
@@ -46,6 +48,21 @@ def unveiled() -> Iterator[None]:
         raise failure.original from failure.original.__cause__
 
 
+def server_error(error: BaseException) -> FiskalError | None:
+    """In plain words, if the server is at fault. Prefect wraps some such errors in others."""
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, httpx.HTTPError | FiskalError):
+        cause = cause.__cause__
+    if not isinstance(cause, httpx.HTTPError):
+        return None
+    server = f"The Prefect server at {shown(PREFECT_API_URL.value())}"
+    if not isinstance(cause, httpx.HTTPStatusError):
+        return FiskalError(f"{server} has stopped answering. Check that it runs.")
+    status = cause.response.status_code
+    remedy = f"Check {CLIENT_LOGIN}." if status in (401, 403) else "See its log."
+    return FiskalError(f"{server} answered with status {status}. {remedy}")
+
+
 def step(function: Callable[P, T]) -> Callable[P, T]:
     def as_task(*args: P.args, **kwargs: P.kwargs) -> T:
         results: list[T] = []
@@ -53,10 +70,10 @@ def step(function: Callable[P, T]) -> Callable[P, T]:
         # Prefect would walk through arguments and results, so they go around it.
         @task(name=function.__name__, cache_policy=NO_CACHE, persist_result=False)
         def call() -> None:
-            with veiled():
+            with redacted():
                 results.append(function(*args, **kwargs))
 
-        with unveiled():
+        with unredacted():
             call()
         return results[0]
 

@@ -4,11 +4,11 @@ import ipaddress
 import json
 import os
 import ssl
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from http.cookiejar import CookieJar
 from urllib import request
-from collections.abc import Iterator, Mapping
 
 import certifi
 import httpx

@@ -13,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import httpx
 
-from flows.environment import CODE
+from deployments.environment import CODE
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
 from tests import projects

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import psutil
 
 from tasks.operate.login import stored_login
-from tasks.operate.names import project_key
+from tasks.operate.served import project_key
 from tests import operating
 from tests.operating import ask, folder_of, until
 

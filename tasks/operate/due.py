@@ -1,11 +1,11 @@
-"""What is due in a project. It is read from the project itself, so no lost event can hide it."""
+"""What is due, and when. It is read from the project itself, so no lost event can hide it."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from tasks.engine.inputs import Inputs
-from tasks.operate.schedule import last_annual
 from tasks.operate.served import last_served
 from tasks.project.folder import Folder
 from tasks.project.operations import Service
@@ -17,6 +17,36 @@ from warehouse import vintages
 from warehouse.connection import reading
 
 CLOCKS_DIFFER = timedelta(minutes=5)  # at most, between this machine and a Prefect server
+
+
+def annual_cron(service: Service) -> str:
+    moment = _annual_in(service, 2001)
+    return f"{moment.minute} {moment.hour} {moment.day} {moment.month} *"
+
+
+def fetch_cron(service: Service) -> str:
+    moment = time.fromisoformat(service.fetch)
+    return f"{moment.minute} {moment.hour} * * *"
+
+
+def _annual_in(service: Service, year: int) -> datetime:
+    local = datetime.fromisoformat(f"{year}-{service.annual}")
+    return local.replace(tzinfo=ZoneInfo(service.timezone))
+
+
+def last_annual(service: Service, now: datetime) -> datetime:
+    moments = (_annual_in(service, now.year + step) for step in (1, 0, -1, -2))
+    return next(moment for moment in moments if moment <= now)
+
+
+def next_annual(service: Service, now: datetime) -> datetime:
+    return _annual_in(service, last_annual(service, now).year + 1)
+
+
+def next_fetch(service: Service, now: datetime) -> datetime:
+    zone = ZoneInfo(service.timezone)
+    today = datetime.combine(now.astimezone(zone), time.fromisoformat(service.fetch), zone)
+    return today if today > now else today + timedelta(days=1)
 
 
 def unreleased(folder: Folder, settings: Settings, today: date) -> str:

@@ -1,16 +1,71 @@
-"""The login of the service's own Prefect server, in a file that only its owner can read."""
+"""Whether a Prefect server answers and lets us in, and the login of the service's own."""
 
 import os
 import secrets
+import ssl
 import tempfile
 from pathlib import Path
+from urllib.parse import urlsplit
 
+import httpx
+
+from tasks.errors import UsageError
+from tasks.network import Network
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.words.language import Words
 
+CLIENT_LOGIN = "PREFECT_API_AUTH_STRING"
+_REFUSED = (401, 403)
+
+
+def shown(url: str) -> str:
+    """Without a login that it may hold."""
+    parts = urlsplit(url)
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+
+
+def _get(address: str, login: str = "") -> httpx.Response:
+    """As Prefect's client would ask."""
+    url, network = httpx.URL(address), Network.current()
+    proxy = network.proxy_for(url)
+    verify: ssl.SSLContext | bool = False
+    insecure = os.environ.get("PREFECT_API_TLS_INSECURE_SKIP_VERIFY", "").lower() in ("1", "true")
+    if url.scheme == "https" and not insecure:
+        if authorities := os.environ.get("PREFECT_API_SSL_CERT_FILE"):
+            verify = ssl.create_default_context(cafile=authorities)
+        else:
+            verify = network.trusted() if network.cert_file else True
+    user, _, password = login.partition(":")
+    auth = (user, password) if login else None
+    with httpx.Client(auth=auth, proxy=proxy or None, verify=verify, trust_env=False) as client:
+        return client.get(url, timeout=30, follow_redirects=True)
+
+
+def answers(url: str) -> bool:
+    try:
+        answer = _get(f"{url}/health")
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        if Network.current().distrust(error):
+            raise UsageError(
+                f"The certificate of the Prefect server at {shown(url)} is not trusted. Prefect "
+                "does not read the system's trust store: name a PEM file with its authority in "
+                "PREFECT_API_SSL_CERT_FILE."
+            ) from None
+        return False
+    # Without /api, the UI answers with a page. A refusal is left for the client, which can log in.
+    return answer.text == "true" or answer.status_code in _REFUSED
+
+
+def admits(url: str, login: str = "") -> bool:
+    try:
+        return _get(f"{shown(url)}/admin/version", login).is_success
+    except httpx.HTTPError:
+        return False
+
 
 def login_file(folder: Folder) -> Path:
+    """Only its owner can read it."""
     return folder.state / "private" / "login"
 
 

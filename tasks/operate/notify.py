@@ -5,21 +5,21 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 from tasks.errors import FiskalError, in_plain_words
 from tasks.files import write_text
+from tasks.ingest.fetch import Fetched
 from tasks.operate import outbox
 from tasks.operate.channels import recipients, send
 from tasks.operate.logs import say
 from tasks.operate.messages import Message, message_about
 from tasks.operate.served import is_at_work
-from tasks.ingest.fetch import Fetched
-from tasks.release.stored import list_releases
-from pathlib import Path
 from tasks.project.folder import Folder
 from tasks.project.operations import Notify
 from tasks.project.settings import Settings
 from tasks.publish.runs import Run
+from tasks.release.stored import list_releases
 from warehouse.errors import WarehouseError
 
 PATIENCE = 15  # seconds that a recipient's failures may cost in one round

@@ -1,5 +1,8 @@
 """What the service leaves in the project for other processes, and for its own next start."""
 
+import hashlib
+import re
+import socket
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -22,6 +25,13 @@ class Served(BaseModel):
 
     def save(self, folder: Folder) -> None:
         write_text(_file(folder), self.model_dump_json(indent=2))
+
+
+def project_key(folder: Folder) -> str:
+    """Two folders of one name differ by their paths, or by their machines."""
+    words = re.findall(r"[a-z0-9]+", folder.root.name.lower())
+    place = hashlib.sha256(socket.gethostname().encode() + bytes(folder.root))
+    return "-".join([*words, place.hexdigest()[:6]])
 
 
 def _file(folder: Folder) -> Path:

@@ -9,9 +9,8 @@ from tasks.errors import FiskalError, listed
 from tasks.ingest.waiting import inbox_files, quarantined
 from tasks.numbers import count
 from tasks.operate import outbox
-from tasks.operate.due import missed_annual, unreleased
+from tasks.operate.due import missed_annual, next_annual, next_fetch, unreleased
 from tasks.operate.login import open_server_warning
-from tasks.operate.schedule import next_annual, next_fetch
 from tasks.operate.served import is_at_work, last_served
 from tasks.operate.shortfalls import shortfalls
 from tasks.project.folder import Folder

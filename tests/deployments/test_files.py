@@ -5,8 +5,8 @@ from importlib import import_module
 
 import yaml
 
-from flows.environment import CODE, prefect_environment
-from tasks.operate.schedule import annual_cron, fetch_cron
+from deployments.environment import CODE, prefect_environment
+from tasks.operate.due import annual_cron, fetch_cron
 from tasks.project.folder import Folder
 from tasks.project.operations import Service
 from tests import operating

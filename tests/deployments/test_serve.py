@@ -12,8 +12,8 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 import fiskal
-from flows import access
-from flows.environment import prefect_environment
+from deployments import access
+from deployments.environment import prefect_environment
 from tasks.operate.login import login_file
 from tasks.operate.served import last_served
 from tasks.operate.watchdog import is_alive

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from flows.environment import prefect_environment
+from deployments.environment import prefect_environment
 from tasks.operate.due import missed_annual
 from tests import projects
 from tests.operating import folder_of, settings_of

@@ -2,8 +2,8 @@ from contextlib import closing
 
 import pytest
 
-from flows.environment import prefect_environment
-from flows.server import OwnServer
+from deployments.environment import prefect_environment
+from deployments.server import OwnServer
 from tasks.ingest import inbox
 from tasks.project.folder import Folder
 from tests import operating

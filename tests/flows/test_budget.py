@@ -8,8 +8,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import fiskal
-from flows.environment import prefect_environment
-from tasks.operate.names import project_key
+from deployments.environment import prefect_environment
+from tasks.operate.served import project_key
 from tests import operating, projects
 from tests.operating import BUDGET, YEAR, actual, ask, drop, small, until
 
@@ -120,8 +120,8 @@ def test_a_server_that_does_not_answer(tmp_path, monkeypatch):
 def run_deployed(name, project, server):
     folder = operating.folder_of(project)
     with prefect_environment(folder):
+        from deployments.session import session
         from flows import service
-        from flows.session import session
 
         with session(folder, server):
             return getattr(service, name)(str(project.path), return_state=True)
@@ -173,7 +173,7 @@ def test_a_restart_clears_what_was_left_and_old_fetches_are_pruned(server, tmp_p
         from prefect import get_client, states
 
         from deployments.flow_runs import FlowRuns
-        from flows.session import session
+        from deployments.session import session
     own = {"tags": {"all_": [project_key(folder)]}}
 
     def left():

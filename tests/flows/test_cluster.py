@@ -9,8 +9,8 @@ import pytest
 from distributed import Client
 
 import fiskal
-from flows import cluster
-from flows.environment import CODE, prefect_environment
+from deployments import cluster
+from deployments.environment import CODE, prefect_environment
 from tasks.engine import batches
 from tasks.project.folder import Folder
 from tests import operating, projects

@@ -6,8 +6,8 @@ from contextlib import closing
 import psutil
 import pytest
 
-from flows.environment import prefect_environment, prefect_home
-from flows.server import OwnServer
+from deployments.environment import prefect_environment, prefect_home
+from deployments.server import OwnServer
 from tasks.operate.watchdog import is_alive
 from tests import operating, projects
 from tests.operating import BUDGET, folder_of, until

@@ -7,7 +7,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.version import Version
 
-from flows.environment import CODE, prefect_environment
+from deployments.environment import CODE, prefect_environment
 from tasks.project.folder import Folder
 from tests.operating import ask, until
 
@@ -28,7 +28,7 @@ def test_a_session_leaves_nothing_to_be_sent_later(server, tmp_path):
         from prefect.events.worker import EventsWorker
         from prefect.logging.handlers import APILogWorker
 
-        from flows.session import session
+        from deployments.session import session
 
     @flow
     def talk():

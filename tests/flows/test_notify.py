@@ -1,8 +1,7 @@
 import email.policy
 import errno
-from datetime import UTC, date, datetime, timedelta
-
 import ssl
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 import trustme
@@ -10,10 +9,10 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 import fiskal
-from tasks.operate.channels import check_secrets, send
-from tasks.operate.notify import announce, deliver, mark_pending
 from tasks.operate import outbox
+from tasks.operate.channels import check_secrets, send
 from tasks.operate.messages import Message
+from tasks.operate.notify import announce, deliver, mark_pending
 from tasks.project.operations import Notify, Smtp
 from tasks.publish.runs import Run
 from tests import operating, projects

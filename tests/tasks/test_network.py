@@ -7,12 +7,12 @@ import httpx
 import pytest
 import trustme
 
-from flows.access import answers
-from tasks.operate.channels import send
-from flows.environment import prefect_environment
+from deployments.environment import prefect_environment
 from tasks.errors import UsageError
-from tasks.ingest.fetch import fetch_sources, sources, web
+from tasks.ingest.fetch import fetch_sources, sources
 from tasks.network import Network
+from tasks.operate.channels import send
+from tasks.operate.login import answers
 from tasks.operate.messages import Message
 from tasks.project.folder import Folder
 from tasks.project.operations import Notify

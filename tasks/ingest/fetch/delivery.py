@@ -29,7 +29,9 @@ def _hashed(text: str) -> str:
 
 
 class Delivery:
-    def __init__(self, folder: Folder, source: str, today: date, words: Words, is_last_try: bool) -> None:
+    def __init__(
+        self, folder: Folder, source: str, today: date, words: Words, is_last_try: bool
+    ) -> None:
         self.folder, self.today, self.words, self._source = folder, today, words, source
         self.is_last_try = is_last_try
         self.files: list[Path] = []

@@ -10,18 +10,16 @@ from urllib.parse import quote, urlencode
 
 from tasks.ingest.fetch.content import json_in
 from tasks.ingest.fetch.delivery import Delivery
-from tasks.ingest.parse.kof_answer import Vintage, vintages_in
-from tasks.ingest.readers.kof import SOURCE
-from tasks.project.folder import Folder
-from tasks.words.language import Words
-from warehouse.vintages import catalogue as catalogue_of
-from warehouse.connection import reading
 from tasks.ingest.fetch.web import KEY_HEADER, FetchError, PassingError, download, shown
 from tasks.ingest.parse.kof_answer import Vintage, is_kof_answer, releases_in, vintages_in
 from tasks.ingest.parse.limits import JSON_BYTES
 from tasks.ingest.parse.refusal import Refusal
-from tasks.ingest.readers.kof import WAGE_KEY
+from tasks.ingest.readers.kof import SOURCE, WAGE_KEY
+from tasks.project.folder import Folder
 from tasks.project.sources import Source
+from tasks.words.language import Words
+from warehouse.connection import reading
+from warehouse.vintages import catalogue as catalogue_of
 
 BASE = "https://tsdb-api.kof.ethz.ch/v2/"
 KEY_VARIABLE = "KOF_API_KEY"

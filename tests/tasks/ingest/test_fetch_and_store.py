@@ -7,7 +7,7 @@ import pytest
 
 from fiskal.starter import HERE
 from tasks.ingest import inbox
-from tasks.ingest.fetch import fetch_sources, sources, web
+from tasks.ingest.fetch import fetch_sources, sources
 from tasks.operate import outbox
 from tasks.operate.notify import keep_requests
 from tasks.project.load import load_settings

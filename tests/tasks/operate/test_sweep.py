@@ -4,8 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from tasks.errors import DataError, FiskalError
-from tasks.operate.due import missed_annual, unreleased
-from tasks.operate.schedule import last_annual, next_annual, next_fetch
+from tasks.operate.due import last_annual, missed_annual, next_annual, next_fetch, unreleased
 from tasks.operate.served import Served, note_served
 from tasks.operate.sweep import Sweep
 from tasks.project.operations import Service

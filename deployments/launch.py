@@ -2,13 +2,13 @@
 
 from contextlib import ExitStack
 
-from flows.environment import prefect_environment
-from tasks.operate.notify import announced
+from deployments.environment import prefect_environment
 from tasks.engine.replay import Mapper
 from tasks.forecast.progress import with_progress
 from tasks.ingest.inbox import ingest_inbox
 from tasks.ingest.waiting import inbox_files
 from tasks.operate.logs import say, say_ingested
+from tasks.operate.notify import announced
 from tasks.operate.served import is_at_work
 from tasks.operate.watching import is_of_today, watch_year
 from tasks.project.load import load_settings
@@ -42,15 +42,15 @@ def _nothing_is_new(run: Run, settings: Settings) -> bool:
 
 
 def _run_flow(run: Run, settings: Settings, dask: str | None) -> None:
-    from flows.access import server_for_run
+    from deployments.access import server_for_run
 
     with ExitStack() as stack:
         stack.enter_context(prefect_environment(run.folder))
         wait_for_server = stack.enter_context(server_for_run(run.folder))
         # These load while the server starts.
+        from deployments.cluster import dask_mapper
+        from deployments.session import session
         from flows.budget import run_by_hand
-        from flows.cluster import dask_mapper
-        from flows.session import session
         from tasks.validate.suite import load_library
 
         mapper: Mapper = stack.enter_context(dask_mapper(dask)) if dask else with_progress

@@ -1,4 +1,4 @@
-"""Prefect's server as our child: `python -m flows.server_process PORT`, in Prefect's home.
+"""Prefect's server as our child: `python -m deployments.server_process PORT`, in Prefect's home.
 
 Port 0 stands for the embedded server of a single run, which has no scheduler and no UI.
 """

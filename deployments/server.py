@@ -10,12 +10,12 @@ from pathlib import Path
 
 import psutil
 
-from flows.environment import prefect_home
-from flows.server_process import ADDRESS, DATABASE, PORT_TAKEN
+from deployments.environment import prefect_home
+from deployments.server_process import ADDRESS, DATABASE, PORT_TAKEN
 from tasks.errors import FiskalError, UsageError
 from tasks.files import write_text
 from tasks.operate.logs import log_file, say
-from tasks.operate.names import project_key
+from tasks.operate.served import project_key
 from tasks.operate.watchdog import stop
 from tasks.project.folder import Folder
 
@@ -53,7 +53,7 @@ class OwnServer:
         variables |= {SERVER_LOGIN: self.login} if self.login else {}
         with self.log.open("ab") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-m", "flows.server_process", str(self._port)],
+                [sys.executable, "-m", "deployments.server_process", str(self._port)],
                 cwd=self._home,
                 env=os.environ | variables,
                 stdin=subprocess.DEVNULL,

@@ -4,14 +4,15 @@ import logging
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-import httpx
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
-from flows.access import CLIENT_LOGIN, shown
-from flows.drain import drain
-from tasks.errors import FiskalError
+from flows.step import server_error
 from tasks.operate.logs import log_file
 from tasks.project.folder import Folder
+
+PATIENCE = 20  # seconds
 
 
 @contextmanager
@@ -25,22 +26,17 @@ def session(folder: Folder, url: str, login: str = "") -> Iterator[None]:
                 raise fault from None
             raise
         finally:
-            drain()
+            _drain()
 
 
-def server_error(error: BaseException) -> FiskalError | None:
-    """In plain words, if the server is at fault. Prefect wraps some such errors in others."""
-    cause: BaseException | None = error
-    while cause and not isinstance(cause, httpx.HTTPError | FiskalError):
-        cause = cause.__cause__
-    if not isinstance(cause, httpx.HTTPError):
-        return None
-    server = f"The Prefect server at {shown(PREFECT_API_URL.value())}"
-    if not isinstance(cause, httpx.HTTPStatusError):
-        return FiskalError(f"{server} has stopped answering. Check that it runs.")
-    status = cause.response.status_code
-    remedy = f"Check {CLIENT_LOGIN}." if status in (401, 403) else "See its log."
-    return FiskalError(f"{server} answered with status {status}. {remedy}")
+def _drain() -> None:
+    """Left until exit, these would write to a server that is gone, and print tracebacks.
+
+    The one use of Prefect's private interface: it has no public way to wait for its events.
+    pyproject.toml allows only the minor version that tests/flows/test_drain.py has passed with.
+    """
+    EventsWorker.drain_all(timeout=PATIENCE)
+    APILogWorker.drain_all(timeout=PATIENCE)
 
 
 @contextmanager
