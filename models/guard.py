@@ -39,8 +39,10 @@ def run_model(
         def details(row: int) -> Details:
             if result.failure[row]:
                 return {}
-            own = int(np.searchsorted(rows, row))
-            return fit.details(own) | ({} if unit[own, 0] == 1 else {"log_unit": unit[own, 0]})
+            position = int(np.searchsorted(rows, row))
+            return fit.details(position) | (
+                {} if unit[position, 0] == 1 else {"log_unit": unit[position, 0]}
+            )
 
         result.details = details
     return result

@@ -60,8 +60,8 @@ class Method:
 def parse(text: str) -> Method:
     compact = "".join(text.lower().split())
     window = None
-    if found := _WEIGHTS.search(compact):
-        compact, window = compact[: found.start()], int(found[1] or ALL_YEARS)
+    if weighted := _WEIGHTS.search(compact):
+        compact, window = compact[: weighted.start()], int(weighted[1] or ALL_YEARS)
     members = tuple(_member(part, text) for part in compact.split("+"))
     if len(set(members)) < len(members):
         raise MethodError(f"{text!r} names a member twice. Name each once.")
@@ -69,18 +69,18 @@ def parse(text: str) -> Method:
 
 
 def _member(part: str, text: str) -> Member:
-    found = _MEMBER.fullmatch(part)
+    match = _MEMBER.fullmatch(part)
     pairs = (
-        [pair.partition("=") for pair in found["options"].split(",")]
-        if found and found["options"]
+        [pair.partition("=") for pair in match["options"].split(",")]
+        if match and match["options"]
         else []
     )
-    if not found or not all(sign for _, sign, _ in pairs):
+    if not match or not all(sign for _, sign, _ in pairs):
         raise MethodError(
             f"{text!r} is not a method. Write it like rhw, log(holt), rhw(k=inf) or "
             "official+ar2(w5)."
         )
-    member = Member(part, found["name"], bool(found["logs"]), tuple((k, v) for k, _, v in pairs))
+    member = Member(part, match["name"], bool(match["logs"]), tuple((k, v) for k, _, v in pairs))
     if len(dict(member.overrides)) < len(pairs):
         raise MethodError(f"{text!r} gives a setting twice. Give each once.")
     if member.name in (OFFICIAL, AUTO, SUM):

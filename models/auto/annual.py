@@ -47,7 +47,7 @@ def annual(years: Years) -> Annual:
 
     based, base, ahead = _base(years, actuals)
     given = np.full(based.shape, np.nan) if years.elasticity is None else years.elasticity
-    own, given = np.isnan(given), np.nan_to_num(given, nan=1)
+    estimated, given = np.isnan(given), np.nan_to_num(given, nan=1)
     base, ahead = given * base, given * ahead
     logs = np.log(np.where(odd, np.nan, np.abs(actuals)))
     beyond_base = logs - lagged(logs) - base
@@ -59,7 +59,7 @@ def annual(years: Years) -> Annual:
 
     ages = np.arange(WINDOW)[::-1]
     past = np.where(steps, np.nan, logs - lagged(logs))
-    way = course(until_age(past, start), until_age(base, start), ahead, based, own)
+    way = course(until_age(past, start), until_age(base, start), ahead, based, estimated)
     few = (count(np.isfinite(logs)) < FEWEST_FOR_TREND) & ~based
     grown = ~(empty | abolished | level | few)
     drift = way.growth[:, :1] - ahead[:, :1]

@@ -50,9 +50,9 @@ def course(growth: Floats, base: Floats, ahead: Floats, based: Flags, estimate: 
 
     usual_base = recent_mean(np.where(np.isnan(growth), np.nan, base), DISCOUNT)
     extra = estimate * evidence * _extra_elasticity(growth - base, base - usual_base)
-    own = growth - base - extra * (base - usual_base)
-    mean = recent_mean(own, DISCOUNT)
-    spread = recent_mean(np.abs(own - mean), DISCOUNT)
+    beyond_base = growth - base - extra * (base - usual_base)
+    mean = recent_mean(beyond_base, DISCOUNT)
+    spread = recent_mean(np.abs(beyond_base - mean), DISCOUNT)
     erratic = spread**2 / (spread**2 + ERRATIC**2)
 
     prior = np.where(based, 0, USUAL_GROWTH)
@@ -64,10 +64,10 @@ def course(growth: Floats, base: Floats, ahead: Floats, based: Flags, estimate: 
     trend = prior + excess * kept ** np.minimum((h + 1) / 2, 2)
     expected = ahead + extra * (ahead - usual_base) + trend
 
-    echo = _autocorrelation(own) * n / (n + 2 * FEW_YEARS)
-    gap = _gap(own - trend[:, :1]).clip(-GAP_SPREADS * spread, GAP_SPREADS * spread)
+    echo = _autocorrelation(beyond_base) * n / (n + 2 * FEW_YEARS)
+    gap = _gap(beyond_base - trend[:, :1]).clip(-GAP_SPREADS * spread, GAP_SPREADS * spread)
     stays = 1 - erratic * PULL * (1 - echo)
-    surprise = np.nan_to_num(own[:, -1:] - mean)
+    surprise = np.nan_to_num(beyond_base[:, -1:] - mean)
     momentum = MOMENTUM * (1 - erratic + echo) * surprise
     change = expected.cumsum(axis=1) + gap * (1 - stays**h) + momentum * (1 - 0.5**h)
     return Course(expected, change, 1 + extra, np.sign(gap) * (1 - stays**2))

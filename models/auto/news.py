@@ -60,7 +60,7 @@ def _met(official: Official, models: Floats, years: Years) -> Floats:
     # Counted from the start of the first open year, so it is negative if the last one was news.
     first_new = np.round(elapsed - official.guessed * season)
     places, usual = np.arange(steps * season).reshape(steps, season), shares(years)[:, None]
-    own = _Open(running, known & (places >= first_new[..., None]), usual)
+    open_year = _Open(running, known & (places >= first_new[..., None]), usual)
     first = _Open(running[:, :1], known[:, :1] & (places[0] >= first_new[..., None]), usual)
 
     sound = annual(years).start == 0  # a last year that the models set aside corrects nothing
@@ -76,11 +76,11 @@ def _met(official: Official, models: Floats, years: Years) -> Floats:
         weight *= np.where(official.ended, AFTER_THE_END, 1)
     outlook = _outlook(expected, first, models[:, :1], weight)
     later = _blend(_moved(value, expected, outlook), models, weight)
-    begun = _outlook(value, own, models, weight)
+    begun = _outlook(value, open_year, models, weight)
     if official.profile is not None:
         planned = _blend(_by_profile(value[:, :1], running[:, 0], official.profile), models, weight)
         begun[:, 0] = np.where(np.isfinite(planned), planned, begun)[:, 0]
-    return np.where(own.new.any(axis=2), begun, later)
+    return np.where(open_year.new.any(axis=2), begun, later)
 
 
 def _running(years: Years, steps: int) -> Floats:

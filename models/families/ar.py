@@ -50,7 +50,9 @@ def _autoregression(sample: Sample, order: int, intercept: bool) -> Fit:
     companion[:, 0] = phi
     fit = from_growth(sample, np.stack(rates[order:], axis=1), regression.fitted, companion)
     fit.refuse(regression.n <= order + intercept, "has too few actuals for its coefficients")
-    names = [f"lag {lag}" for lag in range(1, order + 1)] + ["intercept"] * intercept
+    names = [f"lag {lag}" for lag in range(1, order + 1)]
+    if intercept:
+        names.append("intercept")
 
     def details(row: int) -> Details:
         return regression.describe(row, names, sample.last[row])

@@ -90,8 +90,8 @@ def _arimax(history: History, options: ArimaOptions) -> Estimate:
         # Past its last published figure, a driver follows an ARIMA of its own.
         known = int(np.isfinite(level).sum())
         if known < len(level):
-            own = _solve(level[:known], None, history.season, options)
-            level[known:] = own.forecast(len(level) - known)
+            driver_fit = _solve(level[:known], None, history.season, options)
+            level[known:] = driver_fit.forecast(len(level) - known)
     y = history.y[start:]
     result = _solve(y, levels[: len(y)], history.season, options)
     return _report(result, result.forecast(history.steps, exog=levels[len(y) :]), history)

@@ -33,8 +33,8 @@ def _elasticity(sample: Sample, options: ElasticityOptions) -> Fit:
     epsilon = estimate if options.estimate else np.full(len(b), options.value)
 
     def details(row: int) -> Details:
-        found = {"standard_error": error[row], "n": n[row]} if options.estimate else {}
-        return {"elasticity": epsilon[row], "lag": options.lag, **found}
+        estimation = {"standard_error": error[row], "n": n[row]} if options.estimate else {}
+        return {"elasticity": epsilon[row], "lag": options.lag, **estimation}
 
     growth = epsilon[:, None] * b
     path = sample.y[:, -1:] * np.exp(growth[:, time:].cumsum(axis=1))

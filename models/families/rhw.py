@@ -45,7 +45,7 @@ def _start(sample: Sample, options: RhwOptions) -> tuple[Floats, Floats, Floats]
     fresh = np.r_[True, (window[1:] != window[:-1]).any(axis=1)]
     r, which = window[fresh], np.cumsum(fresh) - 1
 
-    j = np.array([np.delete(np.arange(m), own) for own in range(m)])
+    j = np.array([np.delete(np.arange(m), left_out) for left_out in range(m)])
     b = np.median(np.median((r[:, :, None] - r[:, j]) / (i[:, None] - i[j]), axis=2), axis=1)
     residuals = r - b[:, None] * i
     a = np.median(residuals, axis=1)

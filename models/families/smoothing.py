@@ -95,8 +95,8 @@ def _seasonal(
 
 
 def _fit(begin: Begin, sample: Sample, options: SesOptions) -> Fit:
-    fit, found = Fit.blank(sample), dict[int, Details]()
-    fit.details = found.__getitem__
+    fit, details = Fit.blank(sample), dict[int, Details]()
+    fit.details = details.__getitem__
     given = options.model_dump(include={"alpha", "beta", "gamma"})
     if isinstance(options, SeasonalOptions) and not options.trend:
         given["beta"] = 0.0
@@ -120,7 +120,7 @@ def _fit(begin: Begin, sample: Sample, options: SesOptions) -> Fit:
             fit.path[row, :steps] = end.forecast(steps) * scale
             fit.fitted[row, -len(y) :] = np.array(fitted) * scale
             span = [sample.last[row] - sample.length[row] + 1, sample.last[row]]
-            found[row] = {**_details(parameters, end, scale), "sample": span}
+            details[row] = {**_details(parameters, end, scale), "sample": span}
     return fit
 
 

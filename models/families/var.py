@@ -41,8 +41,8 @@ def _var(sample: Sample, _: VarOptions) -> Fit:
 
     def details(row: int) -> Details:
         names = ["own lag", *sample.driver_names]
-        own, *others = (e.describe(row, names, sample.last[row]) for e in equations)
-        return {**own, "driver_equations": dict(zip(sample.driver_names, others, strict=True))}
+        revenue, *others = (e.describe(row, names, sample.last[row]) for e in equations)
+        return {**revenue, "driver_equations": dict(zip(sample.driver_names, others, strict=True))}
 
     fit.details = details
     return fit

@@ -5,15 +5,17 @@ local minima. Only the recursion, which is nearly all of the work, is shared.
 """
 
 import cmath
+from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from functools import cache, partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from greenlet import getcurrent, greenlet
 
 from models.families.holt_winters import Histories
 from models.fitting.dual import Dual
-from models.fitting.lockstep import Ask, in_lockstep
 from models.fitting.newton import gradient, settle
 from models.interface import Floats
 
@@ -24,6 +26,8 @@ FEWEST_TOGETHER = 20  # below this, plain numbers are quicker than arrays
 MOST_TOGETHER = 1000
 
 Point = tuple[float, ...]
+T = TypeVar("T")
+Ask = Callable[[Any], Any]
 
 
 def least_squares(histories: Histories) -> list[Floats | None]:
@@ -31,13 +35,13 @@ def least_squares(histories: Histories) -> list[Floats | None]:
     rows = list(range(len(histories.ys)))
     if not histories.free:
         return [np.empty(0)] * len(rows)
-    found: list[Floats | None] = []
+    optima: list[Floats | None] = []
     for first in rows[::MOST_TOGETHER]:
-        some = rows[first : first + MOST_TOGETHER]
-        guesses = zip(some, _best_of_grid(histories, some), strict=True)
+        batch = rows[first : first + MOST_TOGETHER]
+        guesses = zip(batch, _best_of_grid(histories, batch), strict=True)
         jobs = [partial(_search, row, guess) for row, guess in guesses]
-        found += in_lockstep(jobs, partial(_answers, histories))
-    return found
+        optima += _in_lockstep(jobs, partial(_answers, histories))
+    return optima
 
 
 def _log_error(squares: complex) -> complex:
@@ -86,3 +90,18 @@ def _search(row: int, guess: Floats, ask: Ask) -> Floats | None:
     if not best.success:  # its line search can stall next to a minimum
         best = minimize(loss, best.x, method="Nelder-Mead", bounds=bounds)
     return settle(log_error, best.x, 0, 1) if best.success else None
+
+
+def _in_lockstep(
+    jobs: Sequence[Callable[[Ask], T]], answer: Callable[[list[Any]], Sequence[Any]]
+) -> list[T]:
+    """Each job's result. A job that asks waits until all the others have asked or ended."""
+    ask = getcurrent().switch
+    runners = [greenlet(job) for job in jobs]
+    for runner in runners:
+        runner.gr_context = copy_context()
+    questions = [runner.switch(ask) for runner in runners]
+    while waiting := [i for i, runner in enumerate(runners) if not runner.dead]:
+        for i, reply in zip(waiting, answer([questions[i] for i in waiting]), strict=True):
+            questions[i] = runners[i].switch(reply)
+    return questions

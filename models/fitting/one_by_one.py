@@ -47,7 +47,7 @@ Estimate = tuple[Floats, Floats, Details]
 def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample, Any], Fit]:
     def fit_rows(sample: Sample, options: Any) -> Fit:
         fit = Fit.blank(sample)
-        found: dict[int, Details] = {}
+        by_row: dict[int, Details] = {}
         for row, length in enumerate(sample.length):
             y, steps = sample.y[row, -length:], int(sample.ahead[row])
             scale = float(np.abs(y).mean()) or 1.0
@@ -73,8 +73,8 @@ def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample
                 fit.path[row, :steps] = path * scale
                 fit.fitted[row, -len(fitted) :] = fitted * scale
                 last = sample.last[row]
-                found[row] = {**details, "sample": [last - details.get("n", length) + 1, last]}
-        fit.details = found.__getitem__
+                by_row[row] = {**details, "sample": [last - details.get("n", length) + 1, last]}
+        fit.details = by_row.__getitem__
         return fit
 
     return fit_rows

@@ -82,10 +82,10 @@ def parameters(
         fit = Kept(model, checksum, (), str(error))
     if (reuse := _reuse.get()) and (kept := reuse.find(model, checksum)):
         if not kept.failure:
-            own, refit = (
+            cached, refit = (
                 likelihood(np.array(f.parameters or kept.parameters)) for f in (kept, fit)
             )
-            reuse.shortfalls[kept] = refit - own
+            reuse.shortfalls[kept] = refit - cached
         fit = kept
     note([fit])
     if fit.failure:

@@ -74,9 +74,9 @@ class Distribution:
             for rows in np.array_split(alike, -(-len(alike) // AT_ONCE)):
                 short = np.zeros((len(rows), PATHS))
                 for year in range(len(lead)):
-                    own = np.s_[rows, year, None]
-                    gaps = (amount[own] - self.knots[rows, year]) @ weights[:, year]
-                    short += gaps.clip(least[own], most[own], out=gaps)
+                    cell = np.s_[rows, year, None]
+                    gaps = (amount[cell] - self.knots[rows, year]) @ weights[:, year]
+                    short += gaps.clip(least[cell], most[cell], out=gaps)
                     if year:  # the first is exact without any draw
                         added[rows, year] = np.partition(short, rank, axis=1)[:, rank]
         return np.asarray(np.maximum.accumulate(np.maximum(added, alone), axis=1))

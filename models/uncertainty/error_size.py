@@ -100,7 +100,7 @@ class Sizes:
 
     def where(self, mask: Flags, other: "Sizes") -> "Sizes":
         pairs = (self.size, other.size), (self.tilt, other.tilt)
-        return Sizes(*(np.where(mask[..., None], own, others) for own, others in pairs))
+        return Sizes(*(np.where(mask[..., None], chosen, others) for chosen, others in pairs))
 
     def at(self, lead: Floats) -> Floats:
         """At any leads on the last axis. It grows with the lead, and is 0 at 0."""

@@ -173,7 +173,7 @@ def backtest(
     needs_parts = (
         MODELS_ALONE in methods or any("sum" in method.lower() for method in methods) or stories
     )
-    computed = list(dict.fromkeys([*methods, *[PROJECT] * needs_parts]))
+    computed = list(dict.fromkeys([*methods, PROJECT])) if needs_parts else methods
     plan = Plan(computed, [window.horizon], "full" if stories else "none")
     return Backtest(inputs, replay_in_real_time(inputs, plan, mapper), names, methods, window)
 

@@ -79,8 +79,8 @@ def driver_growth(
                 "per cent, make an index of it: (1 + growth / 100).cumprod()."
             )
         before = pd.Series(values, timeline.ordinals + 1).reindex(timeline.ordinals)
-        own = growth_of(values, np.asarray(before, dtype=np.float64), name in percent)
-        growth[name] = pd.Series(own, timeline.ordinals)
+        fractions = growth_of(values, np.asarray(before, dtype=np.float64), name in percent)
+        growth[name] = pd.Series(fractions, timeline.ordinals)
     return pd.DataFrame(growth)
 
 

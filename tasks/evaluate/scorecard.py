@@ -66,7 +66,7 @@ def _years_to_adapt(test: Backtest, judged: np.ndarray) -> Floats:
 
 def _stepped(inputs: Inputs, year: int) -> Inputs:
     figures = inputs.figures
-    own = (figures["kind"] == ACTUAL) & figures["series"].isin(list(inputs.settings.series))
+    of_taxes = (figures["kind"] == ACTUAL) & figures["series"].isin(list(inputs.settings.series))
     month = inputs.settings.project.fiscal_year_start
-    later = own & (fiscal_year(figures["season"], figures["ordinal"], month) >= year)
+    later = of_taxes & (fiscal_year(figures["season"], figures["ordinal"], month) >= year)
     return replace(inputs, figures=figures.assign(value=figures["value"] * (1 + STEP * later)))

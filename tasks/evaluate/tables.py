@@ -2,21 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import combinations
 
 import pandas as pd
 
-from models.method import MODELS_ALONE, PROJECT, STEPS
+from models.method import MODELS_ALONE, OFFICIAL, PROJECT, STEPS, SUM
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
 from tasks.evaluate.accuracy import accuracy_table
 from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window, backtest
-from tasks.evaluate.league import league_methods, league_table
 from tasks.evaluate.scorecard import SCORECARD_METHODS, scorecard_table
 from tasks.evaluate.significance import BASELINES, significance_table
 from tasks.kinds import OFFICIAL_KINDS
 
 TABLES = ("accuracy", "errors", "tests", "league", "scorecard")
+# The league of KOF's study has its four forecasts, and their combinations with these weights.
+FIELD = (OFFICIAL, "rw", "ar2", "var")
+WEIGHTS = ("(w)", "(w3)", "(w5)")
 
 
 def backtest_table(
@@ -80,3 +83,24 @@ def _steps(inputs: Inputs) -> list[str]:
     kinds = set(figures["kind"].unique())
     steps = [step for step in STEPS if step in kinds]
     return [MODELS_ALONE, *steps] if used else steps
+
+
+def league_methods(with_sums: bool) -> list[str]:
+    groups = [group for size in range(1, 5) for group in combinations(FIELD, size)]
+    if with_sums:
+        groups += [(SUM, *group) for group in groups]
+    weighted = [g for g in groups if len(g) > 1 and (OFFICIAL in g or SUM in g)]
+    return [
+        PROJECT,
+        *("+".join(group) for group in groups),
+        *("+".join(group) + weights for group in weighted for weights in WEIGHTS),
+    ]
+
+
+def league_table(test: Backtest) -> pd.DataFrame:
+    """Best first. A single forecast that is lacking stays, with the reason; its combinations go."""
+    table = accuracy_table(test)
+    table = table[(table["n"] > 0) | ~table["method"].str.contains("+", regex=False)]
+    position = table["series"].map({name: i for i, name in enumerate(test.names)})
+    order = table.assign(position=position).sort_values(["position", "rank"], kind="stable").index
+    return table.loc[order].reset_index(drop=True)

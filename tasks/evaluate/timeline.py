@@ -39,9 +39,9 @@ def read_timeline(index: pd.Index, place: str) -> Timeline:
     else:
         timeline = _texts([str(label) for label in index], place)
 
-    found, counts = np.unique(timeline.ordinals, return_counts=True)
+    distinct, counts = np.unique(timeline.ordinals, return_counts=True)
     if (counts > 1).any():
-        period = period_text(timeline.season, found[counts > 1][0])
+        period = period_text(timeline.season, distinct[counts > 1][0])
         raise DataError(f"{place}: {period} has more than one value. Keep one, or add them up.")
     return timeline
 

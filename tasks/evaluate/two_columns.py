@@ -75,11 +75,11 @@ def _periods(labels: dict[int, Cell], grid: Grid, column: int) -> list[str]:
     season = season_of_days(list(days.values()))
     periods = []
     for row, cell in labels.items():
-        found = parse_period(cell)
-        if found and found.kind not in ("", ACTUAL):
+        parsed = parse_period(cell)
+        if parsed and parsed.kind not in ("", ACTUAL):
             raise Refusal(f"{quoted(cell)} is not an actual. Remove it.", grid.place(row, column))
-        if found and found.period and not (found.split or found.part):
-            periods.append(found.period)
+        if parsed and parsed.period and not (parsed.split or parsed.part):
+            periods.append(parsed.period)
         elif cell in days and season:
             periods.append(period_of_day(days[cell], season))
         elif _COUNTER.fullmatch(written(cell)):

@@ -131,7 +131,9 @@ def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> s
     judged = np.array(result.periods, dtype=int) <= last[:, None]
     failed = ~track.ok[:, -1] | (np.isnan(result.published) & judged).any(axis=1)
     lacking = {
-        name for name, own in settings.series.items() if not own.sum and failed[result.index[name]]
+        name
+        for name, table in settings.series.items()
+        if not table.sum and failed[result.index[name]]
     }
     for name in sums_in_order(settings):
         if not lacking.isdisjoint(settings.series[name].parts):

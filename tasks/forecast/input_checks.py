@@ -20,22 +20,22 @@ def check_inputs(inputs: Inputs) -> None:
         for name, table in tables.items():
             users.setdefault(getattr(table, key), []).append(name)
         for other in filter(None, users):
-            found, faults = inputs.shelf.of([other]), dict[range, str]()
+            versions, faults = inputs.shelf.of([other]), dict[range, str]()
             for name, years in zip(users[other], _fitted_years(inputs, users[other]), strict=True):
                 if years not in faults:
-                    faults[years] = check(found, years)
+                    faults[years] = check(versions, years)
                 if faults[years]:
                     raise DataError(f"{PROJECT_FILE}, series.{name}.{key}: {other} {faults[years]}")
 
 
 def _fitted_years(inputs: Inputs, names: list[str]) -> list[range]:
     """From each one's first actual, or its `start`, to its last whole year."""
-    found = inputs.shelf.of(names)
-    found = found.where(found.is_kind(ACTUAL))
+    actuals = inputs.shelf.of(names)
+    actuals = actuals.where(actuals.is_kind(ACTUAL))
     month = inputs.settings.project.fiscal_year_start
     first, end = np.full(len(names), 9999), np.zeros(len(names), dtype=int)
-    np.minimum.at(first, found.series, fiscal_year(found.season, found.ordinal, month))
-    np.maximum.at(end, found.series, fiscal_year(found.season, found.ordinal + 1, month))
+    np.minimum.at(first, actuals.series, fiscal_year(actuals.season, actuals.ordinal, month))
+    np.maximum.at(end, actuals.series, fiscal_year(actuals.season, actuals.ordinal + 1, month))
     starts = [inputs.settings.series[name].start or 0 for name in names]
     return [
         range(max(a, start), b)
@@ -43,29 +43,33 @@ def _fitted_years(inputs: Inputs, names: list[str]) -> list[range]:
     ]
 
 
-def _counting(found: Versions, *kinds: str) -> Versions:
-    own = found.where(found.is_kind(*kinds) & (found.season == 1))
-    return own.where(np.flatnonzero(np.diff([own.kind, own.ordinal], append=-1).any(axis=0)))
+def _counting(versions: Versions, *kinds: str) -> Versions:
+    annual = versions.where(versions.is_kind(*kinds) & (versions.season == 1))
+    return annual.where(
+        np.flatnonzero(np.diff([annual.kind, annual.ordinal], append=-1).any(axis=0))
+    )
 
 
 def _lacking(have: Ints, years: range) -> list[int]:
     return sorted(set(years) - set(have.tolist()))
 
 
-def _base_fault(found: Versions, years: range) -> str:
-    own = _counting(found, ACTUAL, FORECAST)
-    if len(found) and not len(own):
+def _base_fault(versions: Versions, years: range) -> str:
+    base = _counting(versions, ACTUAL, FORECAST)
+    if len(versions) and not len(base):
         return (
             "has no actuals or forecasts by year, and a base drives whole fiscal years. "
             "Ingest its annual figures."
         )
-    wrong = np.where(own.percent, own.value <= -100, own.value <= 0) & (own.ordinal >= years.start)
+    wrong = np.where(base.percent, base.value <= -100, base.value <= 0) & (
+        base.ordinal >= years.start
+    )
     if wrong.any():
         return (
-            f"is {own.value[wrong][0]:g} in {own.ordinal[wrong][0]}, which is no level of a base. "
-            "If it is growth, ingest it with the unit %; otherwise correct it."
+            f"is {base.value[wrong][0]:g} in {base.ordinal[wrong][0]}, which is no level of a "
+            "base. If it is growth, ingest it with the unit %; otherwise correct it."
         )
-    actuals = own.ordinal[own.is_kind(ACTUAL)]
+    actuals = base.ordinal[base.is_kind(ACTUAL)]
     if len(actuals) and (
         gaps := _lacking(actuals, range(max(actuals.min(), years.start), actuals.max()))
     ):
@@ -76,19 +80,20 @@ def _base_fault(found: Versions, years: range) -> str:
     return ""
 
 
-def _rate_fault(found: Versions, years: range) -> str:
-    own = _counting(found, *RATE_KINDS)
-    if not len(own):
+def _rate_fault(versions: Versions, years: range) -> str:
+    rates = _counting(versions, *RATE_KINDS)
+    if not len(rates):
         return "has no figure by year that is published by that day. Ingest the rate of each year."
-    wrong = (own.value <= 0) & (own.ordinal >= years.start)
+    wrong = (rates.value <= 0) & (rates.ordinal >= years.start)
     if wrong.any():
-        year = own.ordinal[wrong][-1]
+        year = rates.ordinal[wrong][-1]
         return (
-            f"is {own.value[wrong][-1]:g} in {year}, and a tax is divided by its rate, which must "
-            f"be above zero. Correct it, or if the tax was not levied then, set start = {year + 1}."
+            f"is {rates.value[wrong][-1]:g} in {year}, and a tax is divided by its rate, which "
+            "must be above zero. Correct it, or if the tax was not levied then, "
+            f"set start = {year + 1}."
         )
-    first = min(max(own.ordinal.min(), years.start), years.stop - 1)
-    if years and (gaps := _lacking(own.ordinal, range(first, years.stop))):
+    first = min(max(rates.ordinal.min(), years.start), years.stop - 1)
+    if years and (gaps := _lacking(rates.ordinal, range(first, years.stop))):
         return (
             f"has no figure for {listed(gaps)}. Ingest the rate of each year, "
             "also where it did not change."

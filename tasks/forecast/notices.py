@@ -39,20 +39,20 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
     official = _official_figures(inputs)
     preferred = set(figures.loc[figures["rank"] > 0, "series"].unique())
 
-    found = [] if inputs.has_accounts else unused_notices(inputs, result, used)
+    notices = [] if inputs.has_accounts else unused_notices(inputs, result, used)
     if inputs.has_accounts and frame.cutoffs[-1] < frame.today:
-        found.append(Notice("replay", "", {"year": inputs.year, "published": cutoff.isoformat()}))
+        notices.append(Notice("replay", "", {"year": inputs.year, "published": cutoff.isoformat()}))
     for name, table in inputs.settings.series.items():
         explanation = result.explanations[name]
-        found += on_history(name, explanation, is_sum=bool(table.sum))
-        found += on_assumptions(name, explanation)
-        found += on_levels(name, explanation)
-        found += [Notice(code, name, values) for code, values in _outcome(inputs, result, name)]
+        notices += on_history(name, explanation, is_sum=bool(table.sum))
+        notices += on_assumptions(name, explanation)
+        notices += on_levels(name, explanation)
+        notices += [Notice(code, name, values) for code, values in _outcome(inputs, result, name)]
         if result.tracks[PROJECT].ok[result.index[name], -1]:
-            found += on_method(name, explanation)
+            notices += on_method(name, explanation)
             if table.sum:
-                found += _official_total(inputs, result, name, official)
-        found += [
+                notices += _official_total(inputs, result, name, official)
+        notices += [
             Notice(
                 "stale_driver", name, {"driver": driver, "published": f"{stale[driver]:%Y-%m-%d}"}
             )
@@ -60,17 +60,18 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
             if driver in stale
         ]
         if table.sum and table.measures and name in measured:
-            found.append(Notice("sum_measures", name))
+            notices.append(Notice("sum_measures", name))
         if table.sources and name not in preferred and len(inputs.shelf.of([name])):
-            found.append(Notice("unknown_source", name, {"source": table.sources[0]}))
+            notices.append(Notice("unknown_source", name, {"source": table.sources[0]}))
         if table.note:
-            found.append(Notice("note", name, {"text": table.note}))
-    return found
+            notices.append(Notice("note", name, {"text": table.note}))
+    return notices
 
 
 def older_rules(settings: Settings) -> list[Notice]:
-    values = {"rules": settings.project.rules, "newest": NEWEST_RULES}
-    return [Notice("older_rules", "", values)] * (settings.project.rules < NEWEST_RULES)
+    if settings.project.rules == NEWEST_RULES:
+        return []
+    return [Notice("older_rules", "", {"rules": settings.project.rules, "newest": NEWEST_RULES})]
 
 
 def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:
@@ -116,18 +117,18 @@ def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:
 def _second_opinion(result: Replay, s: int, explanation: Explanation, unit: str) -> Found:
     bounds = result.tracks[MODELS_ALONE].bounds[s, -1, result.shown]
     for period, (lower, upper, *_) in zip(result.periods, bounds.tolist(), strict=True):
-        own = explanation.official.get(period)
+        figure = explanation.official.get(period)
         if (
-            own
-            and own.kind == "draft"
-            and not own.corrected
-            and (own.used < lower or own.used > upper)
+            figure
+            and figure.kind == "draft"
+            and not figure.corrected
+            and (figure.used < lower or figure.used > upper)
         ):
             yield (
                 "second_opinion",
                 {
                     "period": period,
-                    "official": own.used,
+                    "official": figure.used,
                     "lower": lower,
                     "upper": upper,
                     "unit": unit,
@@ -157,14 +158,14 @@ def _official_total(inputs: Inputs, result: Replay, name: str, stored: Amounts) 
     s, facts = result.index[name], result.facts
     shown = np.array([result.today(facts.official_shown)[s], result.today(facts.in_force)[s]])
     for period, totals in zip(result.periods, shown.T, strict=True):
-        differing = {}
+        differing = set()
         for kind in OFFICIAL_KINDS:
             total = stored.get((name, kind, int(period)), np.nan)
             if np.isclose(totals, total, rtol=1e-12).any():
                 parts = added(name, kind, int(period))
                 if abs(total - parts) > ADDS_UP * abs(total):
-                    differing[total, parts] = None
-        for total, parts in differing:
+                    differing.add((total, parts))
+        for total, parts in sorted(differing):
             values = {"official": total, "other": parts, "unit": inputs.units[name]}
             yield Notice("official_parts", name, {"period": period, **values})
 

@@ -95,15 +95,15 @@ def distribution_of(result: Replay, names: Sequence[str], first: int = 0) -> Dis
     """Today's, for the years shown from the `first` on. It has the judgements, and no decision."""
     rows, track = [result.index[name] for name in names], result.tracks[PROJECT]
 
-    def own(values: np.ndarray) -> np.ndarray:
+    def shown(values: np.ndarray) -> np.ndarray:
         return result.today(values)[rows, first:]
 
-    value, judgement = own(track.value), own(result.facts.judgement)
-    knots = knots_of(own(track.bounds), value + own(track.lean)) + judgement[..., None]
+    value, judgement = shown(track.value), shown(result.facts.judgement)
+    knots = knots_of(shown(track.bounds), value + shown(track.lean)) + judgement[..., None]
     side = Seen(result.facts.actual[rows, -1:]).side
     # A judgement or a measure may take it where it never was.
     side = np.where((knots * side[..., None] < 0).any(axis=-1), 0, side)
-    return Distribution(knots, side, own(result.lead))
+    return Distribution(knots, side, shown(result.lead))
 
 
 def risk_table(

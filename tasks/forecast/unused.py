@@ -18,7 +18,7 @@ def unused_notices(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[N
     grouped: dict[tuple[str, ...], list[str]] = {}
     for series, period, *cause in (*_official(inputs, result), *_others(inputs, result, used)):
         grouped.setdefault((series, *cause), []).append(period)
-    found = [
+    notices = [
         Notice(
             f"unused_{why}",
             series,
@@ -33,8 +33,8 @@ def unused_notices(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[N
         for driver in dict.fromkeys((*table.drivers, table.base)):
             if driver in ahead and driver not in explanation.reads and explanation.members:
                 code = "unused_base" if driver == table.base else "unused_driver"
-                found.append(Notice(code, name, {"driver": driver}))
-    return found
+                notices.append(Notice(code, name, {"driver": driver}))
+    return notices
 
 
 def _official(inputs: Inputs, result: Replay) -> Iterator[tuple[str, ...]]:
@@ -49,22 +49,24 @@ def _official(inputs: Inputs, result: Replay) -> Iterator[tuple[str, ...]]:
 def _others(inputs: Inputs, result: Replay, used: pd.DataFrame) -> Iterator[tuple[str, ...]]:
     figures, project, periods = inputs.figures, inputs.settings.project, result.periods
     year = fiscal_year(figures["season"], figures["ordinal"], project.fiscal_year_start)
-    own = counting(figures.assign(year=year)[year.between(int(periods[0]), int(periods[-1]))])
-    own = own.assign(
-        read=own["figure"].isin(used.loc[used["current_round"], "figure"]),
-        given=own.groupby(["series", "kind", "season", "year"])["ordinal"].transform("size"),
+    ahead = counting(figures.assign(year=year)[year.between(int(periods[0]), int(periods[-1]))])
+    ahead = ahead.assign(
+        read=ahead["figure"].isin(used.loc[used["current_round"], "figure"]),
+        given=ahead.groupby(["series", "kind", "season", "year"])["ordinal"].transform("size"),
     )
-    own = own[~(own["read"] & own["kind"].isin([ACTUAL, FORECAST]))]
+    ahead = ahead[~(ahead["read"] & ahead["kind"].isin([ACTUAL, FORECAST]))]
     tables = inputs.settings.series.values()
     rates, drivers = {t.rate for t in tables}, {d for t in tables for d in (*t.drivers, t.base)}
     row: Any
-    for row in own.itertuples():
+    for row in ahead.itertuples():
         if row.series in inputs.settings.series:
             why = _of_a_tax(inputs, result, row, row.series in drivers)
-        elif row.series in rates:
-            why = "kind" if row.kind not in RATE_KINDS else "frequency" * (row.season > 1)
+        elif row.series in rates and row.kind in RATE_KINDS:
+            why = "frequency" if row.season > 1 else ""
+        elif row.series in rates or (row.series in drivers and row.kind not in (ACTUAL, FORECAST)):
+            why = "kind"
         else:
-            why = "kind" * (row.series in drivers and row.kind not in (ACTUAL, FORECAST))
+            why = ""
         if why:
             yield row.series, row.period, why, row.kind, row.name
 
@@ -78,11 +80,9 @@ def _of_a_tax(inputs: Inputs, result: Replay, row: Any, drives: bool) -> str:
     if row.kind in OFFICIAL_KINDS:
         return "incomplete" if row.given < row.season else ""
     if row.kind == MEASURE:
-        return (
-            "off"
-            if not table.measures
-            else "optional" * (row.name in inputs.settings.project.optional_measures)
-        )
+        if not table.measures:
+            return "off"
+        return "optional" if row.name in inputs.settings.project.optional_measures else ""
     if row.kind in (JUDGEMENT, DECISION):
         counts = [
             entry.reason

@@ -82,12 +82,12 @@ def _own_courses(
     planned = [_periods(inputs, "budget", s, year, 1)[:, 0] for s in (MONTHS, 4)]
     for i, name in enumerate(names):
         season, budget = inputs.finest[name], budgets[name]
-        own = actuals[season][i] if season > 1 else np.full((years, 1), np.nan)
-        totals, step = _so_far(own), MONTHS // season
+        receipts = actuals[season][i] if season > 1 else np.full((years, 1), np.nan)
+        totals, step = _so_far(receipts), MONTHS // season
         # Quarters of a budget do not say what is due by the months inside them.
         paths = (_scaled(_so_far(p[i]), budget) for p in planned if p.shape[1] >= season)
         due = next((path for path in paths if np.isfinite(path[-1])), None)
-        booked = int(last_known(own[-1])) + 1
+        booked = int(last_known(receipts[-1])) + 1
         yield (
             name,
             Course(
@@ -96,25 +96,29 @@ def _own_courses(
                 budget * _usual_shares(totals) if due is None else due,
                 BY_YEARS if due is None else BY_BUDGET,
                 booked * step,
-                tuple(step * (1 + int(p)) for p in np.flatnonzero(np.isnan(own[-1, :booked]))),
+                tuple(step * (1 + int(p)) for p in np.flatnonzero(np.isnan(receipts[-1, :booked]))),
                 unused_profile=due is None and any(np.isfinite(p[i]).any() for p in planned),
             ),
         )
 
 
-def _of_sum(own: Course, parts: list[tuple[float, Course]], budget: float, voted: float) -> Course:
+def _of_sum(
+    direct: Course, parts: list[tuple[float, Course]], budget: float, voted: float
+) -> Course:
     """From its parts, unless its own months reach further. `voted` adds its parts' budgets."""
     added = replace(
-        own,
+        direct,
         season=min(part.season for _, part in parts),
         totals=np.sum([weight * part.totals for weight, part in parts], axis=0),
         booked=max(part.booked for _, part in parts),
         missing=(),
         added=True,
     )
-    course = own if own.through > added.through or added.season == 1 < own.season else added
+    course = (
+        direct if direct.through > added.through or added.season == 1 < direct.season else added
+    )
     ends = slice(MONTHS // course.season - 1, None, MONTHS // course.season)
-    if own.profile == BY_BUDGET and np.isfinite(own.due[ends]).all():
+    if direct.profile == BY_BUDGET and np.isfinite(direct.due[ends]).all():
         return course
     due = np.sum([weight * part.due for weight, part in parts], axis=0)
     due = due if budget == voted else _scaled(due, budget)
@@ -127,11 +131,11 @@ def _periods(inputs: Inputs, kind: str, season: int, last: int, years: int) -> F
     """Series x fiscal years up to the `last` x their periods: the figures that count."""
     names, width = list(inputs.settings.series), years * season
     ahead, rest = divmod(months_ahead(inputs.settings.project.fiscal_year_start) * season, MONTHS)
-    found = inputs.shelf.of(names)
-    column = found.ordinal + ahead - (last + 1 - years) * season
-    keep = found.is_kind(kind) & (found.season == season) & (column >= 0) & (column < width)
-    picks = found.best(found.series * width + column, len(names) * width, keep & (not rest))
-    return found.values_at(picks).reshape(len(names), years, season)
+    versions = inputs.shelf.of(names)
+    column = versions.ordinal + ahead - (last + 1 - years) * season
+    keep = versions.is_kind(kind) & (versions.season == season) & (column >= 0) & (column < width)
+    picks = versions.best(versions.series * width + column, len(names) * width, keep & (not rest))
+    return versions.values_at(picks).reshape(len(names), years, season)
 
 
 def _so_far(periods: Floats) -> Floats:

@@ -16,9 +16,8 @@ from tasks.forecast.forecast import review, warning_notices
 from tasks.ingest.waiting import quarantined
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
-from tasks.release.code import code_hash
+from tasks.release.code import code_hash, remembered
 from tasks.release.computed import compute
-from tasks.release.memo import remembered
 from tasks.release.numbers import KEYS, agree, files_of
 from tasks.release.reread import reread_notices
 from tasks.release.stored import Release, list_releases, open_release
@@ -82,10 +81,10 @@ def pin_candidate(folder: Folder, settings: Settings, as_of: date, year: int | N
 def standing_release(folder: Folder, candidate: Candidate) -> str | None:
     """The year's newest release, unless an input, a setting or a number has moved since."""
     releases = list_releases(folder)
-    own = releases[releases["year"] == candidate.inputs.year].sort_values("version")
-    if own.empty:
+    of_year = releases[releases["year"] == candidate.inputs.year].sort_values("version")
+    if of_year.empty:
         return None
-    name, fingerprint = own[["release", "fingerprint"]].iloc[-1]
+    name, fingerprint = of_year[["release", "fingerprint"]].iloc[-1]
     if fingerprint == candidate.fingerprint:
         return str(name)
     try:

@@ -1,7 +1,10 @@
-"""Which code made a release."""
+"""Which code made a release, and answers that hold as long as that code does."""
 
 import hashlib
+import json
 import platform
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -10,6 +13,8 @@ from typing import Any
 import models
 import tasks
 import warehouse
+from tasks.files import write_text
+from tasks.project.folder import Folder
 
 NUMERICS = ("numpy", "pandas", "scipy", "statsmodels")
 
@@ -30,11 +35,26 @@ def code_hash() -> str:
 @cache
 def code_versions() -> dict[str, Any]:
     # Of two with one name, the first on the path is the one that is imported.
-    found = [distribution.metadata for distribution in metadata.distributions()][::-1]
-    packages = {info["Name"].lower(): info["Version"] for info in found if "Name" in info}
+    installed = [distribution.metadata for distribution in metadata.distributions()][::-1]
+    packages = {info["Name"].lower(): info["Version"] for info in installed if "Name" in info}
     return {
         "fiskal": packages.pop("fiskal", "unknown"),
         "hash": code_hash(),
         "python": platform.python_version(),
         "packages": dict(sorted(packages.items())),
     }
+
+
+def remembered(folder: Folder, question: list[Any], answer: Callable[[], Any]) -> Any:
+    """An answer that is slow to find and changes only with the code. `verify` never uses one.
+
+    Question and answer are plain data.
+    """
+    key = hashlib.sha256(json.dumps([code_hash(), *question]).encode()).hexdigest()
+    file = folder.state / "answers" / f"{key[:32]}.json"
+    with suppress(OSError, ValueError):
+        return json.loads(file.read_bytes())
+    result = answer()
+    with suppress(OSError):  # whoever may only read finds it again next time
+        write_text(file, json.dumps(result))
+    return result

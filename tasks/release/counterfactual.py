@@ -52,7 +52,9 @@ class State:
 
     def with_series(self, keys: Mapping[str, Mapping[str, object]]) -> Self:
         series = self.settings.series
-        series = series | {name: series[name].model_copy(update=own) for name, own in keys.items()}
+        series = series | {
+            name: series[name].model_copy(update=update) for name, update in keys.items()
+        }
         return replace(self, settings=self.settings.model_copy(update={"series": series}))
 
     def preferring(self, entry: Ints) -> Self:
@@ -141,13 +143,15 @@ class Grid:
 
 
 def settled(values: Floats, fallback: Floats) -> Floats:
-    """A halfway state may have no forecast. Its share then goes to the next cause."""
+    """A counterfactual state may have no forecast. Its share then goes to the next cause."""
     same = np.isclose(values, fallback, rtol=NOISE, atol=0)
     return np.where(np.isnan(values) | same, fallback, values)
 
 
 def in_unit(forecast: pd.DataFrame, unit: str, columns: Sequence[str]) -> pd.DataFrame:
     """With these columns, where they are money, in that unit. One that it lacks is empty."""
-    factor = forecast["unit"].map({own: conversion(own, unit) for own in set(forecast["unit"])})
+    factor = forecast["unit"].map(
+        {given: conversion(given, unit) for given in set(forecast["unit"])}
+    )
     amounts = forecast.reindex(columns=list(columns)).mul(factor.astype(float).fillna(1), axis=0)
     return forecast.assign(**dict(amounts), unit=forecast["unit"].where(factor.isna(), unit))

@@ -103,7 +103,7 @@ def account_for(
     totals = _common(old, new)
     if totals.empty:
         raise UsageError(f"{old.name} and {new.name} have no series and period in common.")
-    # Halfway, the older settings must show every year that is compared, in the newer unit.
+    # On the way, the older settings must show every year that is compared, in the newer unit.
     projects = old.inputs.settings.project, new.inputs.settings.project
     then = State.of(old.inputs, old.versions)
     if old.release:
@@ -112,8 +112,8 @@ def account_for(
     # A series that only one side reads comes and goes with the settings.
     shared = series_read(then.settings) & series_read(new.inputs.settings)
     leaving, coming = (
-        _with_causes(own.versions, other.versions, then.settings, shared)
-        for own, other in ((old, new), (new, old))
+        _with_causes(side.versions, other.versions, then.settings, shared)
+        for side, other in ((old, new), (new, old))
     )
     start = replace(then, versions=leaving, as_of=max(old.inputs.as_of, new.inputs.as_of))
     start = start.with_project(plan_years=max(project.plan_years for project in projects))
@@ -128,7 +128,7 @@ def account_for(
         walk.move(walk.state.with_project(rules=projects[1].rules), RULES)
 
     at, after = grid.cells(totals), totals["after"].to_numpy()
-    amounts = {cause: grid.added_up(own)[at] for cause, own in walk.amounts.items()}
+    amounts = {cause: grid.added_up(amount)[at] for cause, amount in walk.amounts.items()}
     again = after if fresh else walk.outcome(State.of(new.inputs, new.versions)).published[at]
     again = settled(again, after)
     amounts[SETTINGS] = again - totals["before"].to_numpy() - sum(amounts.values())
@@ -170,7 +170,7 @@ class _Walk:
         old, step = (self.state, self._last), self._step(state)
         new, tables = (state, self._last), self._grid.settings.series.values()
         method = by_method_switch(self._grid, self.outcome, old, new, official=cause == OFFICIAL)
-        follows = np.array([bool(role) and getattr(own, role) in changed for own in tables])
+        follows = np.array([bool(role) and getattr(table, role) in changed for table in tables])
         self.amounts[METHOD] += method
         self.amounts[role or cause] += (step - method) * follows[:, None]
         self.amounts[cause] += (step - method) * ~follows[:, None]
@@ -245,8 +245,8 @@ def _with_causes(
     versions: pd.DataFrame, others: pd.DataFrame, settings: Settings, shared: set[str]
 ) -> pd.DataFrame:
     in_both = pd.MultiIndex.from_frame(versions[KEY]).isin(pd.MultiIndex.from_frame(others[KEY]))
-    found = _causes(versions, in_both, settings)
-    return found.assign(cause=found["cause"].where(found["series"].isin(shared), SETTINGS))
+    caused = _causes(versions, in_both, settings)
+    return caused.assign(cause=caused["cause"].where(caused["series"].isin(shared), SETTINGS))
 
 
 def _identities(versions: pd.DataFrame) -> set[tuple[str, ...]]:

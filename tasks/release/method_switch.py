@@ -24,33 +24,33 @@ def by_method_switch(
     was, now = old[1].entry, new[1].entry
     share = np.zeros(old[1].published.shape)
     # The earlier entry has come in, or it has dropped out. The later one can stand in for it.
-    for sign, (state, own), other in ((1, new, was), (-1, old, now)):
-        moved = (own.entry >= 0) & (own.entry < other)
+    for sign, (state, result), other in ((1, new, was), (-1, old, now)):
+        moved = (result.entry >= 0) & (result.entry < other)
         if moved.any():
             without = outcome(state.preferring(other * moved))
-            if official and (mixed := _mixing_official(grid, moved, own.entry)):
-                own = outcome(_agreeing(grid, state, mixed, own, without.forecast))
-            share += sign * np.nan_to_num(own.published - without.published)
+            if official and (mixed := _mixing_official(grid, moved, result.entry)):
+                result = outcome(_agreeing(grid, state, mixed, result, without.forecast))
+            share += sign * np.nan_to_num(result.published - without.published)
     # No method has a part in a year's actual.
     return np.where(old[1].closed | new[1].closed, 0, share)
 
 
 def _mixing_official(grid: Grid, which: Flags, entry: Ints) -> dict[str, int]:
-    found = {}
+    rows = {}
     for s in np.flatnonzero(which).tolist():
         members = parse(grid.settings.series[grid.names[s]].method[entry[s]]).members
         if len(members) > 1 and any(member.name == OFFICIAL for member in members):
-            found[grid.names[s]] = s
-    return found
+            rows[grid.names[s]] = s
+    return rows
 
 
 def _agreeing(
-    grid: Grid, state: State, rows: Mapping[str, int], own: Outcome, forecast: Floats
+    grid: Grid, state: State, rows: Mapping[str, int], outcome: Outcome, forecast: Floats
 ) -> State:
     """As if the official figures were the other entry's numbers, so that only the models differ."""
     with np.errstate(all="ignore"):
-        ratio = forecast / own.official
-    ratio = np.where(np.isfinite(ratio) & ~own.closed, ratio, 1)
+        ratio = forecast / outcome.official
+    ratio = np.where(np.isfinite(ratio) & ~outcome.closed, ratio, 1)
     versions, first_month = state.versions, state.settings.project.fiscal_year_start
     chosen = (
         versions["series"].isin(list(rows)) & versions["kind"].isin(OFFICIAL_KINDS)

@@ -40,7 +40,7 @@ def differences(name: str, published: pd.DataFrame, again: pd.DataFrame) -> pd.D
     keys, main = KEYS[name], "forecast" if name == BACKTEST else "value"
     both = published.merge(again, on=keys, how="outer", suffixes=("", "_"), indicator=True)
     paired, size = (both["_merge"] == "both").to_numpy(), both[f"{main}_"].abs().fillna(0)
-    found = []
+    tables = []
     for column in (c for c in published if c in again and c not in keys):
         old, new = both[column], both[f"{column}_"]
         if column in _TEXTS:
@@ -55,8 +55,8 @@ def differences(name: str, published: pd.DataFrame, again: pd.DataFrame) -> pd.D
             rows = both[differs]
             where = [" ".join(map(str, key)) for key in rows[keys].to_numpy().tolist()]
             values = [rows["series"], where, column, rows[column], rows[f"{column}_"]]
-            found.append(pd.DataFrame(dict(zip(DIFFERENCE, values, strict=True))).astype(object))
-    return pd.concat(found or [pd.DataFrame(columns=DIFFERENCE)], ignore_index=True)
+            tables.append(pd.DataFrame(dict(zip(DIFFERENCE, values, strict=True))).astype(object))
+    return pd.concat(tables or [pd.DataFrame(columns=DIFFERENCE)], ignore_index=True)
 
 
 def agree(published: Mapping[str, bytes], again: Mapping[str, bytes]) -> bool:

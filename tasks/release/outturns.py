@@ -38,10 +38,12 @@ class Accounts:
             actual[np.ix_(rows, inside)] = known.facts.newest[:, years[inside]]
             for link in adjust(known).links if known.table.link else ():
                 factors = zip(known.names, link.factor[:, -1].tolist(), strict=True)
-                links |= {(name, link.year): own for name, own in factors if np.isfinite(own)}
+                links |= {
+                    (name, link.year): factor for name, factor in factors if np.isfinite(factor)
+                }
         for name in sums_in_order(grid.settings):
-            own = actual[grid.index[name]]
-            own[:] = np.where(np.isnan(own), grid.sum_of(name, actual), own)
+            total = actual[grid.index[name]]
+            total[:] = np.where(np.isnan(total), grid.sum_of(name, actual), total)
         return cls(actual, links)
 
 
@@ -57,7 +59,9 @@ def revisions(then: Inputs, now: Inputs) -> pd.DataFrame:
 
     Rates are left out. A driver's levels keep their last one, since its forecasts grow from that.
     """
-    old, new = (counting(own.figures[own.figures["kind"] == ACTUAL]) for own in (then, now))
+    old, new = (
+        counting(inputs.figures[inputs.figures["kind"] == ACTUAL]) for inputs in (then, now)
+    )
     old = old[~old["series"].isin({table.rate for table in then.settings.series.values()})]
     both = old.merge(new[[*KEY, "unit", "value"]], on=[*KEY, "unit"], suffixes=("_then", ""))
     drivers = economy_of(then.settings) - then.settings.series.keys()
@@ -71,12 +75,14 @@ def revisions(then: Inputs, now: Inputs) -> pd.DataFrame:
 def actual_growth(now: Inputs) -> dict[str, dict[str, float]]:
     """Of each base and driver, in per cent by period."""
     figures = now.figures
-    own = counting(
+    actuals = counting(
         figures[(figures["kind"] == ACTUAL) & figures["series"].isin(economy_of(now.settings))]
     )
-    key, percent = ["series", "season", "ordinal"], own["unit"] == PERCENT
-    following = own.loc[~percent, [*key, "value"]].assign(ordinal=lambda own: own["ordinal"] + 1)
-    before = own[key].merge(following, how="left")["value"].to_numpy()
-    growth = 100 * growth_of(own["value"].to_numpy(), before, percent.to_numpy())
-    found = own.assign(growth=growth).dropna(subset="growth").groupby("series")
-    return {str(name): dict(zip(t["period"], t["growth"], strict=True)) for name, t in found}
+    key, percent = ["series", "season", "ordinal"], actuals["unit"] == PERCENT
+    following = actuals.loc[~percent, [*key, "value"]].assign(
+        ordinal=lambda rows: rows["ordinal"] + 1
+    )
+    before = actuals[key].merge(following, how="left")["value"].to_numpy()
+    growth = 100 * growth_of(actuals["value"].to_numpy(), before, percent.to_numpy())
+    by_series = actuals.assign(growth=growth).dropna(subset="growth").groupby("series")
+    return {str(name): dict(zip(t["period"], t["growth"], strict=True)) for name, t in by_series}

@@ -18,7 +18,7 @@ from tasks.ingest.store import as_frame
 from tasks.numbers import exact
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
-from tasks.release.memo import remembered
+from tasks.release.code import remembered
 from tasks.words.notices import Notice
 from warehouse import vintages
 from warehouse.connection import reading
@@ -57,12 +57,12 @@ def misread(root: Path, ingest: Ingest, stored: pd.DataFrame, settings: Settings
     context = stored_context(ingest["context"], settings, stored["series"].unique())
     read = as_frame(read_file(root / ingest["archive_path"], context))[[*_READ, "place"]]
     stored = stored.astype(read[_READ].dtypes.to_dict())
-    found = stored.merge(read[_READ].drop_duplicates(), how="left", indicator=True)
-    if len(read) == len(stored) and (found["_merge"] == "both").all():
+    matched = stored.merge(read[_READ].drop_duplicates(), how="left", indicator=True)
+    if len(read) == len(stored) and (matched["_merge"] == "both").all():
         return []
     added = read.merge(stored[[*_DATED, "vintage"]].drop_duplicates(_DATED))
     added = added[~_keys(added).isin(_keys(stored))]
-    return [*_changed(found[found["_merge"] != "both"], read), *map(_added, _rows(added))]
+    return [*_changed(matched[matched["_merge"] != "both"], read), *map(_added, _rows(added))]
 
 
 def _changed(stored: pd.DataFrame, read: pd.DataFrame) -> Iterator[Misread]:
@@ -97,9 +97,9 @@ def _keys(figures: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(figures[KEY])
 
 
-def lacking(found: list[Misread], inputs: Inputs) -> list[Misread]:
+def lacking(misreads: list[Misread], inputs: Inputs) -> list[Misread]:
     """Those that were not stored, and that the forecast would read and has from nowhere else."""
-    if not (added := [each for each in found if not each.stored]):
+    if not (added := [each for each in misreads if not each.stored]):
         return []
     wanted, there = series_read(inputs.settings), set(_keys(inputs.figures))
     return [each for each in added if each.series in wanted and each.key not in there]
@@ -118,37 +118,41 @@ def reread_notices(folder: Folder, inputs: Inputs, used: pd.DataFrame) -> list[N
             folder.root / row["archive_path"], row["sha256"]
         ):
             continue  # damage is for `verify` to report
-        own = catalogue[catalogue["ingest_id"] == ingest["ingest_id"]]
+        of_file = catalogue[catalogue["ingest_id"] == ingest["ingest_id"]]
         question = ["reread", ingest["ingest_id"], inputs.settings.project.fiscal_year_start]
-        answer = partial(_read_again, folder, ingest, list(own["vintage"]), inputs.settings)
-        if not (found := list(map(Misread._make, remembered(folder, question, answer)))):
+        answer = partial(_read_again, folder, ingest, list(of_file["vintage"]), inputs.settings)
+        if not (misreads := list(map(Misread._make, remembered(folder, question, answer)))):
             continue
         versions = set(zip(used["vintage"], _keys(used), strict=True))
-        found = [each for each in found if (each.vintage, each.key) in versions] + [
-            each for each in lacking(found, inputs) if each.vintage in set(in_use["vintage"])
+        misreads = [each for each in misreads if (each.vintage, each.key) in versions] + [
+            each for each in lacking(misreads, inputs) if each.vintage in set(in_use["vintage"])
         ]
-        if found:
-            wrong = sorted({each.vintage for each in found})
-            values = {"file": ingest["file_name"], "figure": found[0].figure, "vintage": wrong[0]}
-            notices.append(Notice("reread", "", values | {"call": _call(ingest, own, wrong)}))
+        if misreads:
+            wrong = sorted({each.vintage for each in misreads})
+            values = {
+                "file": ingest["file_name"],
+                "figure": misreads[0].figure,
+                "vintage": wrong[0],
+            }
+            notices.append(Notice("reread", "", values | {"call": _call(ingest, of_file, wrong)}))
     return notices
 
 
 def _read_again(
-    folder: Folder, ingest: Ingest, own: list[str], settings: Settings
+    folder: Folder, ingest: Ingest, of_file: list[str], settings: Settings
 ) -> list[Misread]:
     with reading(folder.warehouse) as connection:
-        stored = vintages.pinned(connection, own)
+        stored = vintages.pinned(connection, of_file)
     try:
         return misread(folder.root, ingest, stored, settings)
     except DataError:
         return list(_changed(stored, stored[:0]))
 
 
-def _call(ingest: Ingest, own: pd.DataFrame, wrong: list[str]) -> str:
+def _call(ingest: Ingest, of_file: pd.DataFrame, wrong: list[str]) -> str:
     options = Given.model_validate(ingest["context"]["given"]).stated()
-    if len(own) == 1:  # the day may have come from the file's name, or from the clock
-        options["published"] = f"{own['published'].iloc[0]:%Y-%m-%d}"
+    if len(of_file) == 1:  # the day may have come from the file's name, or from the clock
+        options["published"] = f"{of_file['published'].iloc[0]:%Y-%m-%d}"
     words = ["fiskal", "ingest", ingest["archive_path"]]
     for key, value in (options | {"corrects": tuple(wrong)}).items():
         for one in value if isinstance(value, tuple) else [value]:

@@ -101,7 +101,11 @@ class Release:
 
     def changed_files(self) -> dict[str, str]:
         hashes = self.manifest["files"].items()
-        return {name: fault for name, own in hashes if (fault := hash_fault(self.path / name, own))}
+        return {
+            name: fault
+            for name, digest in hashes
+            if (fault := hash_fault(self.path / name, digest))
+        }
 
     def inputs(self, versions: pd.DataFrame) -> Inputs:
         manifest = self.manifest
@@ -116,12 +120,12 @@ def _between(pinned: set[str], corrects: dict[str, list[str]]) -> set[str]:
     """The vintages through which one of the pinned corrects another."""
 
     def older(vintage: str) -> set[str]:
-        found, waiting = set[str](), [vintage]
+        seen, waiting = set[str](), [vintage]
         while waiting:
-            new = set(corrects.get(waiting.pop(), ())) - found
-            found |= new
+            new = set(corrects.get(waiting.pop(), ())) - seen
+            seen |= new
             waiting += new
-        return found
+        return seen
 
     reached = set().union(*map(older, pinned))
     return {vintage for vintage in reached if older(vintage) & pinned}
@@ -157,12 +161,12 @@ def find_release(folder: Folder, name: str | None) -> pd.Series:
     table = list_releases(folder)
     if table.empty:
         raise UsageError(f"{folder.root} has no release yet. `fiskal run` publishes one.")
-    found = table if name is None else table[table["release"] == Path(name).name.lower()]
-    if found.empty:
+    matching = table if name is None else table[table["release"] == Path(name).name.lower()]
+    if matching.empty:
         raise UsageError(
             f"There is no release {name}. There are: {listed(table['release'][::-1])}."
         )
-    return found.iloc[-1]
+    return matching.iloc[-1]
 
 
 def open_release(folder: Folder, name: str | None = None) -> Release:

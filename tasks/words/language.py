@@ -29,10 +29,11 @@ def texts_of(language: str) -> dict[str, str]:
     """
     texts = {}
     for file in sorted(resources.files(__package__).joinpath(language).iterdir(), key=str):
-        for section, own in tomllib.loads(file.read_text(encoding="utf-8")).items():
-            for key, forms in own.items():
+        for section, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
+            for key, forms in entries.items():
                 for form, text in ({"other": forms} if isinstance(forms, str) else forms).items():
-                    texts[f"{section}.{key}" + f".{form}" * (form != "other")] = text
+                    suffix = "" if form == "other" else f".{form}"
+                    texts[f"{section}.{key}{suffix}"] = text
     return texts
 
 
@@ -99,7 +100,7 @@ class Words:
             return ABSENT
         decimals = len(amount(value).partition(".")[2]) if decimals is None else decimals
         rounded = round(float(value), decimals) + 0.0  # never -0.0
-        sign = "+" * (signed and rounded > 0)
+        sign = "+" if signed and rounded > 0 else ""
         if not self.locale:
             return sign + amount(rounded, decimals)
         locale = _locale(self.locale)

@@ -73,7 +73,7 @@ def grouped(notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[list[Noti
 def _wording(notice: Notice) -> str:
     """Equal for those whose one sentence can be headed by all their series, and else empty."""
     heads = texts_of("en")[f"notice.{notice.code}"].startswith("{series}:")
-    return f"{notice.code} {notice.values}" * heads
+    return f"{notice.code} {notice.values}" if heads else ""
 
 
 def _cause(notice: Notice) -> tuple[object, ...]:
@@ -98,7 +98,7 @@ def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
         together = words.listed(names, MOST_ALIKE if len(names) <= MOST_ALIKE else MOST_NAMES)
         values = _values(words, group[0], settings) | {"series": together}
         return words(f"notice.{group[0].code}", **values)
-    shown = ", ".join(names[:MOST_NAMES] + ["…"] * (len(names) > MOST_NAMES))
+    shown = ", ".join([*names[:MOST_NAMES], "…"] if len(names) > MOST_NAMES else names)
     return words("group.series", n=len(names), names=shown, example=example)
 
 
@@ -114,7 +114,7 @@ def sentence(words: Words, notice: Notice, settings: Settings) -> str:
 def remedy(words: Words, group: Sequence[Notice]) -> str:
     """Empty if there is none. It names series as the project file does."""
     first = group[0]
-    sections = ["group_remedy"] * (len(group) > 1) + ["remedy"]
+    sections = ["group_remedy", "remedy"] if len(group) > 1 else ["remedy"]
     key = next(filter(words.has, (f"{section}.{first.code}" for section in sections)), None)
     return words(key, **{"series": first.series} | first.values) if key else ""
 

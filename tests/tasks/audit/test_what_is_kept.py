@@ -10,7 +10,7 @@ import pytest
 from models.families import arima
 from tasks.engine.replay import forecast_batch
 from tasks.project.folder import Folder
-from tasks.release import candidate, memo
+from tasks.release import candidate, code
 from tasks.release.computed import compute
 from tasks.release.stored import open_release
 from tests import projects
@@ -132,6 +132,6 @@ def test_a_bundle_knows_the_release_that_came_back_as_the_printed_budget(small, 
 def test_neither_an_adoption_nor_an_upgrade_after_it_gives_a_release(small, monkeypatch):
     small.adopt("2027-v1", decided="2026-06-24", accept="Made up")
     assert publish(small) is None
-    for module in (candidate, memo):
+    for module in (candidate, code):
         monkeypatch.setattr(module, "code_hash", lambda: "other")
     assert publish(small) is None

@@ -7,7 +7,7 @@ import pytest
 
 import fiskal
 from tasks.publish import release
-from tasks.release import candidate, computed, memo
+from tasks.release import candidate, code, computed
 from tests import projects
 from tests.projects import TODAY, budgets, publish, read_csv, store
 
@@ -66,7 +66,7 @@ def test_a_revision_or_a_setting_gives_the_next_version(released):
 
 @pytest.fixture
 def other_code(monkeypatch):
-    for module in (candidate, memo):
+    for module in (candidate, code):
         monkeypatch.setattr(module, "code_hash", lambda: "other")
 
 
