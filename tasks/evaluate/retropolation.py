@@ -1,6 +1,8 @@
 """The extended split, or a check of it on years that are in fact known."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,48 @@ from tasks.errors import DataError, UsageError
 from tasks.project.folder import PROJECT_FILE
 from tasks.project.resolve import leaves
 from tasks.words.messages import Message
+
+HIDDEN_YEARS = 10
+
+
+@dataclass(frozen=True)
+class HoldOut:
+    """How well the regression finds years of a part that were hidden from it."""
+
+    total: str
+    series: str
+    first: int  # of the hidden years
+    last: int
+    mape: float  # in per cent
+    constant_share_mape: float  # of holding the part's share of the total constant
+
+
+def hold_out_checks(inputs: Inputs) -> list[HoldOut]:
+    """Hides the first ten years of each split, or fewer if the regression needs them."""
+    sums = [name for name, table in inputs.settings.series.items() if table.retropolate]
+    return [check for name in sums for check in _hold_out(inputs, name)]
+
+
+def _hold_out(inputs: Inputs, name: str) -> list[HoldOut]:
+    try:
+        first = int(next(_split(inputs, name, None)).query("not retropolated")["period"].min())
+    except (DataError, ValueError):  # the split cannot be extended, or has no years
+        return []
+    for hidden in range(HIDDEN_YEARS, 0, -1):
+        with suppress(DataError, UsageError):
+            checks = []
+            for part in _split(inputs, name, first + hidden):
+                part = part[part["actual"].abs() > 0]
+                if len(part):
+                    years = part["period"].astype(int)
+                    mapes = (
+                        float(100 * (1 - part[column] / part["actual"]).abs().mean())
+                        for column in ("value", "constant_share")
+                    )
+                    series = part["series"].iloc[0]
+                    checks.append(HoldOut(name, series, int(years.min()), int(years.max()), *mapes))
+            return checks
+    return []
 
 
 def retropolation_table(inputs: Inputs, hide_before: int | None = None) -> pd.DataFrame:
