@@ -5,6 +5,7 @@ from importlib import metadata
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.version import Version
 
 from deployments.environment import CODE, prefect_environment
@@ -47,3 +48,11 @@ def test_a_session_leaves_nothing_to_be_sent_later(server, tmp_path):
             worker.send({})
     assert "last words" in str(ask(server, "logs", logs={"flow_run_id": {"any_": [run]}}))
     assert until(lambda: ask(server, "task_runs", flow_runs={"id": {"any_": [run]}}))
+
+
+def test_no_python_is_allowed_that_a_dependency_refuses():
+    project = tomllib.loads((CODE / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    allowed = list(SpecifierSet(project["requires-python"]).filter(f"3.{n}" for n in range(30)))
+    for name in (Requirement(text).name for text in project["dependencies"]):
+        theirs = SpecifierSet(metadata.metadata(name).get("Requires-Python", ""))
+        assert [version for version in allowed if f"{version}.9" not in theirs] == [], name
