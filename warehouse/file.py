@@ -20,16 +20,22 @@ _CONFIG = {
     "autoload_known_extensions": "false",
     "storage_compatibility_version": STORAGE,
 }
-_HELD = ("lock", "being used by another process", "already open", "different configuration")
+# DuckDB's own words. The system's words after them are in the system's language.
+_HELD = ("Could not set lock", "already open", "different configuration")
 
 
 def connect(path: Path, read_only: bool) -> Connection:
+    # DuckDB would put its log's suffix before the ?. Windows may begin a long path with one.
+    if not read_only and "?" in str(path).removeprefix("\\\\?\\"):
+        raise WarehouseError(
+            f"{path.parent} has a ? in its path, and DuckDB cannot write there. Rename the folder."
+        )
     deadline = time.monotonic() + WAIT
     while True:
         try:
             return duckdb.connect(path, read_only=read_only, config=dict(_CONFIG))
         except (duckdb.IOException, duckdb.ConnectionException) as error:
-            if not any(sign in str(error).replace("block", "") for sign in _HELD):
+            if not _is_held(str(error), path, read_only):
                 raise
             if time.monotonic() > deadline:
                 raise WarehouseError(
@@ -37,6 +43,14 @@ def connect(path: Path, read_only: bool) -> Connection:
                     f"program and try again. DuckDB says: {str(error).split(' See also')[0]}"
                 ) from None
             time.sleep(random.uniform(0.02, 0.2))
+
+
+def _is_held(error: str, path: Path, read_only: bool) -> bool:
+    """Windows has no lock to fail on: the file does not open, although we have the rights."""
+    may_open = path.is_file() and os.access(path, os.R_OK if read_only else os.R_OK | os.W_OK)
+    if may_open and "Cannot open file" in error and f'{path.name}"' in error:
+        return True
+    return any(sign in error.replace(str(path), "") for sign in _HELD)
 
 
 def copy(path: Path, target: Path) -> None:

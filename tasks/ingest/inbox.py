@@ -1,12 +1,14 @@
 """Works through the inbox. A stored file leaves for the archive, a refused one for quarantine."""
 
+import shutil
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from tasks.errors import DataError
-from tasks.files import clear_drafts, sha256_of, write_text
+from tasks.files import clear_drafts, sha256_of, whole_file, write_text
 from tasks.ingest.archive import StillChanging
 from tasks.ingest.parse.refusal import argument
 from tasks.ingest.parse.workbook import looks_incomplete
@@ -18,6 +20,7 @@ from tasks.project.settings import Settings
 
 SETTLE = 1.0  # seconds without a change, after which a file counts as copied
 GIVE_UP = 600  # seconds after which an incomplete workbook counts as damaged
+OPEN_ELSEWHERE = "It is open in another program, so it stays in the inbox."
 
 
 def _state(path: Path) -> tuple[int, float] | None:
@@ -42,23 +45,33 @@ def ready_files(folder: Folder) -> list[Path]:
 
 
 def ingest_inbox(
-    folder: Folder, settings: Settings, report: Callable[[Ingested], None] = lambda result: None
+    folder: Folder,
+    settings: Settings,
+    report: Callable[[Ingested], None] = lambda result: None,
+    ingest: Callable[[Path], Ingested] | None = None,
 ) -> list[Ingested]:
+    """A flow gives its own `ingest`, which runs the steps of `ingest_file` as tasks."""
+    ingest = ingest or partial(ingest_file, folder, settings, request=Request())
     results = []
     with folder.lock("inbox"):
         ready = ready_files(folder)
         for path in inbox_files(folder):
-            result = _take(folder, settings, path) if path in ready else None
+            result = _take(folder, path, ingest) if path in ready else None
             note = "It is still being copied, or is cut off. It stays in the inbox."
             results.append(result or Ingested(path.name, "waiting", notes=[note]))
             report(results[-1])
     return results
 
 
-def _take(folder: Folder, settings: Settings, path: Path) -> Ingested | None:
+def _take(folder: Folder, path: Path, ingest: Callable[[Path], Ingested]) -> Ingested | None:
     before = _state(path)
     try:
-        result = ingest_file(folder, settings, path, Request())
+        path.open("rb").close()
+    except PermissionError:
+        note = "It cannot be read, so it stays in the inbox. Close it, or check your rights to it."
+        return Ingested(path.name, "waiting", notes=[note])
+    try:
+        result = ingest(path)
     except StillChanging:
         return None
     except DataError as error:
@@ -69,7 +82,7 @@ def _take(folder: Folder, settings: Settings, path: Path) -> Ingested | None:
         try:
             path.unlink()
         except PermissionError:
-            result.notes.append("It is open in another program, so it stays in the inbox.")
+            result.notes.append(OPEN_ELSEWHERE)
     return result
 
 
@@ -88,8 +101,14 @@ def _quarantine(folder: Folder, path: Path, reasons: str) -> Ingested:
     reasons = reasons.replace(f"ingest {argument(path)}", f"ingest {argument(target)}")
     clear_drafts(folder.quarantine)
     write_text(target.with_name(target.name + REASONS), f"{reasons}\n\n{remedy}\n")
-    path.replace(target)
-    return Ingested(path.name, "refused", notes=[reasons, remedy])
+    notes = [reasons, remedy]
+    try:
+        path.replace(target)
+    except PermissionError:  # Windows moves no file that Excel has open
+        with whole_file(target) as draft:
+            shutil.copyfile(path, draft)
+        notes.append(OPEN_ELSEWHERE)
+    return Ingested(path.name, "refused", notes=notes)
 
 
 def release_from_quarantine(folder: Folder, stored: Path) -> None:

@@ -61,7 +61,7 @@ def message_about(run: Run, settings: Settings, error: Exception | None) -> Mess
             lines.append(f"  {result.notes[0] if figures else result.file}")
     if not headlines:
         return None
-    waiting = [result.file for result in run.ingested if result.outcome == "waiting"]
-    lines += [f"Left out, because still being copied: {listed(waiting)}."] * bool(waiting)
+    if waiting := [result.file for result in run.ingested if result.outcome == "waiting"]:
+        lines.append(f"Left out, because still being copied or in use: {listed(waiting)}.")
     subject = " ".join(f"{settings.project.name}: {'; '.join(headlines)}".split())
     return Message(subject, "\n".join([*lines, *run.remarks]))

@@ -1,5 +1,6 @@
 import threading
 import time
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -70,3 +71,27 @@ def test_a_file_that_still_grows_is_left_alone(folder):
         done.set()
         writer.join()
     assert outcomes(folder) == {"slow.csv": "stored"}
+
+
+def test_files_that_excel_holds_do_not_stop_the_others(folder, monkeypatch):
+    """Windows lets nobody move a file that is open in Excel, and at times nobody read it."""
+
+    def refusing(method, name):
+        def call(path, *arguments, **options):
+            if path == folder.inbox / name:
+                raise PermissionError(13, "It is open in another program", str(path))
+            return method(path, *arguments, **options)
+
+        return call
+
+    for name, text in (("a.csv", BAD), ("b.csv", GOOD.replace("a,", "b,")), ("c.csv", GOOD)):
+        (folder.inbox / name).write_text(text)
+    with monkeypatch.context() as windows:
+        windows.setattr(Path, "replace", refusing(Path.replace, "a.csv"))
+        windows.setattr(Path, "open", refusing(Path.open, "b.csv"))
+        assert outcomes(folder) == {"a.csv": "refused", "b.csv": "waiting", "c.csv": "stored"}
+    assert [file.read_text() for file in quarantined(folder)] == [BAD]
+
+    (folder.inbox / "a.csv").write_text(GOOD.replace("a,", "c,"))  # corrected in Excel
+    assert outcomes(folder) == {"a.csv": "stored", "b.csv": "stored"}
+    assert quarantined(folder) == []
