@@ -102,7 +102,7 @@ def _split(table):
 
 def _with_gdp(name, actuals, years, country=None):
     bases = {tax: f"gdp_{country or tax[-3:]}" for tax in actuals["series"].unique()}
-    gdp = _read("oecd/gdp.csv")
+    gdp = _read("oecd/gdp.csv", "census/gdp.csv")
     return Panel(name, actuals, years, 1, gdp[gdp["series"].isin(bases.values())], bases)
 
 
@@ -188,6 +188,18 @@ def annual():
         _with_gdp("cantons", _table(_cantons()), range(2003, 2022), "che"),
         Panel("philadelphia", _in_years(philadelphia), range(2006, 2022)),
         _with_gdp("other-swiss", _table(_other_swiss()), range(2003, 2022), "che"),
+        _with_gdp("census", _read("census/taxes.csv"), range(2006, 2021), "usa"),
+    ]
+
+
+def only_with_gdp():
+    """Taxes on which no constant of a base's weight was chosen."""
+    _, _, states, philadelphia, _ = within_year()
+    us = _split(_read("us/actuals.csv"))[0]
+    return [
+        _with_gdp("us", us, range(2001, 2024), "usa"),
+        _with_gdp("states", _in_years(states), range(2003, 2021), "usa"),
+        _with_gdp("philadelphia", _in_years(philadelphia), range(2006, 2022), "usa"),
     ]
 
 

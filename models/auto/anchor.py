@@ -1,8 +1,11 @@
-"""`auto` under rules 2: the last actual, grown, pulled to its usual level, and moved by months."""
+"""The model of `auto`: the last actual, grown, pulled to its usual level, and moved by months."""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from models.auto.annual import RULES, annual
+from models.auto.annual import RULES, Annual, annual
+from models.auto.base_weight import TrackRecord, base_weight, blended
 from models.auto.months import with_months
 from models.auto.years import Years
 from models.fitting.rows import latest
@@ -10,16 +13,33 @@ from models.interface import Details, Fit
 
 
 def forecast(years: Years) -> Fit:
-    """Yearly totals for every row that has any actual."""
-    made = annual(years)
+    """Yearly totals for every row that has any actual. It follows whatever base it is given."""
+    return _fit(annual(years), years, lambda row: {})
 
+
+def forecast_weighing_the_base(years: Years) -> Fit:
+    """The same, but it follows a base only as far as the tax has done so."""
+    if years.base is None:
+        return forecast(years)
+    with_base, without = annual(years), annual(years.without_base())
+    weight, record = base_weight(years), TrackRecord(years, with_base, without)
+
+    def about_the_base(row: int) -> Details:
+        return {"base_weight": float(weight[row, 0]), **record.if_clearly_worse(row)}
+
+    return _fit(blended(with_base, without, weight), years, about_the_base)
+
+
+def _fit(made: Annual, years: Years, about_the_base: Callable[[int], Details]) -> Fit:
     def details(row: int) -> Details:
-        rule = RULES[made.rule[row, 0]]
+        rule, of_base = RULES[made.rule[row, 0]], {}
+        if rule == "base":
+            of_base = {"elasticity": float(made.elasticity[row, 0]), **about_the_base(row)}
         return {
             "rule": rule,
             "start": int(made.start[row, 0]),
             "growth": float(np.expm1(made.growth[row, -1])),
-            **({"elasticity": float(made.elasticity[row, 0])} if rule == "base" else {}),
+            **of_base,
             "elasticity_given": bool(
                 years.elasticity is not None and np.isfinite(years.elasticity[row, 0])
             ),
@@ -28,6 +48,7 @@ def forecast(years: Years) -> Fit:
             "steps": np.flatnonzero(made.steps[row, ::-1]).tolist(),
         }
 
-    fit = Fit(with_months(made.path, years), latest(made.fitted, years.totals.shape[1]), details)
+    path = with_months(made.path, years, made.growth)
+    fit = Fit(path, latest(made.fitted, years.totals.shape[1]), details)
     fit.refuse(np.isnan(made.path[:, 0]), "has no actual")
     return fit

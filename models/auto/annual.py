@@ -45,7 +45,7 @@ def annual(years: Years) -> Annual:
     level = count(recent * sign <= 0) > 1
     empty = count(np.isfinite(totals)) == 0
 
-    based, base, ahead = _base(years, actuals)
+    based, base, ahead = base_growth(years, actuals)
     given = np.full(based.shape, np.nan) if years.elasticity is None else years.elasticity
     estimated, given = np.isnan(given), np.nan_to_num(given, nan=1)
     base, ahead = given * base, given * ahead
@@ -99,7 +99,7 @@ def _abolished(totals: Floats, actuals: Floats) -> Flags:
     return np.asarray(never | (run > longest + 1)[:, None])
 
 
-def _base(years: Years, actuals: Floats) -> tuple[Flags, Floats, Floats]:
+def base_growth(years: Years, actuals: Floats) -> tuple[Flags, Floats, Floats]:
     """Which rows have one, and its past and future growth, which are 0 for the others."""
     rows, time = years.totals.shape
     if years.base is None:

@@ -25,8 +25,11 @@ def shares(years: Years) -> Floats:
     return np.where(count(np.isfinite(past[..., 0])), usual, 1 / usual.shape[1])
 
 
-def with_months(path: Floats, years: Years) -> Floats:
-    """The path, rows x steps, given the open years' periods. Rows without any stay as they are."""
+def with_months(path: Floats, years: Years, growth: Floats | None = None) -> Floats:
+    """The path, rows x steps, given the open years' periods. Rows without any stay as they are.
+
+    `growth` is the expected one of each past year and the next, as in `Annual`.
+    """
     if years.periods is None:
         return path
     running = years.periods[:, years.totals.shape[1] :][:, : path.shape[1]]
@@ -34,7 +37,9 @@ def with_months(path: Floats, years: Years) -> Floats:
     updated = path.copy()
     if rows.size:
         past = _past(years, years.periods)[rows]
-        updated[rows] = _updated(path[rows], years.take(rows), past, running[rows])
+        taken = years.take(rows)
+        growth = annual(taken).growth if growth is None else growth[rows]
+        updated[rows] = _updated(path[rows], taken, past, running[rows], growth)
     return updated
 
 
@@ -49,7 +54,7 @@ def _solid(past: Floats) -> Floats:
     return np.where(net > SOLID * gross, past, np.nan)
 
 
-def _updated(path: Floats, years: Years, past: Floats, running: Floats) -> Floats:
+def _updated(path: Floats, years: Years, past: Floats, running: Floats, growth: Floats) -> Floats:
     # The periods may be booked on another basis than the totals, such as cash against accrual.
     basis = row_median(ratio(latest(years.totals, 3), past[:, -3:].sum(axis=2), np.nan))
     basis = np.where((basis > 0.49) & (basis < 2.01), basis, 1)
@@ -66,7 +71,7 @@ def _updated(path: Floats, years: Years, past: Floats, running: Floats) -> Float
     result = _by_amounts(path, past, running)
     rows = np.flatnonzero(steady)
     if rows.size:
-        growth = latest(annual(years.take(rows)).growth, WINDOW + 1)
+        growth = latest(growth[rows], WINDOW + 1)
         result[rows] = _by_shares(path[rows], solid[rows], running[rows], growth)
     # What is still to come does not take a year across zero if none has ever ended there.
     crossed = count(years.totals * unit < 0) > 0

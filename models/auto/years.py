@@ -1,6 +1,6 @@
 """What `auto` knows of each row: its fiscal years, its base, and its months or quarters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from models.interface import Floats, Ints
 
@@ -16,6 +16,10 @@ class Years:
     # rows x (time + open years) x season: the periods of those years and of later, open ones
     periods: Floats | None = None
     elasticity: Floats | None = None  # a column: the user's, or NaN where `auto` finds its own
+    last: Ints | None = None  # series x rounds, where the rows are those: each one's last year
+
+    def without_base(self) -> "Years":
+        return replace(self, base=None, elasticity=None)
 
     def take(self, rows: Ints) -> "Years":
         parts = (self.base, self.periods, self.elasticity)

@@ -107,6 +107,12 @@ class Auto:
     start: int  # the year whose actual it starts from
     growth: float | None  # a year, as a fraction
     elasticity: float | None = field(default=None, metadata=IF_ANY)  # where it follows a base
+    # The weight of the forecast with the base against that without. `elasticity` contains it.
+    base_weight: float | None = field(default=None, metadata=IF_ANY)
+    # Where the base has made past budgets clearly worse: their mean errors, and their number.
+    error_with_base: float | None = field(default=None, metadata=IF_ANY)
+    error_without: float | None = field(default=None, metadata=IF_ANY)
+    budgets: int | None = field(default=None, metadata=IF_ANY)
     elasticity_given: bool  # by the project file
     pull: float | None  # the share of the gap to the usual level that it closes; positive is up
     set_aside: list[int]  # the unusual years

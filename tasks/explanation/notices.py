@@ -31,7 +31,7 @@ def on_history(name: str, explanation: Explanation, is_sum: bool) -> Iterator[No
 
 
 def on_assumptions(name: str, explanation: Explanation) -> Iterator[Notice]:
-    """Years for which the base or the rate has no figure."""
+    """Years for which the base or the rate has no figure, and a base that does not fit."""
     base, rate = explanation.base, explanation.rate
     if base and base.name in explanation.reads:
         years = [year for year in base.ahead if year not in base.origins]
@@ -39,6 +39,15 @@ def on_assumptions(name: str, explanation: Explanation) -> Iterator[Notice]:
             usual = base.growth[years[0]]
             values = {"driver": base.name, "periods": spans(years), "percent": usual}
             yield Notice("usual_growth", name, values)
+    if (auto := explanation.auto) and auto.error_with_base is not None:
+        values = {
+            "driver": auto.base,
+            "n": auto.budgets,
+            "with_base": round(100 * auto.error_with_base, 1),
+            "without": round(100 * (auto.error_without or 0), 1),
+            "weight": round(100 * (auto.base_weight or 0)),
+        }
+        yield Notice("base_misfits", name, values)
     if rate and rate.unfitted:
         yield Notice("before_rate", name, {"driver": rate.name, "periods": spans(rate.unfitted)})
 

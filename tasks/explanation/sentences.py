@@ -13,6 +13,7 @@ from tasks.words.language import Words
 from tasks.words.notices import label_of
 
 MOST_EXPLAINED = 12  # series of which the terminal says what `auto` did
+FULL_WEIGHT = 0.95  # of a base: from here on, the rest is not worth a word
 LEAST_PULL = 0.05  # a smaller share of the gap is not worth a clause
 
 
@@ -104,6 +105,8 @@ def how_auto(words: Words, settings: Settings, explanation: Explanation) -> str:
         how = words("auto.elastic", how=how, elasticity=words.exact(round(auto.elasticity, 2)))
     if auto.rule == "base" and auto.lag:
         how = words("auto.lagged", how=how, n=auto.lag)
+    if auto.base_weight is not None and auto.base_weight < FULL_WEIGHT:
+        how = words("auto.weighed", how=how, share=words.percent(100 * auto.base_weight, 0))
     if abs(pull := auto.pull or 0) >= LEAST_PULL:
         key = "auto.shortfall" if pull > 0 else "auto.excess"
         how = words(key, how=how, share=words.percent(100 * abs(pull), 0))
