@@ -7,6 +7,10 @@ from typer import Exit, Option
 import fiskal
 from fiskal.cli.options import HERE, AsOf, Dir, Format, Rules, Series, Year
 
+AllNotices = Annotated[
+    bool, Option("--all-notices", help="Print every notice, not only the most important.")
+]
+
 
 def run(
     project: Dir = HERE,
@@ -15,6 +19,7 @@ def run(
     dask: Annotated[
         str | None, Option(metavar="ADDRESS", help="Fit on this Dask scheduler.")
     ] = None,
+    all_notices: AllNotices = False,
     form: Format = "table",
 ) -> None:
     """Ingest the inbox, forecast and publish a release.
@@ -30,7 +35,7 @@ def run(
 
     opened = fiskal.Project(project)
     table = opened.run(as_of=as_of, year=year, dask=dask)
-    show_run(table, form, opened.path)
+    show_run(table, form, opened.path, all_notices)
     if table.attrs["refused"]:
         raise Exit(1)
 
@@ -60,6 +65,7 @@ def forecast(
         list[str] | None, Option(metavar="SERIES=PERCENT", help="Move a tax's level.")
     ] = None,
     rules: Rules = None,
+    all_notices: AllNotices = False,
     form: Format = "table",
 ) -> None:
     """Compute and print the forecast; publish nothing.
@@ -86,4 +92,5 @@ def forecast(
         ),
         form,
         opened.path,
+        all_notices,
     )

@@ -33,10 +33,16 @@ def say(text: str = "", form: str = "table") -> None:
     print(printable(text), file=sys.stdout if form == "table" else sys.stderr, flush=True)
 
 
-def say_list(lines: Iterable[str], form: str, heading: str = "", words: Words = ENGLISH) -> None:
+def say_list(
+    lines: Iterable[str],
+    form: str,
+    heading: str = "",
+    words: Words = ENGLISH,
+    most: int | None = MOST_NOTES,
+) -> None:
     lines = list(lines)
-    if more := lines[MOST_NOTES:]:
-        lines[MOST_NOTES:] = [words("terminal.more", n=len(more))]
+    if most is not None and (more := lines[most:]):
+        lines[most:] = [words("terminal.more", n=len(more))]
     if heading and lines:
         say(f"\n{heading}", form)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000

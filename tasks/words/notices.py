@@ -11,6 +11,18 @@ from tasks.words.language import ENGLISH, Words, texts_of
 from tasks.words.messages import recognised, translated
 
 PROVISIONAL = ("quarantine", "reread", "warning", "lagging", "split", "no_actuals")
+# These come next: the number is lacking, is in doubt, or lacks something that a person entered.
+URGENT = (
+    *("missing", "empty", "unknown_measure", "unknown_source", "sum_measures", "scenario_ignored"),
+    *("unused_method", "unused_opinion", "unused_incomplete", "unused_off", "after_release"),
+    *("second_opinion", "official_gap", "auto_abolished", "stale_driver", "unstable", "falling"),
+)
+# These come last: they say how the figures were used, and ask for nothing.
+BACKGROUND = (
+    *("set_aside", "usual_growth", "unused_base", "unused_driver", "passed_over", "retropolated"),
+    *("unused_round", "unused_own", "unused_other", "unused_other_draft", "unused_sum"),
+    *("unused_optional", "unused_replaced", "older_rules"),
+)
 AMOUNTS = ("official", "start", "end", "amount", "lower", "upper", "other")
 MOST_ALIKE = 10  # notices of one code, before they are grouped
 MOST_REPEATS = 2  # of one sentence
@@ -36,10 +48,12 @@ class Notice:
 
 
 def by_urgency(notices: list[Notice]) -> list[Notice]:
-    """Those that make a release provisional, then the others as the language files list them."""
-    listed = [key.removeprefix("notice.") for key in texts_of("en") if key.startswith("notice.")]
-    order = {code: i for i, code in enumerate(dict.fromkeys([*PROVISIONAL, *listed]))}
-    return sorted(notices, key=lambda notice: (not notice.provisional, order[notice.code]))
+    """The most important first. A code that is in none of the lists above stands in the middle."""
+    codes = (key.removeprefix("notice.") for key in texts_of("en") if key.startswith("notice."))
+    middle = [code for code in codes if code not in BACKGROUND]
+    ranked = dict.fromkeys([*PROVISIONAL, *URGENT, *middle, *BACKGROUND])
+    rank = {code: i for i, code in enumerate(ranked)}
+    return sorted(notices, key=lambda notice: rank[notice.code])
 
 
 def lines(notices: Iterable[Notice], settings: Settings) -> list[str]:

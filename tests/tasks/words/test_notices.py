@@ -4,8 +4,8 @@ import pytest
 from pydantic import ValidationError
 
 from tasks.project.settings import Settings
-from tasks.words.language import Words
-from tasks.words.notices import Notice, lines
+from tasks.words.language import ENGLISH, Words
+from tasks.words.notices import BACKGROUND, PROVISIONAL, URGENT, Notice, by_urgency, lines
 
 WARNING = {"check": "jump", "period": "2020", "text": "a 2020 is 1'234.5, revised from 7."}
 
@@ -77,3 +77,10 @@ def test_the_default_name_and_the_efvs_series_follow_the_language():
     assert list(map(settings.label, series)) == labels
     assert Words("de").owner(settings.project.name) == "Steuereinnahmen"
     assert Words("de").owner("Bern") == "Bern"
+
+
+def test_what_makes_a_release_provisional_comes_first_and_what_asks_for_nothing_last():
+    codes = ["passed_over", "gap", "set_aside", "unused_method", "lagging"]
+    ordered = [notice.code for notice in by_urgency([Notice(code) for code in codes])]
+    assert ordered == ["lagging", "unused_method", "gap", "set_aside", "passed_over"]
+    assert [c for c in (*PROVISIONAL, *URGENT, *BACKGROUND) if not ENGLISH.has(f"notice.{c}")] == []
