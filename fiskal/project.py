@@ -278,6 +278,7 @@ class Project:
         *,
         from_year: int | None = None,
         to_year: int | None = None,
+        period: Names = (),
         method: Names = (),
         table: Literal["accuracy", "errors", "tests", "league", "scorecard"] = "accuracy",
         horizon: Literal["nowcast", "budget", "plan1", "plan2", "plan3"] = "budget",
@@ -288,18 +289,22 @@ class Project:
         report: File | None = None,
         rules: int | None = None,
     ) -> pd.DataFrame:
-        """Replay past rounds and judge them. `report` also writes the whole study as a page."""
+        """Replay past rounds and judge them. `report` also writes the whole study as a page.
+
+        `period`, such as `["2000-2015", "2016-2025"]`, judges several spans side by side.
+        """
         from tasks.evaluate.backtest import Window, horizon_of
         from tasks.evaluate.tables import backtest_table
 
         window = Window(from_year, to_year, horizon_of(horizon), actuals, adjust_measures)
+        window = window.divided(names(period))
         inputs, chosen = self._pin(series, as_of, cutoff=cutoff, rules=rules)
         result = backtest_table(table, inputs, chosen, names(method), window, with_progress)
         if report:
             from tasks.present.study import write_study
 
             write_study(inputs, chosen, names(method), window, Path(report), with_progress)
-        return result
+        return result.infer_objects()
 
     @verb
     def retropolate(self, *, hide_before: int | None = None, as_of: Day = None) -> pd.DataFrame:

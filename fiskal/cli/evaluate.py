@@ -19,12 +19,12 @@ from fiskal.cli.options import (
     Sheet,
 )
 
-_ACCURACY = "series method n n_realtime mape rmspe mpe rmse rank n_common"
+_ACCURACY = "series method years n n_realtime mape rmspe mpe rmse rank rank_rmspe n_common"
 SHOWN = {
     "accuracy": f"{_ACCURACY} coverage80 width80 failure",
     "league": f"{_ACCURACY} mape_common failure",
-    "errors": "series method period forecast actual error lower80 upper80 realtime chosen",
-    "tests": "series method test n estimate p_value p_robust verdict",
+    "errors": "series method years period forecast actual error lower80 upper80 realtime chosen",
+    "tests": "series method test years n estimate std_error p_value p_robust verdict",
     "comparison": "method mse_in mse_out theil_u q12 parameters failure",
 }
 
@@ -34,6 +34,10 @@ def backtest(
     project: Dir = HERE,
     from_year: Annotated[int | None, Option("--from", help="The first year judged.")] = None,
     to_year: Annotated[int | None, Option("--to", help="The last year judged.")] = None,
+    period: Annotated[
+        list[str] | None,
+        Option(metavar="FIRST-LAST", help="Judge these years. Repeat it to compare periods."),
+    ] = None,
     method: Methods = None,
     table: Annotated[
         Literal["accuracy", "errors", "tests", "league", "scorecard"], Option(help="What to print.")
@@ -68,14 +72,18 @@ def backtest(
     Example:
       fiskal backtest vst --from 2006 --method rhw --method official
       fiskal backtest --table league --report study.html
+      fiskal backtest --period 2000-2015 --period 2016-2025 --report study.html
     """
     from fiskal.cli.output import emit, say
     from tasks.evaluate.accuracy import pooled_coverage, skipped_zeros
+    from tasks.evaluate.significance import printed_verdicts
+    from tasks.words.language import ENGLISH
 
     result = fiskal.Project(project).backtest(
         series or (),
         from_year=from_year,
         to_year=to_year,
+        period=period or (),
         method=method or (),
         table=table,
         horizon=horizon,
@@ -92,6 +100,8 @@ def backtest(
             *skipped_zeros(result),
             *pooled_coverage(result),
         ]
+    if table == "tests" and form == "table":
+        result["verdict"] = printed_verdicts(ENGLISH, result)
     emit(result, form, SHOWN.get(table, "").split())
     if report:
         say(f"Wrote {report}.", form)

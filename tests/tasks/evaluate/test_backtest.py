@@ -3,7 +3,9 @@ import pytest
 
 import fiskal
 from tasks.evaluate.backtest import Window
+from tasks.evaluate.significance import printed_verdicts
 from tasks.evaluate.tables import backtest_table
+from tasks.words.language import ENGLISH, Words
 from tests import us
 from tests.projects import TODAY
 from tests.synthetic import actuals, figure, inputs_of, walk
@@ -21,6 +23,44 @@ def test_official_combinations_on_us_taxes():
     assert list(table["mape"].round(2)) == [9.55, 10.70, 10.40, 9.11, 22.85, 21.11, 20.91, 23.04]
     assert set(table["n"]) == {43}
     assert list(table["rank"][:4]) == [2, 4, 3, 1]
+
+
+def test_one_large_miss_costs_more_in_the_rank_by_rmspe():
+    revenue = {year: 100 * 1.02 ** (year - 2000) for year in range(2000, 2026)}
+    budgets = [
+        figure("a", year, value * (0.7 if year == 2020 else 1), "budget", f"{year - 1}-10-01")
+        for year, value in revenue.items()
+    ]
+    inputs = inputs_of([*actuals("a", list(revenue.values())), *budgets], "[series.a]")
+    table = table_of("accuracy", inputs, (), ["official", "rw"], first=2014)
+    assert table["rmspe_common"].tolist() == approx([30 / 12**0.5, 100 * (1 - 1.02**-2)])
+    assert (table["rank"].tolist(), table["rank_rmspe"].tolist()) == ([1, 2], [2, 1])
+
+
+@pytest.mark.parametrize("kind", ["accuracy", "errors", "tests"])
+def test_each_period_gives_what_its_own_window_gives(kind):
+    inputs, names, methods = us.inputs(), ["corporate"], ["official", "rw"]
+    window = Window().divided(["1983-2025", "2000..2010"])
+    both = backtest_table(kind, inputs, names, methods, window)
+    for years, rows in both.groupby("years"):
+        first, last = map(int, years.split("-"))
+        alone = table_of(kind, inputs, names, methods, first=first, last=last)
+        assert rows.drop(columns="years").reset_index(drop=True).equals(alone)
+    assert set(both["years"]) == {"1983-2025", "2000-2010"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        ({"period": "2010"}, "like 2006-2015"),
+        ({"period": "2015-2006"}, "like 2006-2015"),
+        ({"period": "2006-2015", "from_year": 2000}, "Leave out --from"),
+        ({"period": ["2006-2015", "2040-2050"]}, "2040-2050: no year"),
+    ],
+)
+def test_a_period_that_cannot_be_judged_is_refused(stored_starter, arguments, advice):
+    with pytest.raises(fiskal.FiskalError, match=advice):
+        stored_starter.backtest("vst", method="rw", as_of=TODAY, **arguments)
 
 
 def test_adjusting_for_measures_gives_the_cbos_published_errors():
@@ -50,6 +90,9 @@ def test_the_verdict_on_the_us_corporate_tax_rests_on_the_robust_p():
     assert list(tests["p_value"]) == approx([0.017, 0.107, 0.0001], abs=5e-4)
     assert (tests["p_robust"][:3] > 0.05).all()
     assert tests.loc["bias", "verdict"] == "No bias is shown, but 43 years can miss a small effect."
+    p = tests.loc["bias", "p_robust"]
+    assert printed_verdicts(ENGLISH, tests)[0].endswith(f"small effect (robust p = {p:.3f}).")
+    assert printed_verdicts(Words("de"), tests)[0].endswith(f"(robustes p = {p:.3f}).")
     naive = table_of("tests", us.inputs(), ["total"], ["rw"], first=1983)
     assert naive["verdict"][0] == "Revenue was underestimated, by 8.9% on average."
 
