@@ -27,8 +27,8 @@ def history_charts(words: Words, history: History, unit: str) -> Iterator[Chart 
     ) -> Chart | None:
         traces = [Trace(words("word.series"), marks.ACTUAL, shown)]
         for basis, years in history.fills.items():
-            own = {year: shown[year] for year in years if year in shown}
-            traces.append(Trace(words(f"basis.{basis}"), marks.MARKED[basis], own))
+            marked = {year: shown[year] for year in years if year in shown}
+            traces.append(Trace(words(f"basis.{basis}"), marks.MARKED[basis], marked))
         return time_chart(words, title, unit, traces, decimals)
 
     if all(value > 0 for value in values.values()) or all(value < 0 for value in values.values()):

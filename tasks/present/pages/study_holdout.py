@@ -29,16 +29,16 @@ def holdouts(words: Words, test: Backtest, most: int) -> Iterator[Block]:
         others = {n: settings.series[n].model_copy(update={"retropolate": None}) for n in rules}
         del others[name]
         alone = settings.model_copy(update={"series": settings.series | others})
-        said = words("study.hidden", year=year)
+        hidden = words("study.hidden", year=year)
         try:
             table = retropolation_table(replace(inputs, settings=alone), year)
         except FiskalError as error:
-            yield Block(title, [said, translated(words, str(error))])
+            yield Block(title, [hidden, translated(words, error.args[0])])
             continue
         charts = []
-        for series, own in table.groupby("series", sort=False):
+        for series, rows in table.groupby("series", sort=False):
             traces = [
-                Trace(words(label), pen, dict(zip(own["period"], own[key], strict=True)))
+                Trace(words(label), pen, dict(zip(rows["period"], rows[key], strict=True)))
                 for key, label, pen in (
                     ("actual", "role.actual", marks.ACTUAL),
                     ("value", "study.regression", marks.RIVALS[0]),
@@ -47,4 +47,4 @@ def holdouts(words: Words, test: Backtest, most: int) -> Iterator[Block]:
             ]
             unit = words.unit(inputs.units[name])
             charts.append(time_chart(words, settings.label(str(series)), unit, traces))
-        yield Block(title, [said, *(translated(words, text) for text in summary(table))], charts)
+        yield Block(title, [hidden, *(translated(words, text) for text in summary(table))], charts)

@@ -154,21 +154,24 @@ def _absent(words: Words, frame: pd.DataFrame) -> str:
 
 def ranges(words: Words, frame: pd.DataFrame) -> Table:
     """From an accuracy table, pooled over its series."""
+    keys = {"method": words("word.method")}
+    if "years" in frame:
+        keys["years"] = words("table.period")
     rows = [
         Row(
             [
-                str(method),
+                *map(str, key),
                 Number(int(judged["n_ranges"].sum())),
                 *(
-                    Number(float(np.average(judged[key], weights=judged["n_ranges"])), 1)
-                    for key in ("coverage80", "width80")
+                    Number(float(np.average(judged[column], weights=judged["n_ranges"])), 1)
+                    for column in ("coverage80", "width80")
                 ),
             ]
         )
-        for method, judged in frame[frame["n_ranges"] > 0].groupby("method", sort=False)
+        for key, judged in frame[frame["n_ranges"] > 0].groupby(list(keys), sort=False)
     ]
     head = [
-        words("word.method"),
+        *keys.values(),
         words("table.ranges"),
         words("table.within"),
         words("table.width"),
@@ -199,10 +202,10 @@ def tests(words: Words, frame: pd.DataFrame) -> Table:
         "test": (words("table.test"), TEXT),
         **_periods(words, frame),
         "n": (words("word.years"), 0),
-        "estimate": (words("table.estimate"), 2),
-        "std_error": (words("table.std_error"), 2),
-        "intercept": (words("table.intercept"), 2),
-        "intercept_std_error": (words("table.std_error"), 2),
+        "estimate": (words("table.estimate"), 3),
+        "std_error": (words("table.std_error"), 3),
+        "intercept": (words("table.intercept"), 3),
+        "intercept_std_error": (words("table.std_error"), 3),
         "p_value": (words("table.p_value"), 3),
         "verdict": (words("table.verdict"), TEXT),
     }

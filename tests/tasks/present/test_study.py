@@ -56,6 +56,20 @@ def test_it_keeps_to_the_series_methods_window_and_horizon(study, filled):
         assert "retropolated" in page.locator("#part-3 .legend").nth(chart).inner_text()
 
 
+def test_two_periods_stand_side_by_side(study, filled):
+    inputs, periods = filled.candidate.inputs, ((2011, 2020), (2016, 2025))
+    page = study(inputs, ["vst"], ["drift"], first=2011, last=2025, periods=periods)
+    expected = ["drift"]
+    for first, last in periods:
+        row = backtest_table("league", inputs, ["vst"], ["drift"], Window(first, last))
+        row = row.set_index("method").loc["drift"]
+        ranks = f"{row['rank']}", f"{row['rank_rmspe']}"
+        expected += ["10", f"{row['mape']:.2f}", ranks[0], f"{row['rmspe']:.2f}", ranks[1]]
+    assert expected in rows_of(page, "#part-3")
+    assert ["drift", "2011-2020", "10"] in [row[:3] for row in rows_of(page, "#part-1")]
+    assert "(robust p = " in page.inner_text("#part-3")
+
+
 def test_it_says_so_when_no_year_can_be_judged(study, filled):
     page = study(filled.candidate.inputs, ["vst"], first=2040)
     assert "No year in the window has an actual" in page.inner_text("#part-1")
