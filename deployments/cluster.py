@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from tasks.engine.replay import Batch, Mapper, Piece
+from tasks.engine.refit import FitJob, JobResult, Mapper
 from tasks.errors import FiskalError, UsageError
 from tasks.numbers import count
 from tasks.operate.logs import say
@@ -64,13 +64,13 @@ def _check_workers(client: Any, address: str) -> None:
     say(f"Using {count(len(found), 'Dask worker')} at {address}.")
 
 
-def _map(client: Any, address: str, batches: Sequence[Batch]) -> Iterator[Piece]:
+def _map(client: Any, address: str, jobs: Sequence[FitJob]) -> Iterator[JobResult]:
     from distributed import KilledWorker
 
     # Plain functions and not Prefect tasks: a worker cannot reach a server on our loopback.
     code = code_here()
     try:
-        futures = [client.submit(forecast_with, code, b.portable(), pure=False) for b in batches]
+        futures = [client.submit(forecast_with, code, job, pure=False) for job in jobs]
         for future in tracked(futures, len(futures), "Forecasting"):
             yield _result(client, address, future)
     except KilledWorker:
@@ -83,11 +83,11 @@ def _map(client: Any, address: str, batches: Sequence[Batch]) -> Iterator[Piece]
         ) from None
 
 
-def _result(client: Any, address: str, future: Any) -> Piece:
+def _result(client: Any, address: str, future: Any) -> JobResult:
     """The scheduler gives a lost worker's batches to another, and would wait for one for ever."""
     while True:
         try:
-            result: Piece = future.result(timeout=5)
+            result: JobResult = future.result(timeout=5)
             return result
         except TimeoutError:
             _await_worker(client, address)

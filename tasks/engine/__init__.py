@@ -1,1 +1,1 @@
-"""One engine for the forecast, the backtest and single fits. `replay.py` calls its stages."""
+"""One engine for the forecast, the backtest and single fits. Start reading at `replay.py`."""

@@ -1,15 +1,18 @@
-"""Stage 3, adjust: takes out the measures, the rate and breaks, in this order."""
+"""The stage `adjust`: the history as the models see it, and the way back to money."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from models.fitting.outliers import row_median
-from models.interface import Floats, Ints
+from models.interface import Flags, Floats, Ints
+from tasks.engine.forecasts import Forecasts
+from tasks.engine.samples import Samples
 from tasks.engine.select.actuals import Receipts, last_known, yearly
-from tasks.engine.select.known import Known
+from tasks.engine.select.information import InformationSet
 
 LINK_YEARS = 10  # whose median growth an estimated factor gives to the year of the break
 
@@ -65,17 +68,17 @@ class Link(Division):
     factor: Floats  # series x rounds; NaN in the rounds that do not know the year
 
 
-def measures(known: Known, history: Receipts) -> Iterator[Adjustment]:
+def measures(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
     if known.effect is not None:
         yield Subtraction(known.effect, yearly(known.effect, history.season))
 
 
-def rate(known: Known, history: Receipts) -> Iterator[Adjustment]:
-    if known.rate is not None:
-        yield Division(np.where(known.rate == 0, np.nan, known.rate)[None])
+def rate(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
+    if known.rate:
+        yield Division(np.where(known.rate.billed == 0, np.nan, known.rate.billed)[None])
 
 
-def links(known: Known, history: Receipts) -> Iterator[Adjustment]:
+def links(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
     years = np.arange(known.rounds.span)
     for year in known.table.link_years:
         at, given = year - known.rounds.start, known.table.link[year]
@@ -91,23 +94,24 @@ def links(known: Known, history: Receipts) -> Iterator[Adjustment]:
         yield link
 
 
-def _estimated(annual: Floats, at: int, known: np.ndarray) -> Floats:
+def _estimated(annual: Floats, at: int, knows: Flags) -> Floats:
+    """The factor that gives the year of the break the median growth of the years before."""
     with np.errstate(all="ignore"):
         ratios = annual[..., 1 : at + 1] / annual[..., :at]
         ratios = np.where(np.isfinite(ratios) & (ratios > 0), ratios, np.nan).reshape(-1, at)
         earlier = np.pad(ratios[:, :-1], ((0, 0), (1, 0)), constant_values=np.nan)[:, -LINK_YEARS:]
         factor = ratios[:, -1] / row_median(earlier).ravel()
-    return np.where(known, factor.reshape(known.shape), np.nan)
+    return np.where(knows, factor.reshape(knows.shape), np.nan)
 
 
-def start(known: Known, history: Receipts) -> Iterator[Adjustment]:
+def start(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
     if known.table.start is not None:
         early = np.arange(known.rounds.span) < known.table.start - known.rounds.start
         yield Division(np.where(early, np.nan, 1)[None, None])
 
 
 # Each is given the history as those before it have left it.
-ADJUSTMENTS: Sequence[Callable[[Known, Receipts], Iterator[Adjustment]]] = (
+ADJUSTMENTS: Sequence[Callable[[InformationSet, Receipts], Iterator[Adjustment]]] = (
     measures,
     rate,
     links,
@@ -117,8 +121,10 @@ ADJUSTMENTS: Sequence[Callable[[Known, Receipts], Iterator[Adjustment]]] = (
 
 @dataclass(frozen=True)
 class Adjusted:
-    known: Known
-    net: Receipts  # what the models see
+    """A batch's net history, and the steps that led to it."""
+
+    known: InformationSet
+    history: Receipts
     steps: Sequence[Adjustment]
 
     def take_out(self, amounts: Floats, years: Ints) -> Floats:
@@ -131,15 +137,51 @@ class Adjusted:
             amounts = step.put_back(amounts, years)
         return amounts
 
+    @cached_property
+    def samples(self) -> Samples:
+        known = self.known
+        return Samples(
+            self.history,
+            known.rounds,
+            known.table,
+            known.season,
+            known.origin,
+            known.drivers,
+            known.base,
+        )
+
     @property
     def links(self) -> list[Link]:
         return [step for step in self.steps if isinstance(step, Link)]
 
+    def relinked(self, forecasts: Forecasts) -> Forecasts:
+        """Ready to be judged in the definition of their actuals, if a break lies between."""
+        if not self.links:
+            return forecasts
+        rounds, factor = self.known.rounds, np.ones(self.known.shape)
+        for link in self.links:
+            knows = np.isfinite(link.factor)
+            first = np.take_along_axis(link.factor, knows.argmax(axis=1)[:, None], axis=1)
+            across = ~knows[..., None] & (rounds.columns >= link.year - rounds.start)
+            factor *= np.where(across, np.nan_to_num(first, nan=1)[..., None], 1)
+        return replace(forecasts, relinked=(forecasts.value - self.known.measures) * (factor - 1))
 
-def adjust(known: Known) -> Adjusted:
-    net, steps = known.history, []
+
+def adjust(batches: Sequence[InformationSet]) -> list[Adjusted]:
+    """Takes out the measures, the rate and breaks, in this order:
+
+        net = (actual − measures) / rate · link          money = net / link · rate + measures
+
+    `link` is a break's factor in the years before it, and else 1. The history is series x rounds
+    x years, and x months or quarters if it has them. `Adjusted.put_back` is the second formula.
+    """
+    return [adjust_batch(known) for known in batches]
+
+
+def adjust_batch(known: InformationSet) -> Adjusted:
+    history, steps = known.history, []
     for adjustments in ADJUSTMENTS:
-        for step in adjustments(known, net):
-            net = step.apply(net)
+        for step in adjustments(known, history):
+            history = step.apply(history)
             steps.append(step)
-    return Adjusted(known, net, steps)
+    return Adjusted(known, history, steps)

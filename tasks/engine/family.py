@@ -8,23 +8,23 @@ from tasks.project.settings import Settings
 
 
 def with_parts(settings: Settings, names: Iterable[str]) -> set[str]:
-    found, waiting = set(), list(names)
+    reached, waiting = set(), list(names)
     while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
+        if (name := waiting.pop()) not in reached:
+            reached.add(name)
             waiting += settings.series[name].parts
-    return found
+    return reached
 
 
 def with_family(settings: Settings, names: Iterable[str]) -> list[str]:
     """These series, their parts, and the sums over them, whose totals may fill their years."""
-    found = with_parts(settings, names)
+    reached = with_parts(settings, names)
     sums = {name: table.parts for name, table in settings.series.items() if table.sum}
     while above := [
-        n for n, parts in sums.items() if n not in found and not found.isdisjoint(parts)
+        n for n, parts in sums.items() if n not in reached and not reached.isdisjoint(parts)
     ]:
-        found |= with_parts(settings, above)
-    return [name for name in settings.series if name in found]
+        reached |= with_parts(settings, above)
+    return [name for name in settings.series if name in reached]
 
 
 def series_behind(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from models.interface import Ints
 from tasks.engine.rounds import day_number
-from tasks.engine.versions import Shelf
+from tasks.engine.versions import VintageIndex
 from tasks.errors import DataError
 from tasks.figures import ranked
 from tasks.kinds import ACTUAL, FORECAST, GROWTH, NAMED_KINDS
@@ -49,9 +49,9 @@ class Inputs:
     ) -> "Inputs":
         versions = versions[versions["series"].isin(series_read(settings))]
         figures = ranked(versions, settings)
-        own = figures[figures["series"].isin(list(settings.series))]
-        own = own[~own["kind"].isin(NAMED_KINDS)]
-        first = (own["ordinal"] // own["season"]).to_numpy().min(initial=year - 1)
+        taxes = figures[figures["series"].isin(list(settings.series))]
+        taxes = taxes[~taxes["kind"].isin(NAMED_KINDS)]
+        first = (taxes["ordinal"] // taxes["season"]).to_numpy().min(initial=year - 1)
         return cls(
             settings,
             as_of,
@@ -60,34 +60,39 @@ class Inputs:
             tuple(sorted(versions["vintage"].unique())),
             max(int(first) - 1, year - LONGEST_HISTORY),
             frozenset(adopted),
-            _that_matter(released, own, settings),
-            _has_accounts(own, year, settings),
+            _that_matter(released, taxes, settings),
+            _has_accounts(taxes, year, settings),
         )
 
     @cached_property
-    def shelf(self) -> Shelf:
-        return Shelf(self.figures)
+    def vintage_index(self) -> VintageIndex:
+        return VintageIndex(self.figures)
+
+    @property
+    def shelf(self) -> VintageIndex:
+        """The former name, until its last callers are mended."""
+        return self.vintage_index
 
     @cached_property
     def released_budgets(self) -> dict[tuple[str, int], list[tuple[str, int, float]]]:
         """By series and year: each release's name, its as-of day as a number, and its value."""
-        found: dict[tuple[str, int], list[tuple[str, int, float]]] = {}
-        for own in self.released.to_dict("records"):
-            entry = own["release"], day_number(own["as_of"].date()), own["value"]
-            found.setdefault((own["series"], own["year"]), []).append(entry)
-        return found
+        budgets: dict[tuple[str, int], list[tuple[str, int, float]]] = {}
+        for row in self.released.to_dict("records"):
+            entry = row["release"], day_number(row["as_of"].date()), row["value"]
+            budgets.setdefault((row["series"], row["year"]), []).append(entry)
+        return budgets
 
     @cached_property
     def _frequencies(self) -> tuple[list[int], list[int]]:
         """The coarsest and the finest that each series has actuals in."""
-        found = self.shelf.of(list(self.settings.series))
-        found = found.where(found.is_kind(ACTUAL))
+        actuals = self.vintage_index.of(list(self.settings.series))
+        actuals = actuals.where(actuals.is_kind(ACTUAL))
         coarsest, finest = (
             np.full(len(self.settings.series), 99),
             np.ones(len(self.settings.series), int),
         )
-        np.minimum.at(coarsest, found.series, found.season)
-        np.maximum.at(finest, found.series, found.season)
+        np.minimum.at(coarsest, actuals.series, actuals.season)
+        np.maximum.at(finest, actuals.series, actuals.season)
         return np.minimum(coarsest, finest).tolist(), finest.tolist()
 
     @cached_property
@@ -111,21 +116,21 @@ class Inputs:
     @cached_property
     def units(self) -> dict[str, str]:
         """Each series' unit. One series, or one sum, in two units is refused."""
-        own = self.figures[~self.figures["kind"].isin([FORECAST, GROWTH])]
-        pairs = own[["series", "unit"]].drop_duplicates()
-        found: dict[str, set[str]] = {name: set() for name in self.settings.series}
+        amounts = self.figures[~self.figures["kind"].isin([FORECAST, GROWTH])]
+        pairs = amounts[["series", "unit"]].drop_duplicates()
+        seen: dict[str, set[str]] = {name: set() for name in self.settings.series}
         for name, unit in zip(pairs["series"].tolist(), pairs["unit"].tolist(), strict=True):
-            found.get(name, set()).add(unit)
+            seen.get(name, set()).add(unit)
         for name in sums_in_order(self.settings):
-            found[name].update(*(found[part] for part in self.settings.series[name].parts))
-        for name in found:
-            if len(found[name]) > 1:
+            seen[name].update(*(seen[part] for part in self.settings.series[name].parts))
+        for name in seen:
+            if len(seen[name]) > 1:
                 raise DataError(
-                    f"{name} mixes figures in {' and '.join(sorted(found[name]))}. Find them with "
+                    f"{name} mixes figures in {' and '.join(sorted(seen[name]))}. Find them with "
                     "`fiskal show`, and withdraw or correct the vintage that is wrong."
                 )
         return {
-            name: min(units, default=self.settings.project.unit) for name, units in found.items()
+            name: min(units, default=self.settings.project.unit) for name, units in seen.items()
         }
 
     def only(self, names: Collection[str]) -> "Inputs":
@@ -144,12 +149,12 @@ class Inputs:
 
 
 def _that_matter(
-    released: pd.DataFrame | None, own: pd.DataFrame, settings: Settings
+    released: pd.DataFrame | None, taxes: pd.DataFrame, settings: Settings
 ) -> pd.DataFrame:
     """With days as dates and amounts in the project's unit, as read from a manifest too."""
     if released is None or released.empty:
         return pd.DataFrame(columns=RELEASED)
-    budgets = own[own["kind"] == "budget"]
+    budgets = taxes[taxes["kind"] == "budget"]
     printed = pd.MultiIndex.from_arrays([budgets["series"], _fiscal_years(budgets, settings)])
     is_printed = pd.MultiIndex.from_frame(released[["series", "year"]]).isin(printed)
     kept = released[(is_printed | released["adopted"].notna()) & released["value"].notna()]
@@ -167,8 +172,8 @@ def _fiscal_years(figures: pd.DataFrame, settings: Settings) -> Ints:
     return fiscal_year(season, ordinal, settings.project.fiscal_year_start)
 
 
-def _has_accounts(own: pd.DataFrame, year: int, settings: Settings) -> bool:
-    actuals = own[own["kind"] == ACTUAL]
+def _has_accounts(taxes: pd.DataFrame, year: int, settings: Settings) -> bool:
+    actuals = taxes[taxes["kind"] == ACTUAL]
     in_year = actuals[_fiscal_years(actuals, settings) == year]
     counts = in_year.groupby(["series", "season"], as_index=False)["ordinal"].nunique()
     complete = counts.loc[counts["ordinal"] == counts["season"], "series"].nunique()

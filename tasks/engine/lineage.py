@@ -1,4 +1,4 @@
-"""Which stored figures a forecast rests on: those that `select` reads. Nothing is fitted."""
+"""Which stored figures a forecast rests on: those that `select` and `update` read."""
 
 import hashlib
 import json
@@ -11,13 +11,12 @@ import pandas as pd
 
 from models.interface import Floats, Ints
 from tasks.engine.batches import in_batches
-from tasks.engine.fill.extend import indicators_needed
+from tasks.engine.context import Context
 from tasks.engine.inputs import Inputs
-from tasks.engine.rounds import Calendar
-from tasks.engine.rules import rules_of
-from tasks.engine.select import select
-from tasks.engine.select.known import Known
-from tasks.engine.select.opinions import select_opinions
+from tasks.engine.retropolate import indicators_needed
+from tasks.engine.rules import context_of
+from tasks.engine.select import select_batch
+from tasks.engine.select.information import InformationSet
 from tasks.engine.versions import NONE
 from warehouse.vintages import KEY
 
@@ -33,27 +32,27 @@ class Used:
     @cached_property
     def digest(self) -> str:
         """Of what the rounds knew, and not of the vintages that told them."""
-        found, inputs = hashlib.sha256(), self.inputs
-        calendar, read = rules_of(inputs).select.calendar(inputs), _Read(inputs)
+        digest, inputs = hashlib.sha256(), self.inputs
+        context, read = context_of(inputs), _Read(inputs)
         # An adoption is no reason to publish again, unless it keeps a figure out of a method.
         not_in_force = replace(inputs, released=inputs.released.assign(adopted=None))
         never = replace(inputs, adopted=frozenset(), released=inputs.released[:0])
-        for names in in_batches(inputs, calendar, inputs.settings.series):
+        for names in in_batches(context, inputs.settings.series):
             takes = inputs.settings.series[names[0]].takes_official
-            known = _known(not_in_force if takes else never, calendar, names)
-            read.note(known.sources.read)
-            for array in _selected(known):
-                found.update(_rounded(array).tobytes())
-        for array, rows in _beside_the_batches(inputs, calendar):
+            known = _known(replace(context, inputs=not_in_force if takes else never), names)
+            read.note(known.read)
+            for array in _arrays(known):
+                digest.update(_rounded(array).tobytes())
+        for array, rows in _beside_the_batches(context):
             read.note(rows)
-            found.update(_rounded(array).tobytes())
+            digest.update(_rounded(array).tobytes())
 
         figures = read.figures[[*KEY, "unit", "lasting", "value"]]
         figures = figures.assign(value=_rounded(figures["value"].to_numpy())).drop_duplicates()
-        found.update(np.sort(pd.util.hash_pandas_object(figures, index=False)).tobytes())
-        barred = [(own["series"], own["period"]) for own in self.barred]
-        found.update(json.dumps([sorted(calendar.own.items()), barred]).encode())
-        return found.hexdigest()
+        digest.update(np.sort(pd.util.hash_pandas_object(figures, index=False)).tobytes())
+        barred = [(figure["series"], figure["period"]) for figure in self.barred]
+        digest.update(json.dumps([sorted(context.calendar.current.items()), barred]).encode())
+        return digest.hexdigest()
 
 
 class _Read:
@@ -72,47 +71,43 @@ class _Read:
 
 
 def used_figures(inputs: Inputs) -> Used:
-    calendar, read, barred = rules_of(inputs).select.calendar(inputs), _Read(inputs), []
-    for _, rows in _beside_the_batches(inputs, calendar):
+    context, read, barred = context_of(inputs), _Read(inputs), []
+    for _, rows in _beside_the_batches(context):
         read.note(rows)
-    for known in each_known(inputs, calendar):
-        read.note(known.sources.read)
+    for known in information_sets(context):
+        read.note(known.read)
         barred += _barred(known)
     return Used(inputs, read.figures, barred)
 
 
-def each_known(inputs: Inputs, calendar: Calendar) -> Iterator[Known]:
-    for names in in_batches(inputs, calendar, inputs.settings.series):
-        yield _known(inputs, calendar, names)
+def information_sets(context: Context) -> Iterator[InformationSet]:
+    """Batch by batch, brought up to date, but without any computed year."""
+    for names in in_batches(context, context.settings.series):
+        yield _known(context, names)
 
 
-def _known(inputs: Inputs, calendar: Calendar, names: Sequence[str]) -> Known:
-    is_sum = inputs.settings.series[names[0]].sum
-    rounds = calendar.frame_of(names[0]) if is_sum else calendar.rounds_of(names[0])
-    return select(inputs, rounds, names, rules_of(inputs).select)
+def _known(context: Context, names: Sequence[str]) -> InformationSet:
+    return context.rules.update(context, select_batch(context, names, lineage=True))
 
 
-def _selected(known: Known) -> list[Floats]:
+def _arrays(known: InformationSet) -> list[Floats]:
     facts, history, news = known.facts, known.history, known.news
-    arrays = [history.annual, history.periods, facts.newest, known.effect, known.rate]
+    arrays = [history.annual, history.periods, facts.newest, known.effect]
+    arrays.append(known.rate.billed if known.rate else None)
     arrays += [facts.official, facts.official_shown, facts.last_budget, facts.draft, facts.in_force]
-    arrays += [own.growth for own in (known.drivers, known.base) if own]
+    arrays += [drivers.growth for drivers in (known.drivers, known.base) if drivers]
     if news:
         arrays += [news.value, news.guessed, news.last_guess, news.running_guess, news.profile]
         arrays.append(news.ended.astype(float))
     return [array for array in arrays if array is not None]
 
 
-def _beside_the_batches(inputs: Inputs, calendar: Calendar) -> Iterator[tuple[Floats, list[Ints]]]:
-    """Indicators and opinions: their values, and the rows behind them."""
-    for name in inputs.settings.series:
-        if indicators := indicators_needed(inputs, calendar, name):
+def _beside_the_batches(context: Context) -> Iterator[tuple[Floats, list[Ints]]]:
+    """Indicators and what `amend` reads: their values, and the rows behind them."""
+    for name in context.settings.series:
+        if indicators := indicators_needed(context, name):
             yield indicators.values, [indicators.read[0]]
-    opinions = select_opinions(inputs, calendar.frame, rules_of(inputs).select.contains)
-    stated = (*opinions.judgements, *opinions.decisions)
-    yield np.array([(own.round, own.column, own.value) for own in stated]), opinions.read
-    for since in opinions.since.values():
-        yield np.stack([since.contained, since.gained, since.factor]), []
+    yield from context.rules.read_by_amend(context)
 
 
 def _rounded(values: Floats) -> Floats:
@@ -120,13 +115,16 @@ def _rounded(values: Floats) -> Floats:
     return np.where(np.isnan(mantissa), np.inf, np.ldexp(mantissa.round(DIGITS), exponent) + 0.0)
 
 
-def _barred(known: Known) -> list[dict[str, str]]:
-    office, official = known.sources.office, known.sources.official
-    if office is None or official is None or not known.table.takes_official:
+def _barred(known: InformationSet) -> list[dict[str, str]]:
+    if (official := known.official) is None or not known.table.takes_official:
         return []
-    found = office.versions
-    kept_out = [i for i in np.unique(official.shown).tolist() if i != NONE and official.barred[i]]
+    versions = official.figures.versions
     return [
-        {"series": known.names[found.series[i]], "period": str(found.ordinal[i]), **found.origin(i)}
-        for i in kept_out
+        {
+            "series": known.names[versions.series[i]],
+            "period": str(versions.ordinal[i]),
+            **versions.origin(i),
+        }
+        for i in np.unique(official.shown).tolist()
+        if i != NONE and official.barred[i]
     ]

@@ -54,9 +54,9 @@ def select(asked: Sequence[str], known: Collection[str]) -> list[str]:
     """The series that names or patterns on the command line stand for."""
     chosen: list[str] = []
     for name in asked:
-        if not (found := [name] if name in known else matching(name, sorted(known))):
+        if not (matches := [name] if name in known else matching(name, sorted(known))):
             raise UsageError(f"There is no series {name}. {did_you_mean(name, known)}")
-        chosen += found
+        chosen += matches
     return list(dict.fromkeys(chosen))
 
 

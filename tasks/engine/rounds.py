@@ -1,7 +1,8 @@
 """The rounds of a replay: the past ones, each in its own year, and then the current one.
 
 Arrays have the series on their first axis and the rounds on their second. A third axis holds
-either years, counted from `start`, or columns: the years around each round's own.
+either years, counted from `start`, or columns: the years around each round's own. In the round of
+2026 the columns are 2026 (the nowcast), 2027 (the budget) and 2028 to 2030 (the plan).
 """
 
 from collections.abc import Mapping
@@ -25,6 +26,11 @@ def day_number(day: date) -> int:
     return (day - EPOCH).days
 
 
+def month_of(days: Ints) -> Ints:
+    """Day numbers as the ordinals of their months."""
+    return np.asarray(days.astype("datetime64[D]").astype("datetime64[M]").astype(int) + 1970 * 12)
+
+
 def roles(count: int) -> list[str]:
     return [*HORIZONS[: BUDGET + 1], *["plan"] * count][:count]
 
@@ -38,8 +44,8 @@ class Rounds:
     known: int  # how many years from `start` can have actuals
     width: int  # columns from a round's own year on
     back: int = 0  # columns before it
-    # The year of the current round, if it follows the series' figures and sees them all.
-    # Otherwise it is the next in the calendar, and sees the years before its own.
+    # The year of today's round, which sees all figures and follows the calendar's rounds as one
+    # more. None if the last round is itself one of the calendar, as for a budget year that is over.
     live: int | None = None
 
     def __len__(self) -> int:
@@ -76,17 +82,17 @@ class Rounds:
 
     def by_column(self, values: Floats) -> Floats:
         """From … x rounds x years to columns. Years beyond the array are missing."""
-        found = values[
+        picked = values[
             ..., np.arange(len(self))[:, None], self.columns.clip(max=values.shape[-1] - 1)
         ]
-        return np.where(self.columns < values.shape[-1], found, np.nan)
+        return np.where(self.columns < values.shape[-1], picked, np.nan)
 
     def by_year(self, values: Floats) -> Floats:
         """From … x rounds x columns to the years that can have actuals."""
         column = np.arange(self.known) - self.index[:, None] + self.back
         inside = (column >= 0) & (column < values.shape[-1])
-        found = values[..., np.arange(len(self))[:, None], np.where(inside, column, 0)]
-        return np.where(inside, found, np.nan)
+        picked = values[..., np.arange(len(self))[:, None], np.where(inside, column, 0)]
+        return np.where(inside, picked, np.nan)
 
     def by_target_year(self, values: Floats, horizon: int) -> Floats:
         """From … x rounds, each forecasting `horizon` years ahead, to … x 1 x years forecast."""
@@ -110,14 +116,14 @@ class Calendar:
     """`frame` has the columns in which all series' results meet, so that sums add by year."""
 
     frame: Rounds
-    # By series, where rounds follow the figures: its first year without an actual, and its round.
-    own: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    # By series, if today's round is live: its first year without an actual, and its round's year.
+    current: Mapping[str, tuple[int, int]] = field(default_factory=dict)
 
-    def rounds_of(self, name: str) -> Rounds:
+    def rounds_of_tax(self, name: str) -> Rounds:
         """Columns around the series' own round, which cover the frame and all its open years."""
-        if name not in self.own:
+        if name not in self.current:
             return self.frame
-        frame, (first_open, year) = self.frame, self.own[name]
+        frame, (first_open, year) = self.frame, self.current[name]
         first = int(frame.years[-1])
         return replace(
             frame,
@@ -127,6 +133,8 @@ class Calendar:
             live=year,
         )
 
-    def frame_of(self, name: str) -> Rounds:
-        """For a sum, whose parts come in the frame's columns."""
-        return replace(self.frame, live=self.own[name][1]) if name in self.own else self.frame
+    def rounds_of_sum(self, name: str) -> Rounds:
+        """A sum's parts come in the frame's columns."""
+        if name not in self.current:
+            return self.frame
+        return replace(self.frame, live=self.current[name][1])

@@ -1,65 +1,104 @@
-"""The numbered rules: the choices that are ours. Released rules are never changed."""
+"""The numbered rules: the choices that are ours, as the functions that the stages are given.
 
+No stage asks for the number. Today's rules are listed here, and tasks/legacy/rules.py says in what
+the older ones differ. Released rules are never changed.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from tasks.engine.combine import CombineRules, auto, news, official_years, weights
+from models.auto import anchor
+from models.auto.years import Years
+from models.interface import Fit, Flags, Floats, Ints
+from models.method import Member
+from tasks.engine import intervals
+from tasks.engine.combine import Combined, auto, with_actuals
+from tasks.engine.combine.members import Combination, Members, last_years_with_actuals
+from tasks.engine.combine.official import PlanYears, all_at_the_models_rate, with_receipts
+from tasks.engine.context import Context, Plan
+from tasks.engine.forecasts import Forecasts
 from tasks.engine.inputs import Inputs
-from tasks.engine.select import SelectRules, actuals, calendar, drivers, measures, official
-from tasks.engine.spread import Spread, joint, past_errors
+from tasks.engine.result import Amended, BatchResult
+from tasks.engine.rounds import Calendar, Rounds
+from tasks.engine.select import actuals, calendar, drivers
+from tasks.engine.select.information import InformationSet
+from tasks.engine.select.official import OfficialFigures, OfficialPicks
+from tasks.engine.select.rates import PickedRate
+from tasks.legacy import gains, opinions, scenario
+from tasks.legacy.rules import by_budget_year, older_rules
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Rules:
-    select: SelectRules
-    combine: CombineRules
-    spread: Spread
+    # select
+    calendar: Callable[[Inputs], Calendar]
+    frequencies: Callable[[Inputs, str], tuple[int, ...]]  # of the actuals that are read
+    level_before: drivers.Before  # from which a driver's forecast level grows
+    rate: Callable[[Inputs, Rounds, Sequence[str]], PickedRate]
+    official: Callable[[OfficialFigures], OfficialPicks]
+
+    # retropolate
+    forecast_for_split: Callable[[Context, InformationSet], Forecasts]
+
+    # update
+    update: Callable[[Context, InformationSet], InformationSet]
+
+    # refit
+    auto_members: Callable[[int], tuple[Member, ...]]  # by the periods in a year
+    auto_model: Callable[[Years], Fit]
+    guide_members: Callable[[int], tuple[Member, ...]]
+
+    # combine
+    auto: Callable[[Members], Combination]
+    window: Callable[[InformationSet, int], Flags]  # the years whose errors give the weights
+    # The path that fills an official member's gaps, given the list's own path without it.
+    guide: Callable[[Members, Callable[[], Floats]], Floats]
+    plan_years: PlanYears
+    running_year: Callable[[Members, Combination], Combination]  # for the series' own methods
+    closed_years: Callable[[InformationSet, Forecasts], Forecasts]
+
+    # Whole stages
+    assume: Callable[[Context, Sequence[Combined]], list[Combined]]
+    amend: Callable[[Context, Sequence[Combined]], Amended]
+    intervals: Callable[[Context, Sequence[BatchResult]], list[BatchResult]]
+    # For the lineage: the values that `amend` selects for itself, and the rows behind them.
+    read_by_amend: Callable[[Context], Iterable[tuple[Floats, list[Ints]]]]
+
+    @property
+    def select(self) -> "Rules":
+        """The former way to `calendar`, until its last caller is mended."""
+        return self
 
 
-RULES = {
-    1: Rules(
-        SelectRules(
-            calendar=calendar.by_the_calendar,
-            frequencies=actuals.own_frequency,
-            level_before=drivers.level_in_the_round,
-            official=official.by_year_published,
-            contains=measures.only_as_published,
-            reads_guesses=False,
-        ),
-        CombineRules(
-            auto_members=auto.three_models,
-            auto=auto.mean_of_three,
-            window=weights.last_years,
-            guide=auto.plain_growth,
-            guide_members=auto.growth_models,
-            plan_years=official_years.official_at_the_others_rate,
-            running_year=news.as_it_is,
-            shows_actuals=False,
-        ),
-        spread=past_errors.by_past_errors,
-    ),
-    2: Rules(
-        SelectRules(
-            calendar=calendar.by_the_figures,
-            frequencies=actuals.years_and_periods,
-            level_before=drivers.level_on_its_date,
-            official=official.by_budget_year,
-            contains=measures.also_through_the_actuals,
-            reads_guesses=True,
-        ),
-        CombineRules(
-            auto_members=auto.the_anchor,
-            auto=auto.anchored,
-            window=weights.last_years_with_actuals,
-            guide=auto.own_models,
-            guide_members=auto.any_anchor,
-            plan_years=official_years.all_at_the_models_rate,
-            running_year=news.with_receipts,
-            shows_actuals=True,
-        ),
-        spread=joint.by_distribution,
-    ),
-}
+NEWEST = Rules(
+    calendar=calendar.by_the_figures,
+    frequencies=actuals.years_and_periods,
+    level_before=drivers.level_on_its_date,
+    rate=gains.select_rate,
+    official=by_budget_year,
+    forecast_for_split=gains.by_the_series_methods,
+    update=gains.update_with_news,
+    auto_members=auto.the_anchor,
+    auto_model=anchor.forecast,
+    guide_members=auto.both_anchors,
+    auto=auto.anchored,
+    window=last_years_with_actuals,
+    guide=auto.listed_models,
+    plan_years=all_at_the_models_rate,
+    running_year=with_receipts,
+    closed_years=with_actuals,
+    assume=scenario.assume,
+    amend=opinions.amend,
+    intervals=intervals.with_intervals,
+    read_by_amend=opinions.read_by_amend,
+)
+RULES = {**older_rules(NEWEST), 3: NEWEST}
 
 
 def rules_of(inputs: Inputs) -> Rules:
     return RULES[inputs.settings.project.rules]
+
+
+def context_of(inputs: Inputs, plan: Plan | None = None) -> Context:
+    rules = rules_of(inputs)
+    return Context(inputs, rules, rules.calendar(inputs), plan or Plan())

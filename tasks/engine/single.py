@@ -9,15 +9,14 @@ from models.auto.months import shares
 from models.fitting.one_by_one import FitError
 from models.interface import Details, Floats, Options, Sample
 from models.method import AUTO, OFFICIAL, PROJECT, SUM, Member, MethodError, parse
-from tasks.engine.combine import Combined
-from tasks.engine.combine.blend import OFFICE, Blend
-from tasks.engine.replay import from_known
+from tasks.engine.combine import Combined, forecast_alone
+from tasks.engine.combine.members import OFFICE, Combination
+from tasks.engine.forecasts import Facts
 from tasks.engine.rounds import BUDGET, HORIZONS, NEVER, Rounds, day_number
 from tasks.engine.rules import RULES
-from tasks.engine.select import blank_facts
 from tasks.engine.select.actuals import Receipts, public_by, yearly
 from tasks.engine.select.drivers import EARLIER, Drivers
-from tasks.engine.select.known import Known
+from tasks.engine.select.information import InformationSet
 from tasks.project.general import Project
 from tasks.project.series import Series
 
@@ -56,17 +55,17 @@ def fit_method(text: str, sample: Sample, setup: Setup) -> Result:
     guarded = (
         None if has_auto and sample.steps <= (len(HORIZONS) - 1) * sample.season else sample.steps
     )
-    combined = from_known(known, [PROJECT], RULES[setup.rules].combine, guarded=guarded)
-    blend = combined.own[text]
-    if blend.failure[0, -1]:
+    combined = forecast_alone(known, [PROJECT], RULES[setup.rules], "full", guarded)
+    combination = combined.listed[text]
+    if combination.failure[0, -1]:
         alone = has_auto and len(method.members) == 1
-        raise FitError(_why_not(combined) if alone else "; ".join(_failures(combined, blend)))
-    return _result(combined, blend, sample)
+        raise FitError(_why_not(combined) if alone else "; ".join(_failures(combined, combination)))
+    return _result(combined, combination, sample)
 
 
 def _known(
     sample: Sample, table: Series, window: int | None, base: Mapping[int, float] | None
-) -> Known:
+) -> InformationSet:
     """The past rounds are those of a project with the default cut-off and lag."""
     season, time, end = sample.season, sample.y.shape[1], int(sample.last[0]) + 1
     start, now = (end - time) // season - 1, end // season
@@ -102,20 +101,29 @@ def _known(
     drivers = Drivers(sample.driver_names, growth, np.zeros(growth.shape, dtype=bool), never)
     followed = None
     if base is not None:
-        own = np.arange(start - EARLIER, start + rounds.span)
-        growth = np.where(
-            own < np.append(past, own[-1] + 1)[:, None], [base.get(y, np.nan) for y in own], np.nan
-        )[None]
-        followed = Drivers(("base",), growth, np.isfinite(growth) & (own >= now), never)
-    facts = blank_facts(history.annual, rounds)
-    return Known([""], table, rounds, season, ordinals[0], history, facts, drivers, base=followed)
+        span = np.arange(start - EARLIER, start + rounds.span)
+        is_known = span < np.append(past, span[-1] + 1)[:, None]
+        growth = np.where(is_known, [base.get(y, np.nan) for y in span], np.nan)[None]
+        followed = Drivers(("base",), growth, np.isfinite(growth) & (span >= now), never)
+    return InformationSet(
+        names=[""],
+        table=table,
+        rounds=rounds,
+        season=season,
+        origin=ordinals[0],
+        actuals=history,
+        history=history,
+        facts=Facts.of(history.annual, rounds),
+        drivers=drivers,
+        base=followed,
+    )
 
 
-def _failures(combined: Combined, blend: Blend) -> list[str]:
+def _failures(combined: Combined, combination: Combination) -> list[str]:
     return [
-        _why_not(combined) if member.name == AUTO else track.failure[0, -1]
-        for member, track in zip(blend.members, blend.tracks, strict=True)
-        if track.failure[0, -1] and member != OFFICE
+        _why_not(combined) if member.name == AUTO else forecasts.failure[0, -1]
+        for member, forecasts in zip(combination.members, combination.alone, strict=True)
+        if forecasts.failure[0, -1] and member != OFFICE
     ]
 
 
@@ -125,27 +133,30 @@ def _why_not(combined: Combined) -> str:
     return reasons[0] if len(reasons) == 1 else f"{AUTO} has no model left ({'; '.join(reasons)})"
 
 
-def _result(combined: Combined, blend: Blend, sample: Sample) -> Result:
-    weights = dict(zip(blend.members, blend.weights[:, 0, -1, BUDGET].tolist(), strict=True))
+def _result(combined: Combined, combination: Combination, sample: Sample) -> Result:
+    weights = dict(
+        zip(combination.members, combination.weights[:, 0, -1, BUDGET].tolist(), strict=True)
+    )
     sound = {
-        m: track.failure[0, -1] == "" for m, track in zip(blend.members, blend.tracks, strict=True)
+        m: forecasts.failure[0, -1] == ""
+        for m, forecasts in zip(combination.members, combination.alone, strict=True)
     }
-    parts = {m: _member(combined, m, sample) for m in blend.members if sound[m]}
+    parts = {m: _member(combined, m, sample) for m in combination.members if sound[m]}
     members = {m.text: part.details for m, part in parts.items()}
-    if len(blend.members) == 1:
+    if len(combination.members) == 1:
         details = next(iter(members.values()))
-    elif OFFICE in blend.members:  # `auto`, which is the mean of those that fit
+    elif OFFICE in combination.members:  # `auto`, which is the mean of those that fit
         reasons = {
             m.text: t.failure[0, -1].partition(" ")[2]
-            for m, t in zip(blend.members, blend.tracks, strict=True)
+            for m, t in zip(combination.members, combination.alone, strict=True)
             if m != OFFICE and not sound[m]
         }
-        details = {"chosen": blend.chosen[0, -1], "left_out": reasons, "members": members}
+        details = {"chosen": combination.chosen[0, -1], "left_out": reasons, "members": members}
     else:
         count = (
             {}
-            if blend.errors is None
-            else {"errors_behind_weights": np.isfinite(blend.errors[0, 0]).sum()}
+            if combination.errors is None
+            else {"errors_behind_weights": np.isfinite(combination.errors[0, 0]).sum()}
         )
         details = {
             "weights": {m.text: weight for m, weight in weights.items()},
@@ -163,20 +174,16 @@ def _result(combined: Combined, blend: Blend, sample: Sample) -> Result:
 def _member(combined: Combined, member: Member, sample: Sample) -> Result:
     if member.name == AUTO and combined.auto:
         return _result(combined, combined.auto, sample)
-    fitted = combined.members.restored.fitted
-    estimate, row, time = (
-        fitted.estimates[member],
-        len(fitted.rows.annual.rounds) - 1,
-        sample.y.shape[1],
-    )
-    path, within = estimate.path[row], estimate.fit.fitted[row]
-    if estimate.aligned.season < sample.season:
+    estimate, time = combined.members.estimates[member], sample.y.shape[1]
+    path, within = estimate.path[-1], estimate.fitted[0]
+    if estimate.season < sample.season:
         # A year's total is spread over the periods still to come, by their usual shares.
-        usual, passed = shares(fitted.rows.years)[row], (int(sample.last[0]) + 1) % sample.season
+        usual = shares(combined.members.net.samples.years())[-1]
+        passed = (int(sample.last[0]) + 1) % sample.season
         rest = usual[passed:] if usual[passed:].sum() else np.ones(sample.season - passed)
         received = sample.y[0, max(time - passed, 0) :].sum()
         path = np.r_[(path[0] - received) * rest / rest.sum(), np.outer(path[1:], usual).ravel()]
         within = np.r_[np.outer(within, usual).ravel(), np.full(passed, np.nan)]
-    warning = estimate.fit.warning[row] and f"{member.text} {estimate.fit.warning[row]}"
+    warning = estimate.warning[0] and f"{member.text} {estimate.warning[0]}"
     within = np.r_[np.full(time, np.nan), within][-time:]
-    return Result(path[: sample.steps], within, estimate.fit.details(row), warning)
+    return Result(path[: sample.steps], within, estimate.details[0], warning)

@@ -48,9 +48,9 @@ class Versions:
 
     def best(self, cells: Ints, size: int, eligible: Flags) -> Ints:
         """For each cell, the position of its best eligible version."""
-        found, positions = np.full(size, NONE), np.flatnonzero(eligible)
-        np.maximum.at(found, cells[positions], positions)
-        return found
+        best, positions = np.full(size, NONE), np.flatnonzero(eligible)
+        np.maximum.at(best, cells[positions], positions)
+        return best
 
     def as_of(self, cells: Ints, size: int, days: Ints) -> Ints:
         """Days x cells: the position of the version that counted."""
@@ -83,6 +83,11 @@ class Versions:
         }
 
 
+def either(first: Ints, second: Ints) -> Ints:
+    """The first of two picks, or else the second."""
+    return np.where(first != NONE, first, second)
+
+
 def least_among(values: Ints, *keys: Ints) -> Ints:
     """For each value, the least of those that share its keys."""
     order = np.lexsort([values, *keys])
@@ -93,7 +98,7 @@ def least_among(values: Ints, *keys: Ints) -> Ints:
     return least
 
 
-class Shelf:
+class VintageIndex:
     """All versions, to be taken out by series."""
 
     def __init__(self, figures: pd.DataFrame) -> None:
@@ -119,7 +124,7 @@ class Shelf:
         counts = end - first
         series = np.repeat(np.arange(len(names)), counts)
         if len(names) and (first[1:] == end[:-1]).all():  # neighbours need no copy
-            found = self._all.where(slice(first[0], end[-1]))
+            versions = self._all.where(slice(first[0], end[-1]))
         else:
-            found = self._all.where(np.arange(len(series)) + (end - counts.cumsum())[series])
-        return replace(found, series=series)
+            versions = self._all.where(np.arange(len(series)) + (end - counts.cumsum())[series])
+        return replace(versions, series=series)

@@ -95,7 +95,7 @@ class Backtest:
     def field(self, name: str) -> np.ndarray:
         """One field of the tracks, by method."""
         where = self.rows[:, None], self.rounds, self.window.horizon
-        arrays = (getattr(self.result.tracks[method], name) for method in self.methods)
+        arrays = (getattr(self.result.forecasts[method], name) for method in self.methods)
         return np.stack([array[where[: array.ndim]] for array in arrays])
 
     @cached_property

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from models.retropolation import open_years
-from tasks.engine.fill.extend import extend_split
-from tasks.engine.fill.fills import annual_actuals
 from tasks.engine.inputs import Inputs
-from tasks.engine.rules import rules_of
+from tasks.engine.retropolate import annual_actuals, extend_split
+from tasks.engine.rules import context_of
 from tasks.engine.select.actuals import actuals_by_round
 from tasks.errors import DataError, UsageError
 from tasks.project.folder import PROJECT_FILE
@@ -80,14 +79,11 @@ def retropolation_table(inputs: Inputs, hide_before: int | None = None) -> pd.Da
 
 
 def _split(inputs: Inputs, name: str, hide_before: int | None) -> Iterator[pd.DataFrame]:
-    rule, calendar = (
-        inputs.settings.series[name].retropolate,
-        rules_of(inputs).select.calendar(inputs),
-    )
-    years = inputs.start + np.arange(calendar.frame.known)
+    rule, context = inputs.settings.series[name].retropolate, context_of(inputs)
+    years = inputs.start + np.arange(context.frame.known)
     assert rule
     names = [name, *leaves(inputs.settings, name)]
-    actual = dict(zip(names, annual_actuals(inputs, calendar, names)[0][:, -1], strict=True))
+    actual = dict(zip(names, annual_actuals(context, names)[0][:, -1], strict=True))
     hidden = years < (hide_before or 0)
     seen = actual | {n: np.where(hidden, np.nan, actual[n]) for n in (rule.part, rule.rest)}
     if hide_before is not None and not open_years(seen[rule.part], seen[name]).any():
@@ -95,7 +91,7 @@ def _split(inputs: Inputs, name: str, hide_before: int | None) -> Iterator[pd.Da
             f"--hide-before {hide_before} hides none of {rule.part}, or all of it. "
             "Choose a year within its actuals."
         )
-    indicators = actuals_by_round(inputs, calendar.frame, rule.indicators).values[:, -1]
+    indicators = actuals_by_round(inputs, context.frame, rule.indicators).values[:, -1]
     fit, rest = extend_split(inputs, name, seen, indicators)
     if fit.failure and open_years(seen[rule.part], seen[name]).any():
         raise DataError(

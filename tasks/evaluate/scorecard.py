@@ -44,11 +44,11 @@ def _years_to_adapt(test: Backtest, judged: np.ndarray) -> Floats:
     The mean is over the judged years up to the last whose step is seen to close. A step before
     that which never closes counts with the years that it had.
     """
-    plan, past = Plan(list(test.result.tracks), horizons=()), test.result.frame.in_calendar
+    plan, past = Plan(list(test.result.forecasts), horizons=()), test.result.frame.in_calendar
     horizon, years = test.window.horizon, test.result.frame.years[:past] + test.window.horizon
 
     def forecasts(inputs: Inputs) -> Floats:
-        tracks = replay(inputs, plan).tracks
+        tracks = replay(inputs, plan).forecasts
         return np.stack(
             [tracks[method].value[test.rows, :past, horizon] for method in test.methods]
         )

@@ -124,7 +124,7 @@ def warning_notices(inputs: Inputs, findings: Sequence[Finding]) -> list[Notice]
 
 def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> set[str]:
     """The series without a forecast. Unless the settings allow that, it is an error."""
-    settings, track = inputs.settings, result.tracks[PROJECT]
+    settings, track = inputs.settings, result.forecasts[PROJECT]
     _require_links(result, settings)
     # A later year than those that the guard judges may be empty.
     last = np.array([result.explanations[name].round for name in result.names]) + len(HORIZONS) - 1
@@ -148,7 +148,7 @@ def require_forecasts(inputs: Inputs, result: Replay, names: Sequence[str]) -> s
             reason = track.failure[result.index[name], -1] or f"nothing gives {inputs.year - 1}"
             if not result.explanations[name].last_actual:
                 reason = f"it has no actuals published by {inputs.as_of}"
-                if inputs.shelf.of([name]).is_kind(*OFFICIAL_KINDS).any():
+                if inputs.vintage_index.of([name]).is_kind(*OFFICIAL_KINDS).any():
                     reason += ". If the tax is new, ingest an actual of 0 for the last accounts"
             faults.append(f"{name} has no forecast for {inputs.year}: {reason}.")
     if faults:

@@ -20,7 +20,7 @@ def check_inputs(inputs: Inputs) -> None:
         for name, table in tables.items():
             users.setdefault(getattr(table, key), []).append(name)
         for other in filter(None, users):
-            versions, faults = inputs.shelf.of([other]), dict[range, str]()
+            versions, faults = inputs.vintage_index.of([other]), dict[range, str]()
             for name, years in zip(users[other], _fitted_years(inputs, users[other]), strict=True):
                 if years not in faults:
                     faults[years] = check(versions, years)
@@ -30,7 +30,7 @@ def check_inputs(inputs: Inputs) -> None:
 
 def _fitted_years(inputs: Inputs, names: list[str]) -> list[range]:
     """From each one's first actual, or its `start`, to its last whole year."""
-    actuals = inputs.shelf.of(names)
+    actuals = inputs.vintage_index.of(names)
     actuals = actuals.where(actuals.is_kind(ACTUAL))
     month = inputs.settings.project.fiscal_year_start
     first, end = np.full(len(names), 9999), np.zeros(len(names), dtype=int)

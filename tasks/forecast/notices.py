@@ -48,7 +48,7 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
         notices += on_assumptions(name, explanation)
         notices += on_levels(name, explanation)
         notices += [Notice(code, name, values) for code, values in _outcome(inputs, result, name)]
-        if result.tracks[PROJECT].ok[result.index[name], -1]:
+        if result.forecasts[PROJECT].ok[result.index[name], -1]:
             notices += on_method(name, explanation)
             if table.sum:
                 notices += _official_total(inputs, result, name, official)
@@ -61,7 +61,7 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
         ]
         if table.sum and table.measures and name in measured:
             notices.append(Notice("sum_measures", name))
-        if table.sources and name not in preferred and len(inputs.shelf.of([name])):
+        if table.sources and name not in preferred and len(inputs.vintage_index.of([name])):
             notices.append(Notice("unknown_source", name, {"source": table.sources[0]}))
         if table.note:
             notices.append(Notice("note", name, {"text": table.note}))
@@ -75,7 +75,7 @@ def older_rules(settings: Settings) -> list[Notice]:
 
 
 def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:
-    s, explanation, track = result.index[name], result.explanations[name], result.tracks[PROJECT]
+    s, explanation, track = result.index[name], result.explanations[name], result.forecasts[PROJECT]
     if reason := track.failure[s, -1]:
         yield "missing", {"reason": reason}
         return
@@ -115,7 +115,7 @@ def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:
 
 
 def _second_opinion(result: Replay, s: int, explanation: Explanation, unit: str) -> Found:
-    bounds = result.tracks[MODELS_ALONE].bounds[s, -1, result.shown]
+    bounds = result.forecasts[MODELS_ALONE].bounds[s, -1, result.shown]
     for period, (lower, upper, *_) in zip(result.periods, bounds.tolist(), strict=True):
         figure = explanation.official.get(period)
         if (

@@ -93,7 +93,7 @@ def _require_sense(names: Sequence[str], amount: float | None, confidence: float
 
 def distribution_of(result: Replay, names: Sequence[str], first: int = 0) -> Distribution:
     """Today's, for the years shown from the `first` on. It has the judgements, and no decision."""
-    rows, track = [result.index[name] for name in names], result.tracks[PROJECT]
+    rows, track = [result.index[name] for name in names], result.forecasts[PROJECT]
 
     def shown(values: np.ndarray) -> np.ndarray:
         return result.today(values)[rows, first:]
@@ -122,7 +122,7 @@ def risk_table(
     if amount is not None:
         amounts[:, 0], basis[:, 0] = amount, GIVEN
     spread, p = distribution_of(result, names, BUDGET), confidence / 100
-    few = result.today(result.tracks[PROJECT].errors)[rows, BUDGET:] < FEWEST_ERRORS
+    few = result.today(result.forecasts[PROJECT].errors)[rows, BUDGET:] < FEWEST_ERRORS
     return pd.DataFrame(
         {
             "series": np.repeat(np.array(names, dtype=object), len(periods)),

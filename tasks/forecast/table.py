@@ -22,7 +22,7 @@ def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
     names, periods, facts = list(inputs.settings.series), result.periods, result.facts
     rows, track, steps = (
         [result.index[name] for name in names],
-        result.tracks[PROJECT],
+        result.forecasts[PROJECT],
         len(periods),
     )
 
@@ -66,7 +66,7 @@ def forecast_table(inputs: Inputs, result: Replay) -> pd.DataFrame:
             "note": remarks,
             "judgement": judgement,
             "decision": column(facts.decision),
-            "models": column(result.tracks[MODELS_ALONE].value),
+            "models": column(result.forecasts[MODELS_ALONE].value),
             "budget_in_force": column(facts.in_force),
         }
     ).astype({"method": "str", "chosen": "str"})

@@ -131,7 +131,7 @@ def _periods(inputs: Inputs, kind: str, season: int, last: int, years: int) -> F
     """Series x fiscal years up to the `last` x their periods: the figures that count."""
     names, width = list(inputs.settings.series), years * season
     ahead, rest = divmod(months_ahead(inputs.settings.project.fiscal_year_start) * season, MONTHS)
-    versions = inputs.shelf.of(names)
+    versions = inputs.vintage_index.of(names)
     column = versions.ordinal + ahead - (last + 1 - years) * season
     keep = versions.is_kind(kind) & (versions.season == season) & (column >= 0) & (column < width)
     picks = versions.best(versions.series * width + column, len(names) * width, keep & (not rest))

@@ -2,7 +2,7 @@
 
 from importlib import metadata
 
-from tasks.engine.replay import Batch, Piece, forecast_batch
+from tasks.engine.refit import FitJob, JobResult, fit_job
 from tasks.errors import FiskalError
 from tasks.release.code import NUMERICS, code_hash
 
@@ -19,8 +19,8 @@ def other_code(worker: str, found: str, expected: str) -> FiskalError:
     )
 
 
-def forecast_with(code: str, batch: Batch) -> Piece:
+def forecast_with(code: str, job: FitJob) -> JobResult:
     """Checked for each batch, because a worker may join at any time."""
     if (found := code_here()) != code:
         raise other_code("A Dask worker", found, code)
-    return forecast_batch(batch)
+    return fit_job(job)

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tasks.engine.batches import is_slow
+from tasks.engine.batches import slow_models
 from tasks.engine.family import with_family
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.engine.rounds import BUDGET
+from tasks.engine.rules import context_of
 from tasks.evaluate.accuracy import accuracy_table
 from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window, backtest
 from tasks.evaluate.scorecard import SCORECARD_METHODS, scorecard_table
@@ -67,7 +68,8 @@ def write_study(
         frames["league"] = backtest_table("league", inputs, shown, methods, window, mapper)
         rivals = methods or SCORECARD_METHODS
         # The scorecard fits every model again for each year of the window.
-        if any(is_slow(inputs, name, rivals) for name in with_family(inputs.settings, shown)):
+        context = context_of(inputs)
+        if any(slow_models(context, name, rivals) for name in with_family(inputs.settings, shown)):
             limits.append(words("study.slow"))
         else:
             scored = backtest(inputs, shown, rivals, window, mapper)

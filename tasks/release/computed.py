@@ -53,7 +53,7 @@ class Computed:
     @property
     def auto(self) -> pd.DataFrame:
         """What `auto` makes of each series, in the rows of the forecast."""
-        track, rows = self.result.tracks[AUTO], self.backtest.rows
+        track, rows = self.result.forecasts[AUTO], self.backtest.rows
         return self.forecast[["series", "period", "role"]].assign(
             value=self.result.today(track.value)[rows].ravel(),
             chosen=np.repeat(track.chosen[rows, -1], len(self.result.periods)),

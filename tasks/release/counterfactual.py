@@ -131,7 +131,7 @@ class Grid:
         def placed(values: Floats) -> Floats:
             return np.pad(values, (0, 1), constant_values=np.nan)[rows[:, None], columns]
 
-        track = result.tracks[PROJECT]
+        track = result.forecasts[PROJECT]
         return Outcome(
             placed(result.published),
             placed(result.today(track.value)),

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Floats
-from tasks.engine.adjust import adjust
+from tasks.engine.adjust import adjust_batch
 from tasks.engine.inputs import Inputs
-from tasks.engine.lineage import each_known
-from tasks.engine.rules import rules_of
+from tasks.engine.lineage import information_sets
+from tasks.engine.rules import context_of
 from tasks.engine.select.drivers import growth_of
 from tasks.figures import counting
 from tasks.kinds import ACTUAL
@@ -32,11 +32,11 @@ class Accounts:
         inputs = replace(state.with_project(rules=NEWEST_RULES), year=state.as_of.year + 3).inputs
         actual, links = grid.nothing.published.copy(), dict[tuple[str, int], float]()
         years = np.array(grid.periods, dtype=int) - inputs.start
-        for known in each_known(inputs, rules_of(inputs).select.calendar(inputs)):
+        for known in information_sets(context_of(inputs)):
             inside = np.flatnonzero((years >= 0) & (years < known.facts.newest.shape[1]))
             rows = np.array([grid.index[name] for name in known.names])
             actual[np.ix_(rows, inside)] = known.facts.newest[:, years[inside]]
-            for link in adjust(known).links if known.table.link else ():
+            for link in adjust_batch(known).links if known.table.link else ():
                 factors = zip(known.names, link.factor[:, -1].tolist(), strict=True)
                 links |= {
                     (name, link.year): factor for name, factor in factors if np.isfinite(factor)

@@ -15,6 +15,8 @@ from tasks.kinds import ACTUAL
 from tasks.periods import months_ahead, period_end
 from tasks.project.folder import PROJECT_FILE
 
+DAYS_TO_ACCOUNTS = 365  # by then an office knows a period's actual, whatever the date of our copy
+
 
 @dataclass(frozen=True)
 class Receipts:
@@ -35,7 +37,7 @@ class Receipts:
 
 
 @dataclass(frozen=True)
-class Picked:
+class PickedActuals:
     """Actuals of one frequency. Periods run from the first of the first round's fiscal year."""
 
     versions: Versions
@@ -63,7 +65,7 @@ class Picked:
 class Actuals:
     """A year's actual is its annual figure, or else the sum of its periods."""
 
-    by_season: dict[int, Picked]  # the annual ones first
+    by_season: dict[int, PickedActuals]  # the annual ones first
 
     def _annual(self, field: str) -> Floats:
         first, *others = (
@@ -92,11 +94,8 @@ class Actuals:
         return np.asarray(np.max([picked.latest for picked in self.by_season.values()], axis=0))
 
 
-def own_frequency(inputs: Inputs, name: str) -> tuple[int, ...]:
-    return (inputs.seasons[name],)
-
-
 def years_and_periods(inputs: Inputs, name: str) -> tuple[int, ...]:
+    """The frequencies that are read: the years, and the finest that the series has."""
     return tuple(sorted({1, inputs.finest[name]}))
 
 
@@ -129,15 +128,18 @@ def actuals_by_round(
     season: int = 1,
     lag: int = 0,
     years: int | None = None,
-) -> Picked:
+) -> PickedActuals:
+    """The newest version of each actual by each round's cut-off."""
     origin, periods = origin_of(inputs, rounds, season), (years or rounds.known) * season
-    found = inputs.shelf.of(names)
-    column = found.ordinal - origin
-    keep = found.is_kind(ACTUAL) & (found.season == season) & (column >= 0) & (column < periods)
-    found = found.where(keep)
-    cells, size = found.series * periods + column[keep], len(names) * periods
+    versions = inputs.vintage_index.of(names)
+    column = versions.ordinal - origin
+    keep = (
+        versions.is_kind(ACTUAL) & (versions.season == season) & (column >= 0) & (column < periods)
+    )
+    versions = versions.where(keep)
+    cells, size = versions.series * periods + column[keep], len(names) * periods
 
-    picks = found.as_of(cells, size, np.append(rounds.cutoffs, rounds.today))
+    picks = versions.as_of(cells, size, np.append(rounds.cutoffs, rounds.today))
     picks = picks.reshape(len(rounds) + 1, len(names), periods).swapaxes(0, 1)
     picks, newest, position = picks[:, :-1], picks[:, -1], np.arange(periods)
     in_time = possible = position < (rounds.reach[:, None] + (season > 1)) * season
@@ -147,11 +149,31 @@ def actuals_by_round(
         possible = in_time & public
     # Figures that reach last year's end are the round's own. Otherwise the newest stand in.
     recent = in_time & (position >= rounds.index[:, None] * season - 1)
-    own = (recent & (picks != NONE)).any(axis=-1, keepdims=True)
-    picks = np.where(own, np.where(in_time, picks, NONE), np.where(possible, newest[:, None], NONE))
+    real_time = (recent & (picks != NONE)).any(axis=-1, keepdims=True)
+    picks = np.where(
+        real_time, np.where(in_time, picks, NONE), np.where(possible, newest[:, None], NONE)
+    )
 
-    first = found.best(cells, size, found.published == found.earliest_day(cells, size))
-    return Picked(found, picks, newest, first.reshape(newest.shape))
+    first = versions.best(cells, size, versions.published == versions.earliest_day(cells, size))
+    return PickedActuals(versions, picks, newest, first.reshape(newest.shape))
+
+
+def first_shown(inputs: Inputs, figures: Versions, measures: Versions) -> Ints:
+    """For each measure, the day from which the office knew an actual that shows it.
+
+    `figures` are all of the series.
+    """
+    first_month = inputs.settings.project.fiscal_year_start
+
+    def last_days(versions: Versions) -> Ints:
+        periods = zip(versions.season.tolist(), versions.ordinal.tolist(), strict=True)
+        return np.array([day_number(period_end(*p, first_month)) for p in periods], dtype=int)
+
+    actuals = figures.where(figures.is_kind(ACTUAL))
+    ends = last_days(actuals)
+    known = np.minimum(actuals.published, ends + DAYS_TO_ACCOUNTS)
+    shows = ends >= last_days(measures)[:, None]
+    return np.asarray(np.where(shows, known, -NEVER).min(axis=1, initial=-NEVER))
 
 
 def yearly(values: Floats, season: int) -> Floats:

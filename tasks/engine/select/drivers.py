@@ -50,7 +50,7 @@ class Drivers:
 
 
 @dataclass(frozen=True)
-class Sourced:
+class PickedDrivers:
     """Drivers with the versions behind them."""
 
     drivers: Drivers
@@ -64,7 +64,7 @@ class Sourced:
 
 
 @dataclass(frozen=True)
-class Levels:
+class DriverVersions:
     """The actuals and then the forecasts of some drivers, and each round's choice among them."""
 
     versions: Versions
@@ -74,30 +74,33 @@ class Levels:
 
 
 # The version from which each pick's growth is taken, if it is a level.
-Before = Callable[[Levels], Ints]
+Before = Callable[[DriverVersions], Ints]
 
 
-def level_in_the_round(levels: Levels) -> Ints:
+def level_in_the_round(levels: DriverVersions) -> Ints:
+    """The period before, as the round knows it."""
     return np.pad(levels.picks[..., :-1], ((0, 0), (0, 0), (1, 0)), constant_values=NONE)
 
 
-def level_on_its_date(levels: Levels) -> Ints:
+def level_on_its_date(levels: DriverVersions) -> Ints:
     """A forecast grows from the level as it stood on its own date, so a revision is no growth."""
-    found, cells, forecast = levels.versions, levels.cells, levels.is_forecast
+    versions, cells, forecast = levels.versions, levels.cells, levels.is_forecast
     in_round, size = level_in_the_round(levels), levels.picks.shape[0] * levels.picks.shape[-1]
-    then = np.full(len(found) + 1, NONE)
-    for day in np.unique(found.published[forecast]):
-        best = found.best(cells, size, forecast & (found.published == day))
+    then = np.full(len(versions) + 1, NONE)
+    for day in np.unique(versions.published[forecast]):
+        best = versions.best(cells, size, forecast & (versions.published == day))
         for eligible in (~forecast, forecast):
-            other = found.best(cells, size, eligible & (found.published <= day))
+            other = versions.best(cells, size, eligible & (versions.published <= day))
             best = np.where(best != NONE, best, other)
-        own = np.flatnonzero(
-            forecast & (found.published == day) & (cells % levels.picks.shape[-1] > 0)
+        of_that_day = np.flatnonzero(
+            forecast & (versions.published == day) & (cells % levels.picks.shape[-1] > 0)
         )
-        then[own] = best[cells[own] - 1]
+        then[of_that_day] = best[cells[of_that_day] - 1]
     # Where the forecast is older than every copy of that actual, the first copy is the nearest.
     actuals = np.where(forecast, size, cells)
-    first = found.best(actuals, size + 1, found.published == found.earliest_day(actuals, size + 1))
+    first = versions.best(
+        actuals, size + 1, versions.published == versions.earliest_day(actuals, size + 1)
+    )
     is_forecast = np.append(forecast, True)
     fallback = np.where(is_forecast[in_round], in_round, np.append(first[actuals], NONE)[in_round])
     dated = np.where(then[levels.picks] != NONE, then[levels.picks], fallback)
@@ -113,30 +116,32 @@ def growth_of(value: Floats, before: Floats, percent: Flags | bool) -> Floats:
 
 def drivers_by_round(
     inputs: Inputs, rounds: Rounds, names: Sequence[str], season: int, lag: int, before: Before
-) -> Sourced:
+) -> PickedDrivers:
     origin, periods = origin_of(inputs, rounds, season), rounds.span * season
     actuals = actuals_by_round(inputs, rounds, names, season, lag, rounds.span)
-    ahead = inputs.shelf.of(names)
+    ahead = inputs.vintage_index.of(names)
     column = ahead.ordinal - origin
     ahead = ahead.where(
         ahead.is_kind(FORECAST) & (ahead.season == season) & (column >= 0) & (column < periods)
     )
-    found = actuals.versions.then(ahead)
-    cells, past = found.series * periods + found.ordinal - origin, len(actuals.versions)
+    versions = actuals.versions.then(ahead)
+    cells, past = versions.series * periods + versions.ordinal - origin, len(actuals.versions)
     forecasts = ahead.as_of(cells[past:], len(names) * periods, rounds.cutoffs)
     forecasts = forecasts.reshape(len(rounds), len(names), periods).swapaxes(0, 1)
     assumed = (actuals.picks == NONE) & (forecasts != NONE)
     picks = np.where(assumed, forecasts + past, actuals.picks)
 
-    percent = np.append(found.percent, True)
-    earlier = before(Levels(found, cells, np.arange(len(found)) >= past, picks))
+    percent = np.append(versions.percent, True)
+    earlier = before(DriverVersions(versions, cells, np.arange(len(versions)) >= past, picks))
     earlier = np.where(percent[picks] | percent[earlier], NONE, earlier)
-    growth = growth_of(found.values_at(picks), found.values_at(earlier), percent[picks])
-    days = np.maximum(found.days_at(picks), found.days_at(earlier)).max(axis=(0, 2), initial=NEVER)
-    return Sourced(Drivers(tuple(names), growth, assumed, days), found, picks, earlier)
+    growth = growth_of(versions.values_at(picks), versions.values_at(earlier), percent[picks])
+    days = np.maximum(versions.days_at(picks), versions.days_at(earlier)).max(
+        axis=(0, 2), initial=NEVER
+    )
+    return PickedDrivers(Drivers(tuple(names), growth, assumed, days), versions, picks, earlier)
 
 
-def base_by_round(inputs: Inputs, rounds: Rounds, name: str, before: Before) -> Sourced:
+def base_by_round(inputs: Inputs, rounds: Rounds, name: str, before: Before) -> PickedDrivers:
     longer = replace(rounds, start=rounds.start - EARLIER, known=rounds.known + EARLIER)
     return drivers_by_round(inputs, longer, [name], 1, 0, before)
 
@@ -150,23 +155,21 @@ def supposed(
     return np.asarray(np.where(np.isnan(fixed), values, fixed / unit) + shift / unit)
 
 
-def under_scenario(inputs: Inputs, found: Sourced, season: int, but: str) -> Drivers:
+def under_scenario(inputs: Inputs, picked: PickedDrivers, season: int, but: str = "") -> Drivers:
     """With the current round's forecasts changed, but for one driver. No actual is changed."""
-    drivers = found.drivers
+    drivers = picked.drivers
     if not inputs.scenario:
         return drivers
-    growth, assumed, origin = (
-        drivers.growth.copy(),
-        drivers.assumed.copy(),
-        first_period(inputs, season),
-    )
+    growth, assumed = drivers.growth.copy(), drivers.assumed.copy()
+    origin = first_period(inputs, season)
     periods = [period_text(season, origin + p) for p in range(growth.shape[-1])]
     for i, name in enumerate(drivers.names):
-        given = assumed[i, -1] | (found.picks[i, -1] == NONE)
-        given &= assumed[i, -1] | (np.arange(len(periods)) > last_known(np.where(given, np.nan, 0)))
-        if name != but:
-            growth[i, -1, given] = supposed(inputs.scenario, name, periods, growth[i, -1], 100)[
-                given
-            ]
-            assumed[i, -1, given] |= np.isfinite(growth[i, -1, given])
+        if name == but:
+            continue
+        is_actual = ~assumed[i, -1] & (picked.picks[i, -1] != NONE)
+        last_actual = last_known(np.where(is_actual, 0, np.nan))
+        is_open = assumed[i, -1] | (np.arange(len(periods)) > last_actual)
+        changed = supposed(inputs.scenario, name, periods, growth[i, -1], 100)
+        growth[i, -1, is_open] = changed[is_open]
+        assumed[i, -1, is_open] |= np.isfinite(changed[is_open])
     return replace(drivers, growth=growth, assumed=assumed)

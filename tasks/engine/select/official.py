@@ -1,6 +1,6 @@
-"""The administration's own figures that belong to each round."""
+"""The office's drafts, estimates, budgets and plans, and the round to which each belongs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,33 +8,29 @@ import numpy as np
 
 from models.interface import Flags, Ints
 from tasks.engine.inputs import Inputs
-from tasks.engine.rounds import Rounds
-from tasks.engine.select.official_rounds import round_by_budget_year, year_published
-from tasks.engine.versions import NONE, Versions, least_among
+from tasks.engine.rounds import Rounds, month_of
+from tasks.engine.versions import NONE, Versions, either, least_among
 from tasks.kinds import OFFICIAL_KINDS
 from tasks.periods import fiscal_year
 
-OWN_NUMBER = 0.01  # a printed budget this near to an earlier release is that release
+SAME_AS_RELEASE = 0.01  # a printed budget this near to an earlier release is that release
+NONE_AHEAD = 10**6  # the budget year of a vintage that budgets no year to come
 
 
-def either(first: Ints, second: Ints) -> Ints:
-    return np.where(first != NONE, first, second)
-
-
-class Office:
-    """The official figures of a batch, by fiscal year. Picks are series x rounds x columns."""
+class OfficialFigures:
+    """Those of a batch, by fiscal year. A pick is series x rounds x columns of their positions."""
 
     def __init__(self, inputs: Inputs, rounds: Rounds, names: Sequence[str]) -> None:
         self.inputs, self.rounds, self.names = inputs, rounds, names
         self.first_month = inputs.settings.project.fiscal_year_start
         self.shape = (len(names), *rounds.columns.shape)
-        found = inputs.shelf.of(names)
-        found = found.where(found.is_kind(*OFFICIAL_KINDS))
-        sums, behind = _whole_years(found.where(found.season > 1), self.first_month)
-        self.versions = sums.then(found.where(found.season == 1))  # so an annual figure is better
-        self.is_sum = np.arange(len(self.versions)) < len(sums)
-        own = np.append(self.versions.row[len(sums) :], NONE)
-        self._rows = np.vstack([behind, np.repeat(own[:, None], behind.shape[1], axis=1)])
+        stored = inputs.vintage_index.of(names)
+        stored = stored.where(stored.is_kind(*OFFICIAL_KINDS))
+        sums, behind = _whole_years(stored.where(stored.season > 1), self.first_month)
+        self.versions = sums.then(stored.where(stored.season == 1))  # so an annual one is better
+        self.is_sum = np.arange(len(self.versions)) < len(sums)  # of quarters or months
+        annual = np.append(self.versions.row[len(sums) :], NONE)
+        self._rows = np.vstack([behind, np.repeat(annual[:, None], behind.shape[1], axis=1)])
 
     def rows(self, picks: Ints) -> Ints:
         return np.asarray(self._rows[picks])
@@ -42,71 +38,76 @@ class Office:
     def pick(
         self, eligible: Flags, round_year: Ints, late: bool = False, live: Flags | None = None
     ) -> Ints:
-        """The newest version by the cut-off; if `late`, else the first after it.
+        """In each version's round, the newest by the cut-off; if `late`, else the first after it.
 
-        A live round takes the figures of its own round and later ones, or else those in `live`.
+        A live round takes the figures of its year and later ones, or else those in `live`.
         """
-        found, rounds = self.versions, self.rounds
+        versions, rounds = self.versions, self.rounds
         slot = round_year - rounds.start
         past = np.flatnonzero(eligible & (slot >= 0) & (slot < rounds.in_calendar))
-        now = np.flatnonzero(
-            eligible
-            & (rounds.live is not None)
-            & (round_year >= (rounds.live or 0) if live is None else live)
-        )
-        positions, slot = (
-            np.append(past, now),
-            np.append(slot[past], np.full(len(now), len(rounds) - 1)),
-        )
-        column = found.ordinal[positions] - rounds.years[slot] + rounds.back
+        today = past[:0]
+        if rounds.live is not None:
+            today = np.flatnonzero(eligible & (round_year >= rounds.live if live is None else live))
+        positions = np.append(past, today)
+        slot = np.append(slot[past], np.full(len(today), len(rounds) - 1))
+        column = versions.ordinal[positions] - rounds.years[slot] + rounds.back
         inside = (column >= 0) & (column < self.shape[-1])
         positions, slot = positions[inside], slot[inside]
-        some, size = found.where(positions), int(np.prod(self.shape))
-        cells = np.ravel_multi_index((some.series, slot, column[inside]), self.shape)
+        candidates, size = versions.where(positions), int(np.prod(self.shape))
+        cells = np.ravel_multi_index((candidates.series, slot, column[inside]), self.shape)
         limit = rounds.cutoffs[slot]
-        if late:  # the office knew its own number before it printed it
-            limit = np.maximum(limit, some.earliest_day(cells, size))
-        return np.append(positions, NONE)[some.best(cells, size, some.published <= limit)].reshape(
-            self.shape
+        if late:  # the office knew its number before it printed it
+            limit = np.maximum(limit, candidates.earliest_day(cells, size))
+        best = candidates.best(cells, size, candidates.published <= limit)
+        return np.append(positions, NONE)[best].reshape(self.shape)
+
+    def printed(self, eligible: Flags, round_year: Ints) -> Ints:
+        """Each round's budget, and the plan that belongs to it."""
+        versions = self.versions
+        plan = eligible & versions.is_kind("plan") & (versions.ordinal > round_year)
+        return either(
+            self.pick(eligible & versions.is_kind("budget"), versions.ordinal - 1, late=True),
+            self.pick(plan, round_year, late=True),
         )
 
     def newer(self, first: Ints, second: Ints) -> Ints:
-        return np.where(
-            self.versions.days_at(first) >= self.versions.days_at(second), first, second
-        )
+        days = self.versions.days_at
+        return np.where(days(first) >= days(second), first, second)
 
     @cached_property
     def in_force(self) -> Ints:
         """Each year's newest budget, as it stands today."""
-        found, span = self.versions, self.rounds.span
-        year = found.ordinal - self.rounds.start
-        eligible = found.is_kind("budget") & (year >= 0) & (year < span)
-        best = found.best(found.series * span + year, len(self.names) * span, eligible)
+        versions, span = self.versions, self.rounds.span
+        year = versions.ordinal - self.rounds.start
+        eligible = versions.is_kind("budget") & (year >= 0) & (year < span)
+        best = versions.best(versions.series * span + year, len(self.names) * span, eligible)
         return np.asarray(best.reshape(-1, span)[:, self.rounds.columns])
 
-    def _per_figure(self, *keys: Ints) -> Ints:
-        found = self.versions
-        return least_among(found.published, found.series, found.kind, found.ordinal, *keys)
-
-    @cached_property
-    def made_on(self) -> Ints:
-        """For each version, the day on which its figure first had this value."""
-        return self._per_figure(self.versions.value.astype(np.float32).view(np.int32).astype(int))
+    def first_published(self, *keys: Ints) -> Ints:
+        """For each version, the first day of its figure; with keys, among those that share them."""
+        versions = self.versions
+        return least_among(
+            versions.published, versions.series, versions.kind, versions.ordinal, *keys
+        )
 
     @cached_property
     def nearest_release(self) -> dict[int, tuple[str, bool]]:
         """For printed budgets: the nearest release before their printing, and if it is that."""
-        found, printed, nearest = self.versions, self._per_figure(), {}
-        for i in np.flatnonzero(found.is_kind("budget")).tolist():
-            key = self.names[found.series[i]], int(found.ordinal[i])
+        versions, printed, nearest = self.versions, self.first_published(), {}
+        for i in np.flatnonzero(versions.is_kind("budget")).tolist():
+            key = self.names[versions.series[i]], int(versions.ordinal[i])
             misses = [
-                ((miss := abs(found.value[i] - value)) > OWN_NUMBER * abs(value), miss, release)
-                for release, day, value in self.inputs.released_budgets.get(key, ())
+                (
+                    (miss := abs(versions.value[i] - value)) > SAME_AS_RELEASE * abs(value),
+                    miss,
+                    name,
+                )
+                for name, day, value in self.inputs.released_budgets.get(key, ())
                 if day < printed[i]
             ]
             if misses:
-                is_other, _, release = min(misses)
-                nearest[i] = release, not is_other
+                differs, _, release = min(misses)
+                nearest[i] = release, not differs
         return nearest
 
     def release_before(self, position: int) -> str:
@@ -115,7 +116,10 @@ class Office:
 
 
 @dataclass(frozen=True)
-class Official:
+class OfficialPicks:
+    """Positions in `figures.versions`: series x rounds x columns."""
+
+    figures: OfficialFigures
     member: Ints  # the figures that may enter a forecast
     shown: Ints  # those to compare with, whether they are barred or not
     draft: Ints
@@ -124,85 +128,98 @@ class Official:
     barred: Flags  # by version: it may be our own number
 
 
-Choose = Callable[[Office], Official]
+def picks_by_round(figures: OfficialFigures, round_year: Ints) -> OfficialPicks:
+    """A round takes its draft or estimate, or else its printed budget and plan.
 
+    `round_year` gives each draft's and plan's round. A budget that may be our own number coming
+    back is barred, with its plan: a combination would average the forecast with itself.
+    """
+    versions, everything = figures.versions, np.ones(len(figures.versions), dtype=bool)
+    is_draft, is_budget = versions.is_kind("draft"), versions.is_kind("budget")
+    draft = figures.pick(is_draft & (versions.ordinal >= round_year), round_year)
+    estimate = figures.pick(versions.is_kind("estimate"), versions.ordinal, live=everything)
+    internal = figures.newer(draft, estimate)
 
-def by_year_published(office: Office) -> Official:
-    """A draft or a plan belongs to the round of the calendar year in which it was published."""
-    found, annual = office.versions, ~office.is_sum
-    year = year_published(found)
-    draft = office.pick(annual & found.is_kind("draft") & (found.ordinal >= year), year)
-    own = either(draft, office.pick(annual & found.is_kind("estimate"), found.ordinal))
-    budget = annual & found.is_kind("budget")
-    printed_in = np.where(budget, found.ordinal - 1, year)
-    # Once a release is adopted, the printed budget may be our own number.
-    barred = found.is_kind("budget", "plan") & np.isin(printed_in + 1, list(office.inputs.adopted))
-    return Official(
-        either(own, _printed(office, annual & ~barred, year)),
-        either(own, _printed(office, annual, year)),
-        draft,
-        office.pick(budget, found.ordinal),
-        np.full(office.shape, NONE),
-        barred,
+    budget_year = np.where(is_budget, versions.ordinal, round_year + 1)
+    barred = versions.is_kind("budget", "plan") & np.isin(budget_year, list(figures.inputs.adopted))
+    barred[[i for i, (_, is_ours) in figures.nearest_release.items() if is_ours]] = True
+    vintage = versions.series * 10**6 + versions.published
+    barred |= versions.is_kind("plan") & np.isin(vintage, vintage[barred & is_budget])
+
+    def for_years_begun(eligible: Flags) -> Ints:
+        begun = versions.ordinal <= (figures.rounds.live or 0)
+        return figures.pick(eligible, versions.ordinal, live=begun)
+
+    old_draft = for_years_begun(is_draft & (round_year < versions.ordinal))
+    return OfficialPicks(
+        figures,
+        member=either(internal, figures.printed(~barred, round_year)),
+        shown=either(internal, figures.printed(everything, round_year)),
+        draft=draft,
+        last_budget=either(for_years_begun(is_budget), old_draft),
+        earlier=figures.newer(for_years_begun(is_budget & ~barred), old_draft),
+        barred=barred,
     )
 
 
-def by_budget_year(office: Office) -> Official:
-    """A draft or a plan belongs to the round before the first year that it budgets."""
-    found, everything = office.versions, np.ones(len(office.versions), dtype=bool)
-    year = round_by_budget_year(found, office.first_month)
-    is_draft, is_budget = found.is_kind("draft"), found.is_kind("budget")
-    draft = office.pick(is_draft & (found.ordinal >= year), year)
-    own = office.newer(
-        draft, office.pick(found.is_kind("estimate"), found.ordinal, live=everything)
-    )
-
-    printed_in = np.where(is_budget, found.ordinal - 1, year)
-    barred = found.is_kind("budget", "plan") & np.isin(printed_in + 1, list(office.inputs.adopted))
-    barred[[i for i, (_, is_own) in office.nearest_release.items() if is_own]] = True
-    vintage = found.series * 10**6 + found.published
-    barred |= found.is_kind("plan") & np.isin(vintage, vintage[barred & is_budget])
-
-    begun = found.ordinal <= (office.rounds.live or 0)
-    old_draft = office.pick(is_draft & (year < found.ordinal), found.ordinal, live=begun)
-    return Official(
-        either(own, _printed(office, ~barred, year)),
-        either(own, _printed(office, everything, year)),
-        draft,
-        either(office.pick(is_budget, found.ordinal, live=begun), old_draft),
-        office.newer(office.pick(is_budget & ~barred, found.ordinal, live=begun), old_draft),
-        barred,
-    )
+def year_published(versions: Versions, first_month: int = 1) -> Ints:
+    return fiscal_year(12, month_of(versions.published), first_month)
 
 
-def _printed(office: Office, eligible: Flags, round_year: Ints) -> Ints:
-    found = office.versions
-    plan = eligible & found.is_kind("plan") & (found.ordinal > round_year)
-    return either(
-        office.pick(eligible & found.is_kind("budget"), found.ordinal - 1, late=True),
-        office.pick(plan, round_year, late=True),
-    )
+def first_year_ahead(versions: Versions, first_month: int) -> Ints:
+    """For each version: the first year of its vintage's draft or budget that had not begun.
+
+    The drafts of one fiscal year count as one, so that amending a plan year opens no new round.
+    """
+    now = year_published(versions, first_month)
+    year = fiscal_year(versions.season, versions.ordinal, first_month)
+    ahead = np.where(versions.is_kind("draft", "budget") & (year > now), year, NONE_AHEAD)
+    first = least_among(ahead, versions.series, versions.published)
+    drafts = np.flatnonzero(versions.is_kind("draft"))
+    earliest: dict[tuple[int, int], int] = {}
+    for i in drafts[np.argsort(versions.published[drafts], kind="stable")].tolist():
+        key = versions.series[i], now[i]
+        first[i] = earliest[key] = min(first[i], earliest.get(key, NONE_AHEAD))
+    return first
 
 
-def _whole_years(found: Versions, first_month: int) -> tuple[Versions, Ints]:
+def round_before_budget_year(versions: Versions, first_month: int) -> Ints:
+    """For drafts and plans: the round before that year, or else that of their date."""
+    year = first_year_ahead(versions, first_month)
+    return np.where(year == NONE_AHEAD, year_published(versions, first_month), year - 1)
+
+
+def newest_budget_year(inputs: Inputs, names: Sequence[str]) -> Ints:
+    """By series: that year for its newest draft or budget that has one, or else 0."""
+    versions = inputs.vintage_index.of(names)
+    versions = versions.where(versions.is_kind(*OFFICIAL_KINDS))
+    year = first_year_ahead(versions, inputs.settings.project.fiscal_year_start)
+    ahead = np.flatnonzero(versions.is_kind("draft", "budget") & (year != NONE_AHEAD))
+    ahead = ahead[np.lexsort([year[ahead], versions.published[ahead]])]
+    newest = np.zeros(len(names), dtype=int)
+    newest[versions.series[ahead]] = year[ahead]  # the last one stands
+    return newest
+
+
+def _whole_years(periods: Versions, first_month: int) -> tuple[Versions, Ints]:
     """Quarters or months added up to their year, on each day that changed one; and their rows."""
-    year = fiscal_year(found.season, found.ordinal, first_month)
+    year = fiscal_year(periods.season, periods.ordinal, first_month)
     groups: dict[tuple[int, ...], list[int]] = {}
-    for i, key in enumerate(zip(found.series, found.kind, found.season, year, strict=True)):
+    for i, key in enumerate(zip(periods.series, periods.kind, periods.season, year, strict=True)):
         groups.setdefault(key, []).append(i)
     complete = []
     for (_, _, season, _), members in groups.items():
-        for day in np.unique(found.published[members]):
-            counting = {found.ordinal[i]: i for i in members if found.published[i] <= day}
+        for day in np.unique(periods.published[members]):
+            counting = {periods.ordinal[i]: i for i in members if periods.published[i] <= day}
             if len(counting) == season:
-                complete.append(sorted(counting.values(), key=lambda i: found.published[i]))
+                complete.append(sorted(counting.values(), key=lambda i: periods.published[i]))
     newest = np.array([members[-1] for members in complete], dtype=int)
     sums = replace(
-        found.where(newest),
+        periods.where(newest),
         season=np.ones_like(newest),
         ordinal=year[newest],
-        value=np.array([found.value[members].sum() for members in complete], dtype=float),
+        value=np.array([periods.value[members].sum() for members in complete], dtype=float),
     )
     width = max(map(len, complete), default=1)
-    rows = [np.resize(found.row[members], width) for members in complete]
+    rows = [np.resize(periods.row[members], width) for members in complete]
     return sums, np.array(rows, dtype=int).reshape(-1, width)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from models.families import arima
-from tasks.engine.replay import forecast_batch
+from tasks.engine.refit import fit_job
 from tasks.project.folder import Folder
 from tasks.release import candidate, code
 from tasks.release.computed import compute
@@ -96,7 +96,7 @@ def test_kept_parameters_that_a_refit_beats_fail(fitted, tmp_path, monkeypatch):
 def test_parameters_come_back_from_other_processes(fitted):
     def elsewhere(batches):
         for batch in batches:
-            piece = contextvars.Context().run(forecast_batch, batch.portable())
+            piece = contextvars.Context().run(fit_job, batch)
             yield pickle.loads(pickle.dumps(piece))
 
     release = open_release(folder := Folder.open(fitted.path))

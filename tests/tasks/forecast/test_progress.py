@@ -16,9 +16,9 @@ def test_threads_give_the_same_numbers_and_leave_optimisers_alone(monkeypatch, m
     for module in (batches, progress):
         monkeypatch.setattr(module, "BATCH_SIZE", 2)
     monkeypatch.setattr(progress.os, "cpu_count", lambda: 2)
-    threads, fit = set(), progress.forecast_batch
+    threads, fit = set(), progress.fit_job
     monkeypatch.setattr(
-        progress, "forecast_batch", lambda batch: threads.add(threading.get_ident()) or fit(batch)
+        progress, "fit_job", lambda batch: threads.add(threading.get_ident()) or fit(batch)
     )
     rows = [row for seed in range(5) for row in actuals(f"s{seed}", walk(seed, 12))]
     inputs = inputs_of(rows, f'[project]\nrules = 2\n[series."s*"]\nmethod = "{method}"')

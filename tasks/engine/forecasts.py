@@ -1,13 +1,12 @@
 """Arrays by series and round: what was known, and what a method made of it."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.fitting.parameter_cache import Kept
 from models.interface import Flags, Floats, Ints, Texts, texts
 from tasks.engine.rounds import NEVER, Rounds
 
@@ -21,6 +20,12 @@ def is_constant(array: NDArray[Any]) -> bool:
     return array.size > 1 and not any(
         s for s, n in zip(array.strides, array.shape, strict=True) if n > 1
     )
+
+
+def _rows(array: NDArray[Any], rows: Sequence[int] | Ints) -> NDArray[Any]:
+    if is_constant(array):
+        return constant(array.flat[0], (len(rows), *array.shape[1:]))
+    return array[rows]
 
 
 def _joined(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
@@ -39,12 +44,7 @@ class BySeries:
         return [getattr(self, field.name) for field in fields(self)]
 
     def take(self, rows: Sequence[int] | Ints) -> Self:
-        return type(self)(
-            *(
-                constant(a.flat[0], (len(rows), *a.shape[1:])) if is_constant(a) else a[rows]
-                for a in self.arrays()
-            )
-        )
+        return type(self)(*(_rows(array, rows) for array in self.arrays()))
 
     def where(self, mask: Flags, other: Self) -> Self:
         """This where the mask, series x rounds, is true; else the other."""
@@ -65,8 +65,8 @@ class BySeries:
         return self.with_columns(cut)
 
     @classmethod
-    def stack(cls, pieces: Sequence[Self]) -> Self:
-        return cls(*map(_joined, zip(*(piece.arrays() for piece in pieces), strict=True)))
+    def stack(cls, batches: Sequence[Self]) -> Self:
+        return cls(*map(_joined, zip(*(batch.arrays() for batch in batches), strict=True)))
 
 
 @dataclass(frozen=True)
@@ -95,13 +95,35 @@ class Facts(BySeries):
         *("draft", "in_force", "judgement", "decision"),
     )
 
+    @classmethod
+    def of(cls, actual: Floats, rounds: Rounds) -> Self:
+        """Actuals alone."""
+        shape = (len(actual), *rounds.columns.shape)
+        missing, zero, never = (
+            constant(np.nan, shape),
+            constant(0.0, shape),
+            np.full(shape[:2], NEVER),
+        )
+        return cls(
+            actual=actual,
+            newest=actual[:, -1],
+            first=actual[:, -1],
+            effect=constant(0.0, (*shape[:2], rounds.span)),
+            latest=never,
+            official_latest=never,
+            **dict.fromkeys(("late", "official_late", "judgement", "decision"), zero),
+            **dict.fromkeys(
+                ("official", "official_shown", "last_budget", "draft", "in_force"), missing
+            ),
+        )
+
     def framed(self, rounds: Rounds, frame: Rounds) -> Self:
         return replace(super().framed(rounds, frame), effect=self.effect[..., : frame.span])
 
 
 @dataclass(frozen=True)
-class Track(BySeries):
-    """A method's forecasts, before any opinion. Where it failed, it has a reason and no numbers."""
+class Forecasts(BySeries):
+    """Of one method, before judgements and decisions. Where it failed, it has only a reason."""
 
     # x rounds x columns
     value: Floats
@@ -154,50 +176,74 @@ class Track(BySeries):
 class Choice:
     """Of a list of methods, the first that has a forecast in each round."""
 
-    track: Track
-    entries: Sequence[Track]
+    forecasts: Forecasts
+    entries: Sequence[Forecasts]
     taken: Ints  # series x rounds: which entry
 
     @classmethod
-    def among(cls, entries: Sequence[Track]) -> Self:
-        track, taken = entries[0], np.zeros(entries[0].failure.shape, dtype=int)
+    def among(cls, entries: Sequence[Forecasts]) -> Self:
+        forecasts, taken = entries[0], np.zeros(entries[0].failure.shape, dtype=int)
         for other in entries[1:]:
-            failure = np.where(other.ok, "", track.failure + "; " + other.failure)
+            failure = np.where(other.ok, "", forecasts.failure + "; " + other.failure)
             # A method that was passed over has read its figures too.
-            other = replace(other, failure=failure, latest=np.maximum(other.latest, track.latest))
-            track, taken = track.where(track.ok, other), taken + ~track.ok
-        return cls(track, entries, taken)
+            other = replace(
+                other, failure=failure, latest=np.maximum(other.latest, forecasts.latest)
+            )
+            taken = taken + ~forecasts.ok
+            forecasts = forecasts.where(forecasts.ok, other)
+        return cls(forecasts, entries, taken)
 
     def framed(self, rounds: Rounds, frame: Rounds) -> Self:
         entries = [entry.framed(rounds, frame) for entry in self.entries]
-        track = entries[0] if len(entries) == 1 else self.track.framed(rounds, frame)
-        return replace(self, track=track, entries=entries)
+        forecasts = entries[0] if len(entries) == 1 else self.forecasts.framed(rounds, frame)
+        return replace(self, forecasts=forecasts, entries=entries)
 
-    def changed(self, change: Callable[[Track], Track]) -> Self:
+    def changed(self, change: Callable[[Forecasts], Forecasts]) -> Self:
         return self.among([change(entry) for entry in self.entries])
-
-
-@dataclass(frozen=True)
-class Piece:
-    """Some series' results in the frame's columns, as they pass from `combine` to `spread`."""
-
-    names: Sequence[str]
-    facts: Facts
-    choices: dict[str, Choice]  # by method
-    lag: Floats  # series x rounds: the years by which the history falls short of last year's end
-    lead: Floats  # x columns: the years still unknown up to the end of each; 0 if it has its actual
-    uneven: Floats  # series x rounds: what the running year's due dates add to the lead
-    drafted: Flags  # series x rounds: whether the office has a figure for the round's budget year
-    stories: dict[str, dict[str, Any]]
-    kept: Collection[Kept] = ()  # handed back, as it may have been fitted in another process
-
-    def changed(self, change: Callable[[Choice], Choice]) -> "Piece":
-        return replace(self, choices=each(self.choices, change))
 
 
 def each(choices: Mapping[str, Choice], change: Callable[[Choice], Choice]) -> dict[str, Choice]:
     """Methods that share one choice go on sharing it, so that it is worked on once."""
-    changed = {
-        id(choice): change(choice) for choice in {id(c): c for c in choices.values()}.values()
-    }
+    distinct = {id(choice): choice for choice in choices.values()}
+    changed = {key: change(choice) for key, choice in distinct.items()}
     return {method: changed[id(choice)] for method, choice in choices.items()}
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Where the parts of one sum stand among the batches."""
+
+    rows: dict[int, list[int]]  # by the position of a batch: those of the parts in it
+    names: list[str]  # in that order
+    weights: Floats
+
+    @classmethod
+    def among(
+        cls, batches: Sequence[Sequence[str]], sums: Iterable[Mapping[str, float]]
+    ) -> Iterator[Self]:
+        """For each sum, given as its parts' weights."""
+        place = {name: (b, s) for b, names in enumerate(batches) for s, name in enumerate(names)}
+        for parts in sums:
+            rows: dict[int, list[int]] = {}
+            for part in parts:
+                rows.setdefault(place[part][0], []).append(place[part][1])
+            names = [batches[b][s] for b, positions in rows.items() for s in positions]
+            yield cls(rows, names, np.array([parts[name] for name in names]))
+
+    def of(self, arrays: Sequence[NDArray[Any]] | Mapping[int, NDArray[Any]]) -> NDArray[Any]:
+        """The parts' rows, from one array for each batch."""
+        return _joined([_rows(arrays[b], positions) for b, positions in self.rows.items()])
+
+    def add(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Σ weight · part, as one row. It is missing wherever a part is."""
+        if is_constant(values):
+            return constant(values.flat[0] * self.weights.sum(), (1, *values.shape[1:]))
+        return np.asarray((values.T * self.weights).T.sum(axis=0, keepdims=True))
+
+    def add_facts(self, batches: Sequence[Facts]) -> Facts:
+        added = {}
+        for key in (field.name for field in fields(Facts)):
+            values = self.of({b: getattr(batches[b], key) for b in self.rows})
+            is_day = key.endswith("latest")
+            added[key] = values.max(axis=0, keepdims=True) if is_day else self.add(values)
+        return Facts(**added)

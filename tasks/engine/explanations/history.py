@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from tasks.engine.fill.fills import Fill
+from tasks.engine.explanations.plain import Story, by_year
 from tasks.engine.inputs import Inputs
 from tasks.engine.select.actuals import first_period
-from tasks.engine.select.known import Known
-from tasks.engine.story.plain import Story, by_year
+from tasks.engine.select.information import Fill, InformationSet
 from tasks.periods import fiscal_year, period_text
 
 
-def history_of(inputs: Inputs, known: Known, s: int, fill: Fill | None) -> Story:
+def history_of(inputs: Inputs, known: InformationSet, s: int, fill: Fill | None) -> Story:
     history, rounds = known.history, known.rounds
     start, season, annual = rounds.start, history.season, history.annual[s, -1]
     complete = np.flatnonzero(np.isfinite(known.facts.actual[s, -1]))

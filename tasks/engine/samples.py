@@ -9,10 +9,12 @@ from models.auto.years import Years
 from models.families.elasticity import ElasticityOptions
 from models.interface import LONGEST_LAG, Floats, Ints, Sample
 from models.method import Member
-from tasks.engine.adjust import Adjusted
 from tasks.engine.rounds import HORIZONS, Rounds
-from tasks.engine.select.actuals import last_known, yearly
-from tasks.engine.select.drivers import EARLIER
+from tasks.engine.select.actuals import Receipts, last_known, yearly
+from tasks.engine.select.drivers import EARLIER, Drivers
+from tasks.project.series import Series
+
+ELASTICITY = Member("elasticity", "elasticity")
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,8 @@ class Aligned:
             past >= begin[:, None], np.take_along_axis(rows, past.clip(0), axis=1), np.nan
         )
 
-    @cached_property
     def unbroken(self) -> Floats:
+        """Rows x time: each history since its last gap."""
         position = np.arange(self.values.shape[-1])
         gaps = np.isnan(self.values) & (position <= self.last[..., None])
         return self.since(np.where(gaps, position, -1).max(axis=-1).ravel() + 1)
@@ -68,103 +70,110 @@ class Aligned:
         rounds = self.rounds
         column = (self.last + 1 - rounds.index + rounds.back)[..., None] + np.arange(self.steps)
         inside = (column >= 0) & (column < by_column.shape[-1])
-        found = np.take_along_axis(by_column, np.where(inside, column, 0), axis=-1)
-        return np.where(inside, found, np.nan).reshape(-1, self.steps)
+        picked = np.take_along_axis(by_column, np.where(inside, column, 0), axis=-1)
+        return np.where(inside, picked, np.nan).reshape(-1, self.steps)
 
 
 @dataclass(frozen=True)
-class Rows:
-    adjusted: Adjusted
-    # The steps of the current round that a model must deliver, where its caller has its own.
+class Samples:
+    """All that a model needs of a batch, and so all that a worker is sent.
+
+    The large arrays are made on each call and not kept, since all batches wait in memory at once.
+    """
+
+    history: Receipts  # net of measures, rates and breaks
+    rounds: Rounds
+    table: Series
+    season: int
+    origin: int
+    drivers: Drivers
+    base: Drivers | None
+    # The steps of the current round that a model must deliver, if not the usual five years.
     guarded: int | None = None
 
     @cached_property
     def annual(self) -> Aligned:
-        net, rounds = self.adjusted.net, self.adjusted.known.rounds
-        last = last_known(net.annual)
-        begun = np.where(net.end > 0, (net.end - 1) // net.season, rounds.index)
-        return Aligned(net.annual, 1, rounds, np.where(last < 0, begun - 1, last))
+        history, rounds = self.history, self.rounds
+        last = last_known(history.annual)
+        begun = np.where(history.end > 0, (history.end - 1) // history.season, rounds.index)
+        return Aligned(history.annual, 1, rounds, np.where(last < 0, begun - 1, last))
 
     @cached_property
-    def own(self) -> Aligned:
+    def periodic(self) -> Aligned:
         """At the frequency that the series is fitted in."""
-        known, periods = self.adjusted.known, self.adjusted.net.periods
-        if known.season == 1 or periods is None:
+        periods = self.history.periods
+        if self.season == 1 or periods is None:
             return self.annual
-        last, due = last_known(periods), known.rounds.index * known.season - 1
-        return Aligned(periods, known.season, known.rounds, np.where(last < 0, due, last))
+        last, due = last_known(periods), self.rounds.index * self.season - 1
+        return Aligned(periods, self.season, self.rounds, np.where(last < 0, due, last))
 
-    @cached_property
-    def sample(self) -> Sample:
-        known, own = self.adjusted.known, self.own
-        columns = own.positions(own.unbroken.shape[1], own.steps)
-        growth, assumed = (
-            np.moveaxis(a, 0, -1) for a in (known.drivers.growth, known.drivers.assumed)
-        )
-        where = own.round_of_row, columns.clip(0, growth.shape[1] - 1)
-        drivers = np.where((columns >= 0)[..., None], growth[where], np.nan)
-        sample = self._sample(own, known.origin)
+    def with_drivers(self) -> Sample:
+        """At that frequency, since the last gap."""
+        aligned, drivers = self.periodic, self.drivers
+        sample = self._sample(aligned, self.origin)
+        columns = aligned.positions(sample.y.shape[1], aligned.steps)
+        growth, assumed = np.moveaxis(drivers.growth, 0, -1), np.moveaxis(drivers.assumed, 0, -1)
+        where = aligned.round_of_row, columns.clip(0, growth.shape[1] - 1)
         if self.guarded is not None and sample.guarded is not None:
             sample = replace(sample, guarded=np.append(sample.guarded[:-1], self.guarded))
         return replace(
-            sample, drivers=drivers, assumed=assumed[where], driver_names=known.drivers.names
+            sample,
+            drivers=np.where((columns >= 0)[..., None], growth[where], np.nan),
+            assumed=assumed[where],
+            driver_names=drivers.names,
         )
 
-    @cached_property
     def with_base(self) -> Sample:
-        """The fiscal years' totals."""
-        sample = self._sample(self.annual, self.annual.rounds.start)
+        """The fiscal years' totals since the last gap."""
+        sample = self._sample(self.annual, self.rounds.start)
         return replace(sample, base=self._base(LONGEST_LAG + sample.y.shape[1]))
 
-    @cached_property
     def years(self) -> Years:
-        """All years, those before a gap too."""
-        annual, net = self.annual, self.adjusted.net
+        """For `auto`: all years, those before a gap too, with their months or quarters."""
+        annual, history = self.annual, self.history
         known = np.isfinite(annual.values)
         begin = np.where(known.any(axis=-1), known.argmax(axis=-1), annual.last + 1)
         totals = annual.since(begin.ravel().clip(0))
         time, periods = totals.shape[1], None
         if (base := self._base(time, self._response.lag)) is not None:
             base = np.where(np.isnan(base[:, time:]).any(axis=1, keepdims=True), np.nan, base)
-        if net.periods is not None:
-            opened = max(int(((net.end - 1) // net.season - annual.last).max()), 1)
-            at, by_year = (
-                annual.positions(time, opened),
-                net.periods.reshape(len(totals), -1, net.season),
-            )
+        if history.periods is not None:
+            opened = max(int(((history.end - 1) // history.season - annual.last).max()), 1)
+            at = annual.positions(time, opened)
+            by_year = history.periods.reshape(len(totals), -1, history.season)
             inside = (at >= 0) & (at < by_year.shape[1])
             periods = by_year[np.arange(len(at))[:, None], np.where(inside, at, 0)]
             periods[~inside] = np.nan
-        return Years(totals, annual.steps, base, periods, None if base is None else self._given())
+        elasticity = None if base is None else self._given_elasticity()
+        return Years(totals, annual.steps, base, periods, elasticity)
 
     @property
     def _response(self) -> ElasticityOptions:
-        options = self.adjusted.known.table.options["elasticity"]
+        options = self.table.options[ELASTICITY.name]
         assert isinstance(options, ElasticityOptions)
         return options
 
-    def _given(self) -> Floats:
+    def _given_elasticity(self) -> Floats:
         """By row, the series' `elasticity`: NaN if it is the default, or cannot be estimated."""
-        table, options = self.adjusted.known.table, self._response
+        table, options = self.table, self._response
         given = np.full((self.annual.last.size, 1), np.nan if options.value == 1 else options.value)
         if options.estimate:
-            fit = Member("elasticity", "elasticity").fit(
-                self.with_base, table.options, table.min_actuals
-            )
+            fit = ELASTICITY.fit(self.with_base(), table.options, table.min_actuals)
             for row in np.flatnonzero(fit.failure == "").tolist():
                 given[row] = fit.details(row)["elasticity"]
         return given
 
-    def _sample(self, own: Aligned, origin: int) -> Sample:
+    def _sample(self, aligned: Aligned, origin: int) -> Sample:
         return replace(
-            Sample.of(own.unbroken, own.steps, own.season),
-            last=own.last.ravel() + origin,
-            ahead=own.steps_through(own.rounds.width),
-            guarded=own.steps_through(len(HORIZONS)),
+            Sample.of(aligned.unbroken(), aligned.steps, aligned.season),
+            last=aligned.last.ravel() + origin,
+            ahead=aligned.steps_through(self.rounds.width),
+            guarded=aligned.steps_through(len(HORIZONS)),
         )
 
     def _base(self, time: int, lag: int = 0) -> Floats | None:
-        if (base := self.adjusted.known.base) is None:
+        """Rows x (time + steps): the base's log growth."""
+        if self.base is None:
             return None
-        b, at = base.as_base(), self.annual.positions(time, self.annual.steps) + EARLIER - lag
+        b, at = self.base.as_base(), self.annual.positions(time, self.annual.steps) + EARLIER - lag
         return np.where(at >= 0, b[self.annual.round_of_row, at.clip(0, b.shape[1] - 1)], np.nan)

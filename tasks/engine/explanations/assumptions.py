@@ -2,38 +2,38 @@
 
 import numpy as np
 
-from tasks.engine.fit.rows import Rows
+from tasks.engine.adjust import Adjusted
+from tasks.engine.explanations.plain import Story, by_year
 from tasks.engine.inputs import Inputs
 from tasks.engine.scenario import response_of
 from tasks.engine.select.drivers import EARLIER
-from tasks.engine.select.known import Known
-from tasks.engine.story.plain import Story, by_year
+from tasks.engine.select.information import InformationSet
 from tasks.engine.versions import NONE
 
 
-def assumptions_of(inputs: Inputs, rows: Rows) -> list[Story]:
+def assumptions_of(inputs: Inputs, net: Adjusted) -> list[Story]:
     """By series."""
-    known, links = rows.adjusted.known, rows.adjusted.links
-    bases = _bases(rows) if known.base else [None] * len(known.names)
-    rate = _rate(inputs, known) if known.rate is not None else None
+    known, links = net.known, net.links
+    bases = _bases(net) if known.base else [None] * len(known.names)
+    rate = _rate(inputs, known) if known.rate else None
     return [
         {
             "base": bases[s],
             "rate": rate and rate | _rate_years(known, s),
             "start": known.table.start,
             "links": {
-                str(own.year): float(own.factor[s, -1])
-                for own in links
-                if np.isfinite(own.factor[s, -1])
+                str(link.year): float(link.factor[s, -1])
+                for link in links
+                if np.isfinite(link.factor[s, -1])
             },
         }
         for s in range(len(known.names))
     ]
 
 
-def _bases(rows: Rows) -> list[Story | None]:
-    known, response = rows.adjusted.known, response_of(rows)
-    sourced, rounds = known.sources.base, known.rounds
+def _bases(net: Adjusted) -> list[Story | None]:
+    known, response = net.known, response_of(net)
+    sourced, rounds = known.picked_base, known.rounds
     assert sourced
     picks, origin, columns = sourced.picks[0, -1], rounds.start - EARLIER, rounds.columns[-1]
     told: dict[int, Story] = {}
@@ -60,15 +60,11 @@ def _bases(rows: Rows) -> list[Story | None]:
     return [told[first] | {"elasticity": elasticity} for first, elasticity in pairs]
 
 
-def _rate(inputs: Inputs, known: Known) -> Story:
-    rates, rounds = known.sources.rates, known.rounds
+def _rate(inputs: Inputs, known: InformationSet) -> Story:
+    rates, rounds = known.rate, known.rounds
     assert rates
     years = range(max(rounds.columns[-1, 0] - 1, 0), rounds.columns[-1, -1] + 1)
-    picks = {
-        str(rounds.start + y): rates.in_rounds[-1, y]
-        for y in years
-        if rates.in_rounds[-1, y] != NONE
-    }
+    picks = {str(rounds.start + y): rates.picks[-1, y] for y in years if rates.picks[-1, y] != NONE}
     return {
         "name": rates.name,
         "unit": inputs.figures["unit"].iloc[rates.versions.row[-1]] if picks else "",
@@ -77,24 +73,19 @@ def _rate(inputs: Inputs, known: Known) -> Story:
     }
 
 
-def _rate_years(known: Known, s: int) -> Story:
-    assert known.rate is not None
+def _rate_years(known: InformationSet, s: int) -> Story:
+    assert known.rate
     years = known.rounds.start + np.arange(known.rounds.known)
-    unfitted = np.isfinite(known.history.annual[s, -1]) & np.isnan(known.rate[-1, : len(years)])
+    unfitted = np.isfinite(known.history.annual[s, -1]) & np.isnan(
+        known.rate.billed[-1, : len(years)]
+    )
     return {
         "ahead": np.array(known.rounds.periods)[~known.closed[s, -1]].tolist(),
         "unfitted": years[unfitted & (years >= (known.table.start or 0))].astype(str).tolist(),
     }
 
 
-def measures_of(known: Known, s: int) -> dict[str, dict[str, float]]:
-    measures, rounds = known.sources.measures.get(s), known.rounds
-    if measures is None or not known.table.measures:
-        return {}
-    effects = {
-        name: own[0, rounds.columns[-1]]
-        for name, own in measures.each(rounds.cutoffs[-1:], measures.switched_on)
-    }
-    return {
-        name: by_year(own, int(rounds.periods[0])) for name, own in effects.items() if own.any()
-    }
+def measures_of(known: InformationSet, s: int) -> dict[str, dict[str, float]]:
+    columns, first = known.rounds.columns[-1], int(known.rounds.periods[0])
+    effects = {name: years[columns] for name, years in known.measures_today.get(s, {}).items()}
+    return {name: by_year(effect, first) for name, effect in effects.items() if effect.any()}
