@@ -1,6 +1,7 @@
 """Shows on a terminal that long work is moving."""
 
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
@@ -8,7 +9,8 @@ T = TypeVar("T")
 
 
 def tracked(items: Iterable[T], total: int, description: str) -> Iterator[T]:
-    if not sys.stderr.isatty():
+    # Other threads serve the workbench, whose user looks at a browser.
+    if not sys.stderr.isatty() or threading.current_thread() is not threading.main_thread():
         yield from items
         return
     from rich.console import Console

@@ -13,8 +13,13 @@ from tasks.project.settings import Settings
 
 def load_settings(path: Path) -> Settings:
     """The settings as written: patterns are not yet matched with stored series."""
+    return settings_of(read_tables(path), path)
+
+
+def settings_of(tables: dict[str, Any], path: Path) -> Settings:
+    """`path` is the file that a fault is said to be in."""
     try:
-        return Settings.model_validate(read_tables(path))
+        return Settings.model_validate(tables)
     except ValidationError as error:
         faults = []
         for fault in error.errors():
@@ -30,7 +35,7 @@ def load_settings(path: Path) -> Settings:
 def read_tables(path: Path) -> dict[str, Any]:
     """The file's keys and values, unchecked."""
     try:
-        return _parse(_decode(path.read_bytes()))
+        return _parse(decoded(path.read_bytes()))
     except tomllib.TOMLDecodeError as error:
         raise UsageError(
             f"{path}: this is not valid TOML: {error}. Text needs straight quotes, as in "
@@ -45,7 +50,7 @@ def _parse(text: str) -> dict[str, Any]:
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
 
 
-def _decode(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     """TOML is UTF-8, but Windows editors also save other encodings."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = data.decode("utf-16", errors="replace")

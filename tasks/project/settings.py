@@ -10,6 +10,7 @@ from tasks.project.scenario import Scenario
 from tasks.project.series import Series
 from tasks.project.sources import Maps, Source
 from tasks.project.table import Table
+from tasks.project.workbench import Variant, Workbench
 
 
 class Settings(Table):
@@ -22,6 +23,8 @@ class Settings(Table):
     map: Maps = Maps()
     service: Service = Service()
     notify: Notify = Notify()
+    workbench: Workbench = Workbench()
+    variant: dict[str, Variant] = Field(default_factory=dict)
 
     def label(self, name: str) -> str:
         if name not in self.series:

@@ -22,13 +22,13 @@ ABSENT = "–"
 
 
 @cache
-def texts_of(language: str) -> dict[str, str]:
+def texts_of(language: str, package: str = "tasks.words") -> dict[str, str]:
     """By `section.key`. A language is a folder, with a file for each topic.
 
     A text with plural forms has the general one under its key, and the others as `key.one`.
     """
     texts = {}
-    for file in sorted(resources.files(__package__).joinpath(language).iterdir(), key=str):
+    for file in sorted(resources.files(package).joinpath(language).iterdir(), key=str):
         for section, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
             for key, forms in entries.items():
                 for form, text in ({"other": forms} if isinstance(forms, str) else forms).items():
@@ -51,20 +51,24 @@ class Words:
     def of(cls, project: Wording) -> "Words":
         return cls(project.language, project.locale)
 
+    @property
+    def texts(self) -> dict[str, str]:
+        return texts_of(self.language)
+
     def __call__(self, key: str, /, **values: object) -> str:
         """A whole number `n` chooses the plural form."""
-        texts = texts_of(self.language)
+        texts = self.texts
         if isinstance(n := values.get("n"), int):
             form = f"{key}.{_locale(self.language).plural_form(n)}"
             key, values["n"] = form if form in texts else key, self.number(n)
         return texts[key].format(**values)
 
     def has(self, key: str) -> bool:
-        return key in texts_of(self.language)
+        return key in self.texts
 
     def term(self, section: str, name: str) -> str:
         """The word for a name that comes from the data, or else that name."""
-        return texts_of(self.language).get(f"{section}.{name.replace(' ', '_')}", name)
+        return self.texts.get(f"{section}.{name.replace(' ', '_')}", name)
 
     def owner(self, name: str) -> str:
         """A project's name. The one that it has by default is translated."""

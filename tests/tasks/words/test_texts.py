@@ -77,7 +77,11 @@ class Uses:
 def uses():
     def read(pattern):
         files = (file for package in PACKAGES for file in (ROOT / package).rglob(pattern))
-        return [file.read_text(encoding="utf-8") for file in files]
+        return [
+            file.read_text(encoding="utf-8")
+            for file in files
+            if "workbench" not in file.relative_to(ROOT).parts
+        ]
 
     return Uses(read("*.py"), read("*.html"))
 
