@@ -1,6 +1,8 @@
 """Writes a release aside, registers it, and only then moves it into place."""
 
 import shutil
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -20,8 +22,21 @@ from warehouse.connection import reading
 from warehouse.vintages import KEY
 
 
+@dataclass(frozen=True)
+class Draft:
+    """A release whose files are written aside. It does not count until it is registered."""
+
+    contents: Contents
+    manifest: dict[str, Any]
+    backtest: bytes  # as in its file
+
+
 def publish(folder: Folder, contents: Contents, run: dict[str, str]) -> str:
-    """Call this under the run's lock."""
+    """Call this, or its two steps, under the run's lock."""
+    return register(folder, write_draft(folder, contents, run))
+
+
+def write_draft(folder: Folder, contents: Contents, run: dict[str, str]) -> Draft:
     _clear_leftovers(folder)
     with reading(folder.warehouse) as connection:
         newest = journal.head(connection)
@@ -40,13 +55,17 @@ def publish(folder: Folder, contents: Contents, run: dict[str, str]) -> str:
     except BaseException:
         shutil.rmtree(draft, ignore_errors=True)
         raise
+    return Draft(contents, manifest, tables[BACKTEST])
 
+
+def register(folder: Folder, draft: Draft) -> str:
+    contents = draft.contents
     inputs, lineage = contents.candidate.inputs, _lineage(contents)
     with changing(folder) as connection:
         releases.register(
             connection,
-            manifest,
-            tables[BACKTEST],
+            draft.manifest,
+            draft.backtest,
             lineage,
             year=inputs.year,
             version=contents.version,
@@ -54,8 +73,8 @@ def publish(folder: Folder, contents: Contents, run: dict[str, str]) -> str:
             created=contents.created,
             provisional=contents.provisional,
             fingerprint=contents.candidate.fingerprint,
-            manifest_sha256=sha256_of(draft / MANIFEST),
-            run_id=run["run_id"],
+            manifest_sha256=sha256_of(staging(folder, contents.release) / MANIFEST),
+            run_id=draft.manifest["run"]["run_id"],
         )
     move_into_place(folder, contents.release)
     return contents.release

@@ -36,6 +36,7 @@ class Run:
     ingested: list[Ingested] = field(default_factory=list)
     release: str = ""  # the one that stands afterwards
     published: bool = False
+    announced: bool = False  # its notification has been seen to
     remarks: list[str] = field(default_factory=list)  # for the notification, so without figures
 
     @property
