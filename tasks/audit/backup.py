@@ -15,6 +15,8 @@ from warehouse.journal import HEAD_FILE
 from warehouse.rows import now
 from warehouse.upgrade import LAST_BACKUP
 
+LOCKS = ("~$", ".~lock.")  # how the lock files of Excel and LibreOffice begin
+
 
 def backup(folder: Folder, target: Path) -> None:
     """Whatever the warehouse names was written before it and never changes, so that goes first."""
@@ -30,7 +32,7 @@ def backup(folder: Folder, target: Path) -> None:
 
         def add(directory: Path) -> None:
             for file in sorted(directory.rglob("*")):
-                if file.is_file() and file.suffix != PARTIAL:
+                if file.is_file() and file.suffix != PARTIAL and not file.name.startswith(LOCKS):
                     with suppress(FileNotFoundError):
                         archive.write(file, file.relative_to(folder.root))
 

@@ -164,3 +164,10 @@ def test_a_log_stays_small_while_it_is_open(project, monkeypatch):
         log.write(b"new")
     assert file.read_bytes() == b"new"
     assert file.with_suffix(".old").read_bytes() == b"more than ten bytes"
+
+
+def test_a_backup_leaves_out_the_lock_files_of_spreadsheets(project):
+    for name in ("inbox/~$a.xlsx", "inbox/.~lock.a.xlsx#", f"releases/{BUDGET}-v1/~$forecast.xlsx"):
+        (project.path / name).write_bytes(b"\x05owner")
+    with zipfile.ZipFile(project.backup(project.path.with_suffix(".zip"))) as backup:
+        assert [name for name in backup.namelist() if "~" in name] == []
