@@ -1,6 +1,6 @@
 """Reads the warehouse once, and refuses a project file that names what is not there."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date
 
 import pandas as pd
@@ -23,8 +23,12 @@ def pin_inputs(
     as_of: date,
     year: int | None = None,
     asked: Sequence[str] = (),
+    amend: Callable[[pd.DataFrame], pd.DataFrame] = lambda versions: versions,
 ) -> Inputs:
-    """Read the warehouse once. A stored series that is asked for needs no table."""
+    """Read the warehouse once. A stored series that is asked for needs no table.
+
+    `amend` gives the versions as they would be after a change that is not stored.
+    """
     if not 1900 <= (year := year or as_of.year + 1) <= 2200:
         raise UsageError(f"{year} is not a budget year. Write it like {as_of.year + 1}.")
     with reading(folder.warehouse) as connection:
@@ -47,7 +51,7 @@ def pin_inputs(
         )
     _check_runnable(written, settings, stored)
     _check_keys(settings, ever, linked)
-    return Inputs.of(settings, versions, as_of, year, adopted, released)
+    return Inputs.of(settings, amend(versions), as_of, year, adopted, released)
 
 
 def select(asked: Sequence[str], known: Collection[str]) -> list[str]:

@@ -42,6 +42,7 @@ class Forecast:
     table: pd.DataFrame
     notices: list[Notice]
     explanations: Mapping[str, Explanation] = field(default_factory=dict)
+    actuals: pd.DataFrame = field(default_factory=pd.DataFrame)  # fiscal years x series
 
 
 def forecast(
@@ -83,7 +84,14 @@ def forecast(
         table[table["series"].isin(names)].reset_index(drop=True),
         by_urgency(notices),
         result.explanations,
+        _actuals(inputs, result),
     )
+
+
+def _actuals(inputs: Inputs, result: Replay) -> pd.DataFrame:
+    actuals = result.facts.actual[:, -1].T
+    years = [str(inputs.start + i) for i in range(len(actuals))]
+    return pd.DataFrame(actuals, years, list(result.names))
 
 
 def current_round(inputs: Inputs, mapper: Mapper = one_after_another) -> Replay:

@@ -121,6 +121,12 @@ def release_from_quarantine(folder: Folder, stored: Path) -> None:
             _clear(path, keep=True)
 
 
+def set_aside(folder: Folder, path: Path) -> None:
+    """Takes a file out of the inbox or the quarantine, and keeps it in a hidden folder there."""
+    with folder.lock("inbox"):
+        _clear(path, keep=True)
+
+
 def _clear(path: Path, keep: bool) -> None:
     reasons = path.with_name(path.name + REASONS)
     if keep:  # it differs from the stored file, so it is in no archive

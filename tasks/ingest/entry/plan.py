@@ -32,12 +32,12 @@ class Step:
 
 def plan(versions: pd.DataFrame, settings: Settings, entries: Sequence[Entry]) -> list[Step]:
     """The steps, in the order in which they are stored."""
-    return _play(versions, settings, entries)[0]
+    return play(versions, settings, entries)[0]
 
 
 def after(versions: pd.DataFrame, settings: Settings, entries: Sequence[Entry]) -> pd.DataFrame:
     """The versions as they would stand once the entries are saved."""
-    return _play(versions, settings, entries)[1]
+    return play(versions, settings, entries)[1]
 
 
 def entered_versions(versions: pd.DataFrame, entry: Entry) -> pd.DataFrame:
@@ -81,9 +81,10 @@ def find_series(asked: str, settings: Settings, stored: Iterable[str]) -> str:
     return alike[0]
 
 
-def _play(
+def play(
     versions: pd.DataFrame, settings: Settings, entries: Sequence[Entry]
 ) -> tuple[list[Step], pd.DataFrame]:
+    """Both `plan` and `after`, at the cost of one."""
     stored = list(versions["series"].unique())
     settings = resolve(settings, stored)
     entries = [replace(e, series=find_series(e.series, settings, stored)) for e in entries]
