@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, FiniteFloat
 
 from tasks.project.table import Names, day_of_year
 from tasks.project.wording import Wording
@@ -36,6 +36,8 @@ class Project(Wording):
     allow_missing: bool = False
     optional_measures: Names = ()  # off unless a scenario switches them on
     plan_years: int = Field(3, ge=0, le=10)
+    # The step of the amounts that the report and the workbook show, in `unit`
+    round_to: FiniteFloat | None = Field(None, ge=1e-9, strict=True)
     # Whoever entered something that a release rests on cannot adopt it.
     four_eyes: bool = Field(False, exclude_if=lambda on: not on)
 
