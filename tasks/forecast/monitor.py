@@ -14,6 +14,7 @@ from tasks.engine.inputs import Inputs
 from tasks.engine.lineage import used_figures
 from tasks.engine.replay import Mapper, Replay, one_after_another
 from tasks.errors import UsageError
+from tasks.forecast.budgets import Estimates, estimates
 from tasks.forecast.forecast import current_round, require_forecasts, review, warning_notices
 from tasks.forecast.notices import notices_of
 from tasks.forecast.risk import distribution_of, require_rules
@@ -28,6 +29,7 @@ from tasks.words.notices import Notice, by_urgency
 # Of the forecast's notices, those that bear on the running year.
 ABOUT_THE_YEAR = ("missing", "auto_abolished", "auto_months", "sum_measures", "note")
 TEXTS = ("series", "period", "unit", "through", "profile", "missing", "note")
+ESTIMATES = ("estimate_published", "estimates")  # texts too
 Line = Mapping[Any, Any]  # one of the table's rows
 Found = Iterator[tuple[str, dict[str, Any]]]
 
@@ -41,6 +43,7 @@ class Monitor:
     courses: dict[str, Course]
     notices: list[Notice]
     is_selection: bool
+    estimates: Estimates
 
 
 def monitor(
@@ -80,18 +83,21 @@ def monitor(
     lacking = {notice.series: notice for notice in general if notice.code == "missing"}
     if year == running_year(inputs) and _only_last_year_is_in([courses[name] for name in names]):
         general.append(Notice("monitor_last_year", "", {"year": year - 1}))
+    entered = estimates(inputs, year)
     rows = [
         _row(inputs, lines[n], courses[n], [*remarks[n], *filter(None, [lacking.get(n)])])
+        | _estimate_columns(entered, n)
         for n in names
     ]
     return Monitor(
         inputs.settings,
         inputs.as_of,
         year,
-        pd.DataFrame(rows).astype(dict.fromkeys(TEXTS, "str")),
+        pd.DataFrame(rows).astype(dict.fromkeys(TEXTS + ESTIMATES, "str")),
         courses,
         by_urgency([notice for own in remarks.values() for notice in own]) + by_urgency(general),
         is_selection,
+        entered,
     )
 
 
@@ -154,6 +160,15 @@ def _row(inputs: Inputs, line: Line, course: Course, remarks: Sequence[Notice]) 
         "profile": "" if isnan(expected) else course.profile,
         "missing": next((n.values["periods"] for n in remarks if n.code == "monitor_missing"), ""),
         "note": "; ".join(n.text.removeprefix(f"{n.series}: ").rstrip(".") for n in remarks),
+    }
+
+
+def _estimate_columns(entered: Estimates, name: str) -> dict[str, Any]:
+    values = {day: amounts[name] for day, amounts in entered.items() if name in amounts}
+    return {
+        "estimate": values[max(values)] if values else nan,
+        "estimate_published": str(max(values, default="")),
+        "estimates": "; ".join(f"{day}: {value:.14g}" for day, value in values.items()),
     }
 
 

@@ -16,7 +16,7 @@ from tasks.present.views.table import Lacking, Noted, Row
 from tasks.project.folder import Folder
 from tasks.words.notices import grouped, summary
 
-MOST_ROWS, MOST_CHARTS, MOST_POINTS = 24, 4, 8  # on the sheet
+MOST_ROWS, MOST_CHARTS, MOST_POINTS, MOST_ESTIMATES = 24, 4, 8, 4  # on the sheet
 ROWS_BELOW, CHARTS_BELOW, POINTS_BELOW = 600, 16, 100
 # In rem: a row of charts, the table's head and first column, a heading, and a reserve.
 CHARTS, HEAD, LABELS, HEADING, SPARE = 21, 4.5, 11, 3, 2
@@ -37,13 +37,16 @@ def write_monitor(path: Path, monitor: Monitor) -> None:
     points = [
         Point(summary(words, group, view.settings), group[0].provisional)
         for group in grouped(monitor.notices, most=2)
+        if view.has_months or group[0].code != "monitor_no_months"  # the table shows as much
     ]
     drawable = [name for name in names if monitor.courses[name].season > 1]
     leads = [(view.label(name), said) for name in view.first(1) if (said := view.sentences(name))]
     rows, charts, shown = _fitting(view, leads, len(drawable), points)
     on_sheet = view.first(charts, drawable)
     below = [n for n in view.first(charts + CHARTS_BELOW, drawable) if n not in on_sheet]
-    table, whole = view.table(view.first(rows)), view.table(view.first(ROWS_BELOW))
+    table, whole = view.table(view.first(rows), MOST_ESTIMATES), view.table(view.first(ROWS_BELOW))
+    if (earlier := len(view.estimates) - MOST_ESTIMATES) > 0:
+        table = table.noting(words("monitor.more_estimates", n=earlier))
     if rest := len(names) - rows:
         table = table.noting(words("monitor.more_series", n=rest))
     if rest := len(names) - len(whole.rows):
@@ -60,7 +63,7 @@ def write_monitor(path: Path, monitor: Monitor) -> None:
         charts=list(filter(None, (cumulative_chart(view, name) for name in on_sheet))),
         points=points[:shown],
         more_points=len(points) - shown,
-        whole=whole if rows < len(names) else None,
+        whole=whole if rows < len(names) or earlier > 0 else None,
         other_charts=list(filter(None, (cumulative_chart(view, name) for name in below))),
         other_points=points[shown:][:POINTS_BELOW],
     )
@@ -107,14 +110,14 @@ def _fitting(
     room = paper.HEIGHT - SPARE - 6 - CHARTS * bool(charts) - (HEADING + 1.5) * bool(points)
     room -= paper.height([view.settings.project.name], 1, paper.WIDTH / paper.BOLD)
     room -= paper.height(map(": ".join, leads), 1.05, paper.WIDTH - 3, 0.35)
-    legend = view.words("monitor.legend") + view.words("monitor.more_series", n=1000)
+    legend = view.legend + 2 * view.words("monitor.more_series", n=1000)
     room -= paper.height([legend], 0.8, margin=0.7)
 
     def left(rows: int, shown: int) -> float:
         texts = ("W" * 8 * point.provisional + point.text for point in points[:shown])
         said = paper.height(texts, 0.93, paper.WIDTH - 1.2, 0.15)
-        pieces = view.table(view.first(rows)).folded()
-        return room - said - sum(HEAD + sum(map(_row_height, own.rows)) for own in pieces)
+        pieces = view.table(view.first(rows), MOST_ESTIMATES).folded()
+        return room - said - sum(HEAD + sum(map(_row_height, piece.rows)) for piece in pieces)
 
     rows, shown = 1, min(len(points), 1)
     for _ in range(MOST_ROWS):

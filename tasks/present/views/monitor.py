@@ -1,12 +1,14 @@
 """The running year against its budget: the table, and a series' state in a few sentences."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
-from math import isfinite
+from math import isfinite, nan
 
 from tasks.forecast.monitor import Line, Monitor
 from tasks.present.views.ranking import foremost, tree
 from tasks.present.views.risks import probability
+from tasks.present.views.rounding import Roundings
 from tasks.present.views.table import (
     Cell,
     Lacking,
@@ -15,13 +17,13 @@ from tasks.present.views.table import (
     Row,
     Span,
     Table,
-    decimals_for,
     percent,
     shortened,
 )
 from tasks.words.language import ABSENT, Words
 
 LONGEST_LABEL = 60
+AMOUNTS = ("received", "expected", "budget", "outlook")
 
 
 class MonitorView:
@@ -30,6 +32,19 @@ class MonitorView:
         self.words = Words.of(monitor.settings.project)
         self.lines: dict[str, Line] = {r["series"]: r for r in monitor.table.to_dict("records")}
         self.places = {p.name: p for p in tree(self.settings) if p.name in self.lines}
+        units = {name: line["unit"] for name, line in self.lines.items()}
+        sizes = {name: _size(line) for name, line in self.lines.items()}
+        self.roundings = Roundings(self.settings, units, sizes)
+        self.amounts = {
+            key: self.roundings.column({name: line[key] for name, line in self.lines.items()})
+            for key in AMOUNTS
+        }
+        self.estimates = {
+            day: self.roundings.column({n: entered[n] for n in entered if n in self.lines})
+            for day, entered in monitor.estimates.items()
+            if not entered.keys().isdisjoint(self.lines)
+        }
+        self.has_months = any(monitor.courses[name].season > 1 for name in self.lines)
 
     @cached_property
     def unit(self) -> str:
@@ -45,51 +60,65 @@ class MonitorView:
         return shortened(self.settings.label(name), LONGEST_LABEL)
 
     def decimals(self, name: str) -> int:
-        size = _size(self.lines[name])
-        return decimals_for([size]) if size < 100 else 0
+        return self.roundings[name].decimals
 
-    def table(self, names: Sequence[str]) -> Table:
+    def table(self, names: Sequence[str], most_estimates: int | None = None) -> Table:
+        """With the office's newest estimates. Receipts are left out if no series has months."""
         words, top = self.words, min(place.depth for place in self.places.values())
+        days = list(self.estimates)[-(most_estimates or 0) :]
         rows = [
             Row(
-                self._cells(name),
+                self._cells(name, days),
                 "total" if self.settings.series[name].sum else "",
                 self.places[name].depth - top,
             )
             for name in names
         ]
-        head = words.heads("series", "monitor.through", "monitor.received", "monitor.expected")
-        head += words.heads("role.budget", "monitor.outlook", "range80")
+        head = words.heads("series")
+        if self.has_months:
+            head += words.heads("monitor.through", "monitor.received", "monitor.expected")
+        head += [words("role.budget"), *estimate_heads(words, days)]
+        head += words.heads("monitor.outlook", "range80")
         head += words.heads("monitor.gap", "monitor.gap_percent", "monitor.p_short")
-        return Table(
-            head, rows, note=words("monitor.legend"), stress=head.index(words("monitor.gap"))
-        )
+        return Table(head, rows, note=self.legend, stress=head.index(words("monitor.gap")))
 
-    def _cells(self, name: str) -> list[Cell]:
-        words, line, decimals = self.words, self.lines[name], self.decimals(name)
-        course = self.monitor.courses[name]
+    @property
+    def legend(self) -> str:
+        said = self.words("monitor.legend")
+        return f"{self.words('monitor.legend_due')} {said}" if self.has_months else said
+
+    def _cells(self, name: str, days: Sequence[date]) -> list[Cell]:
+        words, line, rounding = self.words, self.lines[name], self.roundings[name]
+        course, amounts = self.monitor.courses[name], self._amounts_of(name)
 
         def number(key: str, lacking: str = "") -> Cell:
-            if lacking and not isfinite(line[key]):
+            if lacking and not isfinite(amounts[key]):
                 return Lacking(words(f"monitor.{lacking}"))
-            return Number(line[key], decimals)
+            return rounding.number(amounts[key])
 
-        low, high = (Number(line[key], decimals) for key in ("lower80", "upper80"))
-        why = "incomplete" if course.booked else "no_months" if course.season == 1 else "none_yet"
+        cells: list[Cell] = [Noted(self.label(name), "" if self.unit else words.unit(line["unit"]))]
+        if self.has_months:
+            why = "no_months" if course.season == 1 else "none_yet"
+            has_gap = 0 < course.through < course.booked
+            cells += [
+                Noted(line["through"], words("monitor.incomplete") if has_gap else ""),
+                number("received", "incomplete" if course.booked else why),
+                number("expected"),
+            ]
+        low, high = (rounding.number(line[key]) for key in ("lower80", "upper80"))
         return [
-            Noted(self.label(name), "" if self.unit else words.unit(line["unit"])),
-            Noted(
-                line["through"], words("monitor.incomplete") * (0 < course.through < course.booked)
-            ),
-            number("received", why),
-            number("expected"),
+            *cells,
             number("budget", "no_budget"),
+            *(rounding.number(self.estimates[day].get(name, nan)) for day in days),
             number("outlook", "no_forecast"),
-            Span(low, high) if low.value < high.value else ABSENT,
-            Number(line["gap"], decimals, signed=True),
+            Span(low, high) if line["lower80"] < line["upper80"] else ABSENT,
+            rounding.number(amounts["outlook"] - amounts["budget"], signed=True),
             percent(line["gap_percent"], signed=True),
             self._chance(line),
         ]
+
+    def _amounts_of(self, name: str) -> dict[str, float]:
+        return {key: column[name] for key, column in self.amounts.items()}
 
     def _chance(self, line: Line) -> Cell:
         """A year that has its actual has no chance left."""
@@ -99,14 +128,14 @@ class MonitorView:
 
     def sentences(self, name: str) -> str:
         words, line, decimals = self.words, self.lines[name], self.decimals(name)
-        values = {key: words.number(line[key], decimals) for key in ("expected", "budget")} | {
-            key: f"{words.number(line[key], decimals)} {words.unit(line['unit'])}"
-            for key in ("received", "outlook")
-        }
+        amounts = self._amounts_of(name)
+        values = {key: words.number(amounts[key], decimals) for key in AMOUNTS}
+        for key in ("received", "outlook"):
+            values[key] += f" {words.unit(line['unit'])}"
         values |= {
             "period": line["through"],
-            "ahead": words.number(line["received"] - line["expected"], decimals, signed=True),
-            "gap": words.number(line["gap"], decimals, signed=True),
+            "ahead": words.number(amounts["received"] - amounts["expected"], decimals, signed=True),
+            "gap": words.number(amounts["outlook"] - amounts["budget"], decimals, signed=True),
         }
         said = []
         if line["through"]:
@@ -117,7 +146,14 @@ class MonitorView:
             said.append(words(f"monitor.{key}", **values))
         if self._chance(line) != ABSENT:
             said.append(words("monitor.chance", chance=probability(words, line["p_short"])))
+        if days := [day for day, entered in self.estimates.items() if name in entered]:
+            amount = words.number(self.estimates[days[-1]][name], decimals)
+            said.append(words("monitor.estimated", day=words.day(days[-1]), amount=amount))
         return " ".join(said)
+
+
+def estimate_heads(words: Words, days: Sequence[date]) -> list[str]:
+    return [words("monitor.estimate", day=words.day(day)) for day in days]
 
 
 def _size(line: Line) -> float:

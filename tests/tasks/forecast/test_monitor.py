@@ -224,3 +224,20 @@ def test_older_rules_and_a_year_out_of_reach_are_refused():
         watched(VAT, "[series.vat]")
     with pytest.raises(UsageError, match="--year: 26 is outside 2014 to 2027"):
         watched(VAT, year=26)
+
+
+def test_each_estimate_stands_as_it_was_entered_also_without_months():
+    def estimate(series, value, day):
+        return figure(series, 2026, value, "estimate", f"2026-{day}")
+
+    rows = [*actuals("a", [100] * 8), *actuals("b", [50] * 8), budget("a", 104), budget("b", 50)]
+    rows += [estimate("a", 110, "05-20"), estimate("b", 45, "05-20"), estimate("a", 112, "09-16")]
+    rows += [estimate("a", 112, "10-01"), estimate("a", 999, "12-01")]  # sent again; not yet known
+    toml = '[project]\nrules = 2\n[series.a]\n[series.b]\n[series.all]\nsum = ["a", "b"]'
+    table = monitor(inputs_of(rows, toml, "2026-11-01")).table.set_index("series")
+    assert table["estimates"].to_dict() == {
+        "a": "2026-05-20: 110; 2026-09-16: 112",
+        "b": "2026-05-20: 45",
+        "all": "2026-05-20: 155; 2026-09-16: 157",
+    }
+    assert list(table.loc["all", ["budget", "estimate", "outlook"]]) == [154, 157, 157]

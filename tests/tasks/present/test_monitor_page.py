@@ -31,16 +31,16 @@ def test_table_and_chart_hold_the_numbers(browser, tmp_path):
     shown = by_label(page, "#year")
     heads = {"Received": "received", "Due": "expected", "Budget": "budget", "Outlook": "outlook"}
     for head, column in heads.items():
-        assert shown[LABEL][head] == swiss(table.loc["vat", column], 0)
+        assert shown[LABEL][head] == swiss(table.loc["vat", column])
     assert (shown["stamp"]["Received"], shown["stamp"]["Budget"]) == ("no months", "no budget")
 
     legend = page.locator("figure .legend li").all_inner_texts()
     assert legend == ["2025", "Budget’s profile", "Received in 2026", "Outlook", "80% range"]
     months = rows_of(page, "figure details")
-    assert [row[1] for row in months] == [swiss(v, 0) for v in of_year(vat, 2025).cumsum()]
-    so_far = [swiss(value, 0) for value in of_year(vat, 2026).cumsum()]
+    assert [row[1] for row in months] == [swiss(v) for v in of_year(vat, 2025).cumsum()]
+    so_far = [swiss(value) for value in of_year(vat, 2026).cumsum()]
     assert [row[3] for row in months] == so_far + [""] * 6
-    assert (months[5][2], months[11][2]) == (shown[LABEL]["Due"], "1'250")
+    assert (months[5][2], months[11][2]) == (shown[LABEL]["Due"], "1'250.0")
 
 
 @pytest.mark.parametrize(
