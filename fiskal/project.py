@@ -350,6 +350,30 @@ class Project:
         return analysis_table(found, table, report, Words.of(inputs.settings.project))
 
     @verb
+    def bridge(
+        self,
+        series: Names = (),
+        *,
+        as_of: Day = None,
+        year: int | None = None,
+        rules: int | None = None,
+    ) -> pd.DataFrame:
+        """From each year to the next, by cause. The amounts lead from `start` to `value`."""
+        return self._bridge(series, as_of, year, rules)[0]
+
+    @verb
+    def _bridge(
+        self, series: Names, as_of: Day, year: int | None, rules: int | None
+    ) -> tuple[pd.DataFrame, Settings]:
+        from tasks.forecast.bridge import bridge
+        from tasks.ingest.waiting import waiting_notes
+
+        inputs, chosen = self._pin(series, as_of, year, rules=rules)
+        result = bridge(inputs, chosen, with_progress)
+        notes = [*waiting_notes(self._folder), *lines(result.notices, inputs.settings)]
+        return with_notes(result.table, notes), inputs.settings
+
+    @verb
     def risk(
         self,
         series: Names = (),
@@ -573,20 +597,35 @@ class Project:
 
     @verb
     def review(
-        self, release: str, series: Names = (), *, as_of: Day = None, report: File | None = None
+        self,
+        release: str,
+        series: Names = (),
+        *,
+        as_of: Day = None,
+        report: File | None = None,
+        against: Literal["release", "budget"] = "release",
     ) -> pd.DataFrame:
-        """Why a release missed the actuals that have come in since. `report` also writes a page."""
-        found = self._review(release, series, as_of, report)
+        """Why a release missed the actuals that have come in since. `report` also writes a page.
+
+        Against the budget, it starts from the budget in force and has the further cause `vote`.
+        """
+        found = self._review(release, series, as_of, report, against)
         return with_notes(found.causes, lines(found.notices, Settings()))
 
     @verb
-    def _review(self, release: str, series: Names, as_of: Day, report: File | None) -> "Review":
-        from tasks.release.review import review
+    def _review(
+        self, release: str, series: Names, as_of: Day, report: File | None, against: str
+    ) -> "Review":
+        from tasks.release.review import against_budget, review
         from tasks.release.stored import open_release
 
+        if against not in ("release", "budget"):
+            raise UsageError(f"--against: {against} is neither release nor budget.")
         # Today's tables for the series that it had, also where a pattern gives them.
         now = resolve(self._settings, open_release(self._folder, release).settings.series)
         found = review(self._folder, release, now, day(as_of), names(series), with_progress)
+        if against == "budget":
+            found = against_budget(self._folder, found)
         if report:
             from tasks.present.pages.review import write_review
 

@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 from fiskal import __version__
-from fiskal.cli import audit, compare, entering, evaluate, figures, forecast, monitor, risk, service
+from fiskal.cli import (
+    audit,
+    bridge,
+    compare,
+    entering,
+    evaluate,
+    figures,
+    forecast,
+    monitor,
+    risk,
+    service,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -43,6 +54,7 @@ for command in (
     entering.init,
     forecast.run,
     forecast.forecast,
+    bridge.bridge,
     risk.risk,
     monitor.monitor,
     figures.ingest,

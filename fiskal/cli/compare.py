@@ -53,25 +53,32 @@ def review(
     series: Series = None,
     project: Dir = HERE,
     as_of: AsOf = None,
+    against: Annotated[
+        Literal["release", "budget"],
+        Option(help="Start from the release, or from the budget in force."),
+    ] = "release",
     report: Report = None,
     form: Format = "table",
 ) -> None:
     """Say why a release missed the actuals that have come in since.
 
     The causes are starting point, economy, policy, judgement, decision and rest. They add up to
-    the actual less the release.
+    the actual less the release. Against the budget, the cause vote leads from the budget in force
+    to the release.
 
     \b
     Example:
       fiskal review 2027-v3 --report review.html
+      fiskal review 2027-v3 --against budget
     """
     from fiskal.cli.output import emit, say
-    from fiskal.cli.review_view import show_review
+    from fiskal.cli.tables_view import show_review
 
     opened = fiskal.Project(project)
     if form == "table":
-        show_review(opened._review(release, series or (), as_of, report))
+        show_review(opened._review(release, series or (), as_of, report, against))
     else:
-        emit(opened.review(release, series or (), as_of=as_of, report=report), form)
+        table = opened.review(release, series or (), as_of=as_of, report=report, against=against)
+        emit(table, form)
     if report:
         say(f"Wrote {report}.", form)

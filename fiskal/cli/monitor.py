@@ -25,16 +25,17 @@ def monitor(
 ) -> None:
     """Set the running fiscal year against its budget, and write a one-page report.
 
-    For each series: what has come in against what was due, the outlook for the year with its
-    range, the gap to the budget, and the chance in per cent of falling short of it.
+    For each series: what has come in against what was due, the office's estimates, the outlook
+    for the year with its range, the gap to the budget, and the chance in per cent of falling
+    short of it.
 
     \b
     Example:
       fiskal monitor
       fiskal monitor vat --as-of 2026-07-15 --report june.html
     """
-    from fiskal.cli.monitor_view import show_monitor
     from fiskal.cli.output import emit, say
+    from fiskal.cli.tables_view import show_monitor
     from tasks.errors import UsageError
 
     if report and no_report:

@@ -21,7 +21,7 @@ from tasks.release.candidate import Candidate
 from tasks.release.computed import Computed
 from tasks.release.diff import Change, Side, account_for
 from tasks.release.last_plan import last_plan
-from tasks.release.review import NothingToReview, Review, review
+from tasks.release.review import NothingToReview, Review, against_budget, review
 from tasks.release.stored import list_releases, open_release
 from tasks.units import conversion
 from tasks.validate.active_warnings import acknowledged
@@ -141,7 +141,8 @@ def _review(folder: Folder, inputs: Inputs, notices: list[Notice], mapper: Mappe
     due = adopted[adopted["year"] <= last]
     for name in (due if len(due) else adopted[adopted["year"] == last + 1])["release"][-1:]:
         try:
-            return review(folder, name, inputs.settings, inputs.as_of, mapper=mapper)
+            reviewed = review(folder, name, inputs.settings, inputs.as_of, mapper=mapper)
+            return against_budget(folder, reviewed)
         except NothingToReview:
             return None
         except FiskalError as error:

@@ -14,6 +14,8 @@ from tasks.engine.pinning import select
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.engine.rules import rules_of
 from tasks.errors import DataError, listed
+from tasks.figures import ranked
+from tasks.forecast.budgets import printed, with_sums
 from tasks.kinds import DECISION, JUDGEMENT, MEASURE
 from tasks.periods import spans
 from tasks.project.folder import Folder
@@ -24,11 +26,12 @@ from tasks.release.diff import Side
 from tasks.release.outturns import Accounts, actual_growth, revisions
 from tasks.release.stored import open_release
 from tasks.words.notices import Notice
-from warehouse import vintages
+from warehouse import releases, vintages
 from warehouse.connection import reading
 
 START, ECONOMY, POLICY, REST = "starting point", "economy", "policy", "rest"
 CAUSES = (START, ECONOMY, POLICY, JUDGEMENT, DECISION, REST)  # in the order of attribution
+VOTE = "vote"  # from the budget in force to the release
 AMOUNTS = ("value", JUDGEMENT, DECISION, "lower80", "upper80")
 
 
@@ -42,7 +45,8 @@ class Review:
     year: int  # its budget year
     as_of: date
     settings: Settings  # the release's, in today's words
-    # series, period, unit, forecast, actual, lower80, upper80, in_range, and each cause
+    # series, period, unit, forecast, actual, lower80, upper80, in_range, and each cause;
+    # against the budget also `budget`, which is NaN where none is in force
     rows: pd.DataFrame
     notices: list[Notice]
 
@@ -52,11 +56,16 @@ class Review:
         return str(min(sorted(set(self.rows["period"])), key=lambda p: abs(int(p) - self.year)))
 
     @property
+    def cause_names(self) -> tuple[str, ...]:
+        return (VOTE, *CAUSES) if VOTE in self.rows else CAUSES
+
+    @property
     def causes(self) -> pd.DataFrame:
-        """A row for each cause. They add up to the actual less the forecast."""
-        table = self.rows.loc[self.rows.index.repeat(len(CAUSES))].drop(columns=list(CAUSES))
-        table.insert(2, "cause", np.tile(CAUSES, len(self.rows)))
-        table.insert(3, "amount", self.rows[list(CAUSES)].to_numpy().ravel())
+        """A row for each cause. They add up to the actual less the forecast, or the budget."""
+        causes = list(self.cause_names)
+        table = self.rows.loc[self.rows.index.repeat(len(causes))].drop(columns=causes)
+        table.insert(2, "cause", np.tile(causes, len(self.rows)))
+        table.insert(3, "amount", self.rows[causes].to_numpy().ravel())
         return table.reset_index(drop=True)
 
 
@@ -72,6 +81,32 @@ def review(
     with reading(folder.warehouse) as connection:
         versions = vintages.versions(connection, as_of, series_read(side.inputs.settings))
     return review_of(side, versions, now, as_of, asked, mapper)
+
+
+def against_budget(folder: Folder, review: Review) -> Review:
+    """Starting from each year's budget in force: the newest printed one, else the adopted figure.
+
+    vote = release - budget. A year without a budget still starts from the release.
+    """
+    settings, rows = review.settings, review.rows
+    with reading(folder.warehouse) as connection:
+        versions = vintages.versions(connection, review.as_of, settings.series)
+        released = releases.budgets(connection, review.as_of)
+    taxes = [name for name, table in settings.series.items() if not table.sum]
+    adopted = released[released["adopted"].notna() & released["series"].isin(taxes)]
+    adopted = in_unit(adopted, settings.project.unit, ["value"])
+    budgets = with_sums(
+        settings,
+        adopted.assign(period=adopted["year"].astype(str)),
+        printed(settings, ranked(versions, settings), "budget"),
+    )
+    keys = zip(rows["series"], rows["period"], strict=True)
+    rows = rows.assign(budget=[budgets[name].get(period, np.nan) for name, period in keys])
+    vote = rows["forecast"] - rows["budget"]
+    rows[VOTE] = vote.where(vote.abs() > NOISE * rows["forecast"].abs(), 0.0)
+    lacking = rows[rows["budget"].isna()].groupby("series", sort=False)["period"]
+    notices = [Notice("review_no_budget", str(n), {"periods": spans(p)}) for n, p in lacking]
+    return replace(review, rows=rows, notices=[*notices, *review.notices])
 
 
 def review_of(
@@ -147,8 +182,10 @@ def _redefined(state: State, now: Settings) -> State:
 
 def _worded(then: Settings, now: Settings) -> Settings:
     series = {
-        name: own.model_copy(update={"label": now.series.get(name, own).label})
-        for name, own in then.series.items()
+        name: table.model_copy(
+            update=now.series.get(name, table).model_dump(include={"label", "sources"})
+        )
+        for name, table in then.series.items()
     }
     return now.model_copy(update={"series": series})
 

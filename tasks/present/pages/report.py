@@ -48,7 +48,8 @@ def report_page(contents: Contents) -> str:
         assumptions=assumption_tables(outline, briefing.assumptions, MOST_ROWS, "forecast.xlsx"),
         scenarios=[_scenario(outline, name) for name in contents.settings.scenario],
         accounts=[account(outline, change, items) for change in contents.changes],
-        review=contents.review and review_block(words, contents.review, contents.review.period),
+        review=contents.review
+        and review_block(words, contents.review, contents.review.period, 1, 25),
         adopted=replace(methods.adopted_table(outline, items), title="").noting(
             outline.selection(items)
         ),

@@ -5,41 +5,41 @@ from dataclasses import replace
 from pathlib import Path
 
 from tasks.present.pages.blocks import Block, write_page
-from tasks.present.pages.waterfall import waterfall
+from tasks.present.pages.marks import Chart
+from tasks.present.pages.waterfall import Bar, bar_chart
 from tasks.present.views.ranking import foremost
-from tasks.present.views.review import causes_of, decimals_of, lines_of, miss_sentence, review_table
+from tasks.present.views.review import ReviewView
 from tasks.release.review import Review
 from tasks.words.language import Words
 from tasks.words.notices import grouped, summary
 
-MOST_CHARTS = 4  # in the report; the page has three times as many
-MOST_LISTED = 25
+MOST_CHARTS = 12
+MOST_LISTED = 75
 MOST_NOTICES = 6
 
 
-def review_block(words: Words, review: Review, period: str, room: int = 1) -> Block:
-    own = review.rows[review.rows["period"] == period]
-    sizes = dict(zip(own["series"], own["actual"], strict=True))
-    drawn, listed = (
-        lines_of(review, foremost(review.settings, sizes, room * most), period)
-        for most in (MOST_CHARTS, MOST_LISTED)
-    )
-    charts = []
-    for line in filter(causes_of, drawn):
-        decimals = decimals_of(line)
-        before, after = (words.number(line[end], decimals) for end in ("forecast", "actual"))
-        title = words("text.waterfall", year=period, before=before, after=after)
-        title = words.named(review.settings.label(line["series"]), title)
-        unit = words.unit(line["unit"])
-        charts.append(waterfall(words, title, unit, causes_of(line), decimals, "review.total"))
-    table = review_table(words, review, listed)
-    if rest := len(own) - len(listed):
-        where = f"fiskal review {review.release} --format csv"
-        table = table.noting(words("text.more_rows", n=rest, where=where))
+def review_block(words: Words, review: Review, period: str, charts: int, rows: int) -> Block:
+    view = ReviewView(words, review, period)
+    drawn, listed = (foremost(review.settings, view.sizes, most) for most in (charts, rows))
+    table = replace(view.table(listed), title="").with_unit_noted(words)
+    if rest := len(view.lines) - len(listed):
+        table = table.noting(words("review.more_series", n=rest))
     for said in _remarks(words, review):
         table = table.noting(said)
-    title = words("review.title", release=review.release, year=period)
-    return Block(title, [miss_sentence(words, review, line) for line in drawn], charts, [table])
+    waterfalls = [_waterfall(view, name) for name in drawn if view.causes(name)]
+    return Block(view.title, [view.sentence(name) for name in drawn], waterfalls, [table])
+
+
+def _waterfall(view: ReviewView, name: str) -> Chart:
+    words, line = view.words, view.lines[name]
+    start = words("role.budget") if view.has_budget(name) else view.review.release
+    bars = [
+        Bar(start, line["start"], is_level=True),
+        *(Bar(words.term("cause", cause), amount) for cause, amount in view.causes(name).items()),
+        Bar(words("role.actual"), line["actual"], is_level=True),
+    ]
+    title = f"{view.review.settings.label(name)}, {view.period}"
+    return bar_chart(words, title, words.unit(line["unit"]), bars, view.roundings[name].decimals)
 
 
 def _remarks(words: Words, review: Review) -> Sequence[str]:
@@ -50,7 +50,7 @@ def _remarks(words: Words, review: Review) -> Sequence[str]:
 def write_review(path: Path, review: Review) -> None:
     words, project = Words.of(review.settings.project), review.settings.project
     periods = dict.fromkeys([review.period, *sorted(set(review.rows["period"]))])
-    blocks = [replace(review_block(words, review, p, room=3), title=p) for p in periods]
+    blocks = [review_block(words, review, p, MOST_CHARTS, MOST_LISTED) for p in periods]
     title = words("review.page", release=review.release)
     stamp = words("review.stamp", day=words.day(review.as_of))
     write_page(path, words.owner(project.name), title, stamp, blocks, words)

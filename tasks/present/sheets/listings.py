@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,7 @@ from models.method import AUTO
 from tasks.engine.rounds import BUDGET
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.outline import Item, Outline
-from tasks.present.views.review import lines_of, review_table
+from tasks.present.views.review import ReviewView
 from tasks.present.views.table import Cell, Number, Row, Table, capped, decimals_for
 from tasks.words.messages import translated
 from tasks.words.notices import remedy, sentence
@@ -65,9 +64,8 @@ def reviewed(outline: Outline, items: Sequence[Item]) -> list[Table]:
     """The adopted release's miss by cause, once it has actuals."""
     if not (review := outline.contents.review):
         return []
-    words, lines = outline.words, lines_of(review, [item.name for item in items], review.period)
-    title = words("review.title", release=review.release, year=review.period)
-    return [replace(review_table(words, review, lines), title=title)]
+    view = ReviewView(outline.words, review, review.period, exact=True)
+    return [view.table([item.name for item in items if item.name in view.lines])]
 
 
 def history_table(outline: Outline, items: Sequence[Item]) -> Table:

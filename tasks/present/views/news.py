@@ -7,7 +7,7 @@ import pandas as pd
 from tasks.engine.family import with_parts
 from tasks.present.views.comparisons import change_title
 from tasks.present.views.outline import MOST_TOPS, Item, Outline
-from tasks.present.views.review import lines_of, miss_sentence
+from tasks.present.views.review import ReviewView
 
 MOST_CAUSES = 3
 
@@ -28,9 +28,10 @@ def news(outline: Outline) -> Iterator[str]:
         else:
             yield words("front.not_covered", release=change.before, year=outline.year)
     if review := contents.review:
-        for line in lines_of(review, [outline.total.name], review.period):
+        view = ReviewView(words, review, review.period)
+        if outline.total.name in view.lines:
             title = words("front.reviewed", release=review.release)
-            yield f"{title} {miss_sentence(words, review, line)}"
+            yield f"{title} {view.sentence(outline.total.name)}"
     if contents.version == 1 and not contents.changes:
         yield words("text.first_release")
     if not contents.provisional:

@@ -1,69 +1,93 @@
 """A release against its actuals: the table of causes, and the miss in a sentence."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from tasks.present.views.table import Cell, Number, Row, Span, Table, decimals_for
-from tasks.release.review import CAUSES, Review
+from tasks.present.views.ranking import tree
+from tasks.present.views.rounding import Roundings
+from tasks.present.views.table import Cell, Row, Span, Table
+from tasks.release.review import VOTE, Review
 from tasks.words.language import ABSENT, Words
 
 Line = Mapping[Any, Any]  # one of a review's rows
 
 
-def lines_of(review: Review, names: Sequence[str], period: str) -> list[Line]:
-    rows = review.rows[review.rows["period"] == period].to_dict("records")
-    by_name = {row["series"]: row for row in rows}
-    return [by_name[name] for name in names if name in by_name]
+class ReviewView:
+    """One year of a review, rounded so that its table adds up across and down."""
 
+    def __init__(self, words: Words, review: Review, period: str, exact: bool = False) -> None:
+        self.words, self.review, self.period, self.exact = words, review, period, exact
+        rows = review.rows[review.rows["period"] == period].set_index("series")
 
-def decimals_of(line: Line) -> int:
-    return decimals_for([line["forecast"], line["actual"]])
+        def by_series(key: str) -> dict[str, Any]:
+            return dict(zip(rows.index, rows[key], strict=True))
 
+        self.sizes = by_series("actual")
+        self.roundings = Roundings(review.settings, by_series("unit"), self.sizes, exact)
+        self.from_budget = VOTE in rows and bool(rows["budget"].notna().any())
+        rows["start"] = rows["forecast"] - rows.get(VOTE, 0)
+        *causes, rest = review.cause_names
+        for key in ("start", "actual", *causes):
+            rows[key] = pd.Series(self.roundings.column(by_series(key)))
+        left = rows["actual"] - rows["start"] - rows[causes].sum(axis=1)
+        rows[rest] = [self.roundings[name].one(left[name]) for name in rows.index]
+        self.lines: dict[str, Line] = {str(k): v for k, v in rows.to_dict("index").items()}
 
-def causes_of(line: Line) -> dict[str, float]:
-    return {cause: line[cause] for cause in CAUSES if line[cause]}
+    @property
+    def title(self) -> str:
+        key = "review.title_budget" if self.from_budget else "review.title"
+        return self.words(key, release=self.review.release, year=self.period)
 
+    @property
+    def sign(self) -> str:
+        return self.words("review.sign_budget" if self.from_budget else "review.sign")
 
-def miss_sentence(words: Words, review: Review, line: Line) -> str:
-    def number(value: float, signed: bool = False) -> str:
-        return words.number(value, decimals_of(line), signed)
+    def has_budget(self, name: str) -> bool:
+        return self.from_budget and not pd.isna(self.lines[name]["budget"])
 
-    said = words(
-        "review.miss",
-        year=line["period"],
-        actual=f"{number(line['actual'])} {words.unit(line['unit'])}",
-        forecast=number(line["forecast"]),
-        miss=number(line["actual"] - line["forecast"], signed=True),
-    )
-    where = {True: "inside", False: "outside"}.get(line["in_range"], "no_range")
-    low, high = (
-        words.number(line[b], max(decimals_of(line) - 1, 0)) for b in ("lower80", "upper80")
-    )
-    ranged = words(f"review.{where}", low=low, high=high)
-    return words.named(review.settings.label(line["series"]), f"{said} {ranged}")
+    def causes(self, name: str) -> dict[str, float]:
+        line = self.lines[name]
+        return {cause: line[cause] for cause in self.review.cause_names if line[cause]}
 
+    def sentence(self, name: str) -> str:
+        words, line, rounding = self.words, self.lines[name], self.roundings[name]
 
-def review_table(words: Words, review: Review, lines: Sequence[Line]) -> Table:
-    """The causes that have a part in any of these lines, from the release to the actual."""
-    causes = [cause for cause in CAUSES if any(line[cause] for line in lines)]
-    rows: list[Row] = []
-    for line in lines:
-        decimals, settings = decimals_of(line), review.settings
-        cells: list[Cell] = [settings.label(line["series"]), words.unit(line["unit"])]
-        cells += [Number(line["forecast"], decimals)]
-        cells += [Number(line[cause], decimals, signed=True) for cause in causes]
-        cells += [Number(line["actual"], decimals)]
-        if pd.isna(line["in_range"]):
-            cells += [ABSENT, ABSENT]
-        else:
-            cells += [
-                Span(*(Number(line[b], max(decimals - 1, 0)) for b in ("lower80", "upper80")))
-            ]
-            cells += [words("word.yes" if line["in_range"] else "word.no")]
-        rows.append(Row(cells, "total" if settings.series[line["series"]].sum else ""))
-    head = [*words.heads("series", "unit"), review.release]
-    head += [words.term("cause", cause) for cause in causes]
-    head += words.heads("role.actual", "range80", "review.in_range")
-    return Table(head, rows, note=f"{words('review.sign')} {words('review.legend')}")
+        def number(value: float, signed: bool = False) -> str:
+            return words.number(rounding.one(value), rounding.decimals, signed)
+
+        said = words(
+            "review.miss_budget" if self.has_budget(name) else "review.miss",
+            year=self.period,
+            actual=f"{number(line['actual'])} {words.unit(line['unit'])}",
+            forecast=number(line["start"]),
+            miss=number(line["actual"] - line["start"], signed=True),
+        )
+        where = {True: "inside", False: "outside"}.get(line["in_range"], "no_range")
+        ranged = words(f"review.{where}", low=number(line["lower80"]), high=number(line["upper80"]))
+        return words.named(self.review.settings.label(name), f"{said} {ranged}")
+
+    def table(self, names: Sequence[str]) -> Table:
+        """The causes that have a part in any of these series, from the start to the actual."""
+        words, settings = self.words, self.review.settings
+        causes = [c for c in self.review.cause_names if any(self.lines[n][c] for n in names)]
+        depths, rows = {place.name: place.depth for place in tree(settings)}, []
+        for name in names:
+            line, number = self.lines[name], self.roundings[name].number
+            cells: list[Cell] = [settings.label(name), words.unit(line["unit"])]
+            steps = (line[cause] if line[cause] or self.exact else math.nan for cause in causes)
+            cells += [number(line["start"]), *(number(step, signed=True) for step in steps)]
+            cells += [number(line["actual"])]
+            if pd.isna(line["in_range"]):
+                cells += [ABSENT, ABSENT]
+            else:
+                cells += [Span(number(line["lower80"]), number(line["upper80"]))]
+                cells += [words("word.yes" if line["in_range"] else "word.no")]
+            rows.append(Row(cells, "total" if settings.series[name].sum else "", depths[name]))
+        head = words.heads("series", "unit")
+        head += [words("role.budget") if self.from_budget else self.review.release]
+        head += [words.term("cause", cause) for cause in causes]
+        head += words.heads("role.actual", "range80", "review.in_range")
+        return Table(head, rows, self.title, f"{self.sign} {words('review.legend')}")

@@ -70,6 +70,27 @@ class Table:
         stress = kept.index(self.stress) if self.stress in kept else None
         return replace(self, head=[self.head[c] for c in kept], rows=rows, stress=stress)
 
+    def with_unit_noted(self, words: Words) -> "Table":
+        """Its column of units becomes a note, if all rows have the same."""
+        column = self.head.index(words("word.unit"))
+        if len(units := {str(row.cells[column]) for row in self.rows} - {""}) != 1:
+            return self
+        table = self._with([c for c in range(len(self.head)) if c != column])
+        return replace(table, note=f"{words('text.amounts', unit=units.pop())} {self.note}".strip())
+
+    def with_even_decimals(self) -> "Table":
+        """Each column's numbers get as many decimals as the most exact of them."""
+        most = [
+            max((cell.decimals for cell in column if isinstance(cell, Number)), default=0)
+            for column in zip(*(row.cells for row in self.rows), strict=True)
+        ]
+
+        def even(cell: Cell, decimals: int) -> Cell:
+            return cell._replace(decimals=decimals) if isinstance(cell, Number) else cell
+
+        rows = [row._replace(cells=list(map(even, row.cells, most))) for row in self.rows]
+        return replace(self, rows=rows)
+
     def noting(self, remark: str) -> "Table":
         return replace(self, note=f"{self.note} {remark}".strip())
 

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from tasks.errors import DataError, UsageError
-from tasks.release.review import CAUSES, review_of
+from tasks.release.review import CAUSES, VOTE, review_of
 from tasks.words.language import texts_of
 from tests import projects
 from tests.compatibility.stored import restored
@@ -181,7 +181,9 @@ def test_what_cannot_be_reviewed_is_named():
 
 
 def test_every_cause_has_its_words():
-    assert {f"cause.{cause}".replace(" ", "_") for cause in CAUSES} <= texts_of("en").keys()
+    assert {f"cause.{cause}".replace(" ", "_") for cause in (*CAUSES, VOTE)} <= texts_of(
+        "en"
+    ).keys()
 
 
 def test_the_command_the_page_and_the_next_report(command, tmp_path):
@@ -206,12 +208,26 @@ def test_the_command_the_page_and_the_next_report(command, tmp_path):
     shown = command(*call, "--report", tmp_path / "review.html")[1]
     assert re.search(r"tax +kCHF +1'000'000 +\+30'000 +\+70'000 +1'100'000 .* no\n", shown)
 
+    def against_budget():
+        rows = projects.read_csv(command(*call, "--against", "budget", "--format", "csv")[1])
+        rows = rows[(rows["period"] == "2027") & (rows["amount"] != 0)]
+        return pytest.approx(dict(zip(rows["cause"], rows["amount"], strict=True)))
+
+    assert against_budget() == {"starting point": 30_000, "rest": 70_000}  # the adopted figure
+    printed = (("2026-08-20", 990), ("2026-12-10", 1040), ("2028-04-02", 1))  # the last is too late
+    rows = (f"tax,budget,2027,{value},mCHF,{day},parliament" for day, value in printed)
+    projects.store(project, "\n".join(rows), "voted.csv", accept="a test")
+    assert against_budget() == {"vote": -40_000, "starting point": 30_000, "rest": 70_000}
+    assert "no budget is in force for 2026" in command(*call, "--against", "budget")[1]
+
     release = project.path / "releases" / projects.publish(project, "2028-04-01")
+    voted = "against a budget of 1'040'000 (+60'000)"
+    assert voted in (release / "report.html").read_text(encoding="utf-8")
     for page in (tmp_path / "review.html", release / "report.html"):
         text = page.read_text(encoding="utf-8")
         assert "&lt;b&gt;Tax&lt;/b&gt;: 2027 brought 1'100'000" in text
         assert "That is outside the 80% range" in text
-        assert "Actual less release" in text
+        assert "Starting point" in text
         assert "<b>Tax" not in text
 
 

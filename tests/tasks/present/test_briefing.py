@@ -112,7 +112,7 @@ def test_an_adopted_budget_is_judged_once_its_accounts_are_in(tmp_path):
     budget = projects.budgets(project.forecast(as_of="2024-06-01"))["a"]
 
     contents = projects.contents(project)
-    expected = f"a: 2025 brought 151.0 million CHF, against {swiss(budget)} in the release"
+    expected = f"a: 2025 brought 151.0 million CHF, against a budget of {swiss(budget)}"
     assert expected in said(Briefing(Outline(contents)), "news")
     write_workbook(contents, tmp_path / "forecast.xlsx")
     rows = list(openpyxl.load_workbook(tmp_path / "forecast.xlsx")["Adopted"].values)
