@@ -86,8 +86,9 @@ def grouped(notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[list[Noti
 
 def _wording(notice: Notice) -> str:
     """Equal for those whose one sentence can be headed by all their series, and else empty."""
-    heads = texts_of("en")[f"notice.{notice.code}"].startswith("{series}:")
-    return f"{notice.code} {notice.values}" if heads else ""
+    text = texts_of("en")[f"notice.{notice.code}"]
+    said = {key: value for key, value in notice.values.items() if key != "n" or "{n}" in text}
+    return f"{notice.code} {said}" if text.startswith("{series}:") else ""
 
 
 def _cause(notice: Notice) -> tuple[object, ...]:
@@ -101,19 +102,21 @@ def _cause(notice: Notice) -> tuple[object, ...]:
 
 
 def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
-    """A group's count, some of its series, and its first notice as an example."""
+    """One sentence for all of a group's series, or else its first notice and the other series."""
     example = sentence(words, group[0], settings)
     if len(group) == 1:
         return example
     names = [settings.label(name) for name in dict.fromkeys(n.series for n in group) if name]
     if len(names) < 2:
-        return words("group.notices", n=len(group), example=example)
+        return words("group.notices", n=len(group) - 1, example=example)
     if _wording(group[0]) and len(set(map(_wording, group))) == 1:
         together = words.listed(names, MOST_ALIKE if len(names) <= MOST_ALIKE else MOST_NAMES)
         values = _values(words, group[0], settings) | {"series": together}
         return words(f"notice.{group[0].code}", **values)
-    shown = ", ".join([*names[:MOST_NAMES], "…"] if len(names) > MOST_NAMES else names)
-    return words("group.series", n=len(names), names=shown, example=example)
+    if len(names) <= MOST_ALIKE:
+        return words("group.series", names=words.listed(names[1:]), example=example)
+    others = words.listed(names[1 : 1 + MOST_NAMES])
+    return words("group.many", n=len(names), names=others, example=example)
 
 
 def label_of(words: Words, settings: Settings, name: str) -> str:

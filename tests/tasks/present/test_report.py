@@ -65,7 +65,7 @@ def test_measures_gaps_and_status_are_on_the_first_page(report, monitoring):
     assert "Analyst's view" in page.inner_text("#assumptions")
     assert front["Levies"]["Budget 2027"] == "missing"
     assert " – " in by_label(page, "#years")["less Tax credit"]["80% range 2027"]
-    assert "Tax credit: too few past errors" in page.inner_text("#notices")
+    assert "Tax credit: there is no track record yet" in page.inner_text("#notices")
     assert "Direct federal tax -413.0 million CHF (measures -230.0 and revised" in text
     assert "Provisional Direct federal tax, companies 2024 is 18'900 mCHF, revised" in text
     assert page.locator("header .badge").all_inner_texts() == ["Provisional", "Monitoring"]

@@ -27,9 +27,14 @@ def test_thousands_of_notices_give_one_line_for_each_cause():
     ]
     notices += [Notice("warning", f"s{i}", WARNING) for i in range(1528)]
     unsettled, short, warned = lines(notices, project())
-    assert unsettled.startswith("382 series (s0, s4, s8, …)") and "converge" in unsettled
-    assert short.startswith("1'146 series (s1, s2, s3, …)") and "needs 10 actuals" in short
-    assert warned.startswith("1'528 series") and warned.count("[[acknowledge]]") == 1
+    assert "382 series in all, among them s4, s8 and s12." in unsettled and "converge" in unsettled
+    assert short.startswith("s1 ") and "1'146 series" in short and "needs 10 actuals" in short
+    assert "1'528 series" in warned and warned.count("[[acknowledge]]") == 1
+
+
+def test_a_small_amount_is_not_written_like_thousands():
+    shown = [ENGLISH.number(value, None) for value in (23, 1.5, 2345.67)]
+    assert shown == ["23.0", "1.50", "2'345.7"]
 
 
 def test_different_notes_are_never_grouped():
