@@ -46,6 +46,8 @@ def backup(folder: Folder, target: Path) -> None:
         copy(folder.warehouse, copied)
         for file in (*Path(temporary).iterdir(), folder.project_file):
             archive.write(file, file.name)
+        if folder.commentary.is_file():
+            archive.write(folder.commentary, folder.commentary.name)
         add(folder.archive)
         with reading(copied) as connection:
             names = releases.listing(connection)["release"]

@@ -32,6 +32,11 @@ class Folder:
         return self.root / PROJECT_FILE
 
     @property
+    def commentary(self) -> Path:
+        """The office's own words for the report. It need not exist."""
+        return self.root / "commentary.md"
+
+    @property
     def inbox(self) -> Path:
         return self.root / "inbox"
 

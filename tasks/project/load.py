@@ -1,4 +1,4 @@
-"""Reads the project file."""
+"""Reads the project file and the commentary."""
 
 import codecs
 import tomllib
@@ -41,6 +41,18 @@ def read_tables(path: Path) -> dict[str, Any]:
             f"{path}: this is not valid TOML: {error}. Text needs straight quotes, as in "
             'name = "Bern"; numbers take a decimal point; true and false are lower case.'
         ) from None
+
+
+def load_commentary(path: Path) -> str:
+    """Empty if there is no such file."""
+    if not path.exists():
+        return ""
+    text = decoded(path.read_bytes())
+    if "\0" in text:
+        raise UsageError(
+            f"{path}: this is not a text file. Save it as plain text, and not in Word's format."
+        )
+    return text.strip()
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -64,6 +64,7 @@ class Retropolate(Table):
 class _Keys(Table):
     label: str = ""
     note: str = ""  # shown wherever its forecast is
+    comment: str = ""  # the office's words on it, for the report
     method: Annotated[Names, AfterValidator(_methods)] = (AUTO,)
     drivers: Names = ()
     sources: Names = ()

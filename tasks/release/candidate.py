@@ -15,6 +15,7 @@ from tasks.errors import FiskalError
 from tasks.forecast.forecast import review, warning_notices
 from tasks.ingest.waiting import quarantined
 from tasks.project.folder import Folder
+from tasks.project.load import load_commentary
 from tasks.project.settings import Settings
 from tasks.release.code import code_hash, remembered
 from tasks.release.computed import compute
@@ -32,6 +33,7 @@ class Candidate:
     findings: list[Finding]  # the warnings on its figures, acknowledged or not
     quarantine: list[str]
     reread: list[Notice]
+    commentary: str = ""
 
     @property
     def notices(self) -> list[Notice]:
@@ -51,7 +53,8 @@ class Candidate:
     @cached_property
     def basis(self) -> str:
         """Of the values used and not of their vintages, so that a repeat is no new release."""
-        return _digest([self.used.digest, self.settings, self.inputs.year])
+        parts = [self.used.digest, self.settings, self.inputs.year]
+        return _digest([*parts, self.commentary] if self.commentary else parts)
 
     def on(self, inputs: Inputs) -> "Candidate":
         used = used_figures(inputs)
@@ -75,7 +78,8 @@ def pin_candidate(folder: Folder, settings: Settings, as_of: date, year: int | N
     inputs = pin_inputs(folder, settings, as_of, year)
     used, held = used_figures(inputs), [path.name for path in quarantined(folder)]
     reread = reread_notices(folder, inputs, used.figures)
-    return Candidate(inputs, used, review(inputs, used), held, reread)
+    commentary = load_commentary(folder.commentary)
+    return Candidate(inputs, used, review(inputs, used), held, reread, commentary)
 
 
 def standing_release(folder: Folder, candidate: Candidate) -> str | None:
@@ -101,6 +105,8 @@ def standing_release(folder: Folder, candidate: Candidate) -> str | None:
 def _only_code_moved(folder: Folder, release: Release, candidate: Candidate) -> bool:
     """Fingerprints of different code cannot be compared, so both sides are worked out by this."""
     if _open_points(release.notices) != _open_points(candidate.notices) or release.changed_files():
+        return False
+    if release.manifest.get("commentary", "") != candidate.commentary:
         return False
     now = candidate.inputs
     then = release.inputs(release.versions(folder))
