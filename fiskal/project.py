@@ -476,12 +476,14 @@ class Project:
     @verb
     def releases(self) -> pd.DataFrame:
         """Oldest first. The status is provisional, final, adopted or monitoring."""
+        from tasks.audit.release_errata import errata_by_release, names_in
         from tasks.release.stored import list_releases
 
+        table = list_releases(self._folder)
+        errata = errata_by_release(self._folder, table)
+        table["errata"] = [", ".join(names_in(errata[name])) for name in table["release"]]
         columns = "release created status provisional as_of adopted adopted_by note accepted"
-        return list_releases(self._folder)[
-            [*columns.split(), "manifest_sha256", "decided", "revoked"]
-        ]
+        return table[[*columns.split(), "manifest_sha256", "decided", "revoked", "errata"]]
 
     @verb
     def adopt(
@@ -585,15 +587,22 @@ class Project:
 
     @verb
     def diff(
-        self, before: str, after: str, *, table: Literal["causes", "figures", "totals"] = "causes"
+        self,
+        before: str,
+        after: str,
+        *,
+        table: Literal["causes", "figures", "totals", "settings", "withdrawals"] = "causes",
     ) -> pd.DataFrame:
-        """Why the numbers changed: causes that add up, the figures that changed, or the totals."""
+        """Why the numbers changed: causes that add up, the totals, or the inputs that changed."""
         from tasks.release.diff import diff
+        from tasks.release.named_changes import in_words
 
-        if table not in ("causes", "figures", "totals"):
-            raise UsageError(f"--table: {table} is none of causes, figures, totals.")
+        tables = ("causes", "figures", "totals", "settings", "withdrawals")
+        if table not in tables:
+            raise UsageError(f"--table: {table} is none of {', '.join(tables)}.")
         change = diff(self._folder, before, after, with_progress)
-        return with_notes(pd.DataFrame(getattr(change, table)), lines(change.notices, Settings()))
+        notes = lines(change.notices, Settings()) + in_words(change.settings, change.withdrawals)
+        return with_notes(pd.DataFrame(getattr(change, table)), notes)
 
     @verb
     def review(

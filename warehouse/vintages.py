@@ -142,6 +142,14 @@ def catalogue(connection: Connection) -> pd.DataFrame:
     ).df()
 
 
+def withdrawals(connection: Connection) -> pd.DataFrame:
+    return connection.execute(
+        """SELECT vintage, file_name, reason, w.user_name AS "user", withdrawn
+           FROM withdrawals w JOIN vintages USING (vintage) JOIN ingests USING (ingest_id)
+           ORDER BY withdrawn"""
+    ).df()
+
+
 def unpinned_files(connection: Connection) -> list[tuple[str, str, str]]:
     """Archive path, name and SHA-256 of each file whose vintages no release could see."""
     return connection.execute(

@@ -20,7 +20,8 @@ def releases(project: Dir = HERE, form: Format = "table") -> None:
 
     shown = ["release", "created", "status", "provisional", "as_of", "adopted_by", "note"]
     table = fiskal.Project(project).releases()
-    emit(table, form, shown + [day for day in ("decided", "revoked") if table[day].notna().any()])
+    days = [day for day in ("decided", "revoked") if table[day].notna().any()]
+    emit(table, form, [*shown, *days, "errata"])
 
 
 def adopt(

@@ -13,8 +13,8 @@ def diff(
     after: Annotated[str, Argument(metavar="R2")],
     project: Dir = HERE,
     table: Annotated[
-        Literal["causes", "figures", "totals"] | None,
-        Option(help="Default: causes as data, and all three for people."),
+        Literal["causes", "figures", "totals", "settings", "withdrawals"] | None,
+        Option(help="Default: causes as data, and all of them for people."),
     ] = None,
     form: Format = "table",
 ) -> None:
@@ -32,6 +32,7 @@ def diff(
     from tasks.project.folder import Folder
     from tasks.project.settings import Settings
     from tasks.release import diff as steps
+    from tasks.release.named_changes import in_words
     from tasks.words.notices import lines
 
     if table or form != "table":
@@ -45,6 +46,7 @@ def diff(
     if len(change.figures):
         say("\nFigures that changed")
         draw(change.figures)
+    say_list(in_words(change.settings, change.withdrawals), form, "Settings and withdrawals")
     say_list(lines(change.notices, Settings()), form, "Notes")
 
 

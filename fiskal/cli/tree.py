@@ -20,6 +20,8 @@ def print_tree(node: Node, figures: pd.DataFrame, full: bool) -> None:
     tree = Tree(_text(f"{node['release']}, as of {node['as_of']}, {made}"))
     for line in _adoptions(node["adoptions"]):
         tree.add(_text(line))
+    for erratum in node["errata"]:
+        tree.add(_text(f"erratum {erratum}", "bold"))
     _series(tree, node, full)
     _figures(tree.add(_text("Input figures")), figures, full)
     console = Console()
@@ -36,8 +38,11 @@ def _adoptions(entries: list[Node] | None) -> Iterator[str]:
         yield "This bundle was written without the record of adoptions."
     for entry in entries or ():
         line = f"{entry['release']} adopted from {entry['decided']} by {entry['adopted_by']}"
-        line += f": {entry['note']}" * bool(entry["note"])
-        yield line + f" (provisional, accepted: {entry['accepted']})" * bool(entry["accepted"])
+        if entry["note"]:
+            line += f": {entry['note']}"
+        if entry["accepted"]:
+            line += f" (provisional, accepted: {entry['accepted']})"
+        yield f"{line}; entered on {entry['adopted'][:10]}"
         if entry["revoked"]:
             who = f"from {entry['revoked']} by {entry['revoked_by']}"
             yield f"{entry['release']} revoked {who}: {entry['revocation_note']}"
@@ -52,7 +57,8 @@ def _number(value: float | None) -> str:
 
 
 def _sign(weight: float) -> str:
-    return ("+ " if weight > 0 else "− ") + f"{exact(abs(weight))} × " * (abs(weight) != 1)
+    sign = "+" if weight > 0 else "−"
+    return f"{sign} " if abs(weight) == 1 else f"{sign} {exact(abs(weight))} × "
 
 
 def _series(parent: Tree, node: Node, full: bool) -> None:
@@ -84,32 +90,39 @@ def _member(parent: Tree, member: Node, full: bool) -> None:
 
 
 def _figures(tree: Tree, figures: pd.DataFrame, full: bool) -> None:
-    for _, own in figures.groupby("sha256", sort=False):
-        first = own.iloc[0]
+    for _, of_file in figures.groupby("sha256", sort=False):
+        first = of_file.iloc[0]
         file = tree.add(_text(f"{first['file_name']}, validation: {first['validation']}", "bold"))
         file.add(_text(first["archive_path"] + (f", SHA-256 {first['sha256']}" if full else "")))
-        if not full:
-            file.add(
-                _text(
-                    f"{listed(own['source'].unique())}, vintage "
-                    + listed(own["vintage"].unique(), 3)
-                )
-            )
-            spans = own.groupby(["series", "kind"])["period"].agg(["min", "max"]).itertuples()
-            file.add(_text(listed(f"{s} {k} {a}" + f"–{b}" * (a != b) for (s, k), a, b in spans)))
-            continue
-        for (vintage, source), rows in own.groupby(["vintage", "source"]):
-            branch = file.add(
-                _text(
-                    f"vintage {vintage}, {source}"
-                    + ", since withdrawn" * bool(rows["withdrawn"].any())
-                )
-            )
-            for row in rows.to_dict("records"):
-                name = " ".join(
-                    filter(None, (row["series"], row["kind"], row["name"], row["period"]))
-                )
-                past = "" if row["current_round"] else " (past rounds only)"
-                branch.add(
-                    _text(f"{name} = {exact(row['value'])} {row['unit']}, {row['place']}{past}")
-                )
+        for _, reading in of_file.groupby("received"):
+            file.add(_text(_dates(reading)))
+        if full:
+            _cells(file, of_file)
+        else:
+            sources, vintages = of_file["source"].unique(), of_file["vintage"].unique()
+            file.add(_text(f"{listed(sources)}, vintage {listed(vintages, 3)}"))
+            file.add(_text(listed(_spans(of_file))))
+
+
+def _dates(figures: pd.DataFrame) -> str:
+    """The publication days that a file states, beside the day on which it was really stored."""
+    days, first = figures["published"].dt.strftime("%Y-%m-%d"), figures.iloc[0]
+    stated = days.min() if days.nunique() == 1 else f"{days.min()} to {days.max()}"
+    by = f" by {first['user']}" if first["user"] else ""
+    return f"dated {stated}, entered on {first['received']:%Y-%m-%d}{by}"
+
+
+def _spans(figures: pd.DataFrame) -> Iterator[str]:
+    ends = figures.groupby(["series", "kind"])["period"].agg(["min", "max"])
+    for (series, kind), first, last in ends.itertuples():
+        yield f"{series} {kind} {first}" if first == last else f"{series} {kind} {first}–{last}"
+
+
+def _cells(file: Tree, figures: pd.DataFrame) -> None:
+    for (vintage, source), rows in figures.groupby(["vintage", "source"]):
+        withdrawn = ", since withdrawn" if rows["withdrawn"].any() else ""
+        branch = file.add(_text(f"vintage {vintage}, {source}{withdrawn}"))
+        for row in rows.to_dict("records"):
+            name = " ".join(filter(None, (row["series"], row["kind"], row["name"], row["period"])))
+            past = "" if row["current_round"] else " (past rounds only)"
+            branch.add(_text(f"{name} = {exact(row['value'])} {row['unit']}, {row['place']}{past}"))

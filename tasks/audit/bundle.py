@@ -98,6 +98,9 @@ class Bundle:
             raise DataError(f"The bundle's {MANIFEST} {fault}. Ask for a new bundle.")
         return Release.read(self.root / "release", self.sha256)
 
+    def case(self, release: Release) -> Case:
+        return Case(release, self.versions, self.record.adoptions if self.record else [])
+
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[Bundle]:
@@ -140,8 +143,7 @@ def verify_bundle(path: Path, head: str | None = None) -> pd.DataFrame:
             release = bundle.release()
         except DataError as error:
             return unreadable(bundle.name, str(error))
-        adoptions = bundle.record.adoptions if bundle.record else []
-        first, *rows = verify(Case(release, bundle.versions, adoptions), bundle.root)
+        first, *rows = verify(bundle.case(release), bundle.root)
     if first.ok:
         first = first._replace(detail=f"{first.detail} The manifest's SHA-256 is {bundle.sha256}.")
     if bundle.record_fault:

@@ -11,12 +11,13 @@ import pandas as pd
 from tasks.audit.bundle import unpacked
 from tasks.audit.legacy_manifest import retold
 from tasks.audit.record import Record, Rows, adoptions_in
+from tasks.audit.release_errata import errata_by_release, errata_of
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.explanation import Explanation
 from tasks.explanation.lines import node_of
 from tasks.ingest.withdraw import find_vintage
 from tasks.project.folder import Folder
-from tasks.release.stored import Release
+from tasks.release.stored import Release, find_release
 from warehouse import releases, vintages
 from warehouse.connection import reading
 from warehouse.vintages import FIGURE, KEY
@@ -29,11 +30,14 @@ def explain(folder: Folder, release: Release, series: str, period: str | None) -
     """The tree of one number, by default the budget, with every figure behind it."""
     period = _checked(release, series, period)
     if release.manifest["format"] == 1:
-        return _from(release, release.versions(folder), Record.of(folder, release), series, period)
-    with reading(folder.warehouse) as connection:
-        figures = releases.lineage(connection, release.name, series)
-    explanations = release.explanations
-    return _tree(release, explanations, series, period, figures, adoptions_in(folder)), figures
+        record = Record.of(folder, release)
+        tree, figures = _from(release, release.versions(folder), record, series, period)
+    else:
+        with reading(folder.warehouse) as connection:
+            figures = releases.lineage(connection, release.name, series)
+        tree = _tree(release, release.explanations, series, period, figures, adoptions_in(folder))
+    row = find_release(folder, release.name).to_frame().T
+    return tree | {"errata": errata_by_release(folder, row)[release.name]}, figures
 
 
 def explain_bundle(path: Path, series: str | None, period: str | None) -> Explained:
@@ -41,10 +45,12 @@ def explain_bundle(path: Path, series: str | None, period: str | None) -> Explai
         raise UsageError(f"Name a series too, as in `fiskal explain {path} SERIES`.")
     with unpacked(path) as bundle:
         release = bundle.release()
-    if bundle.record_fault or release.changed_vintages(bundle.versions):
-        raise DataError(f"{path} was changed after it was written. `fiskal verify` says where.")
-    period = _checked(release, series, period)
-    return _from(release, bundle.versions, bundle.record, series, period)
+        if bundle.record_fault or release.changed_vintages(bundle.versions):
+            raise DataError(f"{path} was changed after it was written. `fiskal verify` says where.")
+        period = _checked(release, series, period)
+        errata = errata_of(bundle.case(release), bundle.root)
+    tree, figures = _from(release, bundle.versions, bundle.record, series, period)
+    return tree | {"errata": errata}, figures
 
 
 def _checked(release: Release, series: str, period: str | None) -> str:
@@ -84,7 +90,7 @@ def _lineage(release: Release, versions: pd.DataFrame, record: Record, series: s
     figures = used[used["series"].isin(behind)].merge(stored).merge(files[["vintage", *_FILE]])
     figures = figures[["current_round", *stored.columns, *_FILE]].assign(
         withdrawn=figures["vintage"].isin(record.withdrawn),
-        user=figures["vintage"].map(record.users).fillna("").astype("str"),
+        user=[record.users.get(vintage, "") for vintage in figures["vintage"]],
     )
     return figures.sort_values(["series", "kind", "name", "period", "published"], ignore_index=True)
 
@@ -100,9 +106,19 @@ def _tree(
     manifest, settings = release.manifest, release.settings
     rows = {row["series"]: row for row in manifest["forecast"] if row["period"] == period}
 
+    stored = figures.drop_duplicates("vintage")
+    entered = {
+        vintage: {"day": f"{received:%Y-%m-%d}", "user": user}
+        for vintage, received, user in stored[["vintage", "received", "user"]].to_numpy().tolist()
+    }
+
     def node(name: str) -> dict[str, Any]:
         table, explained = settings.series[name], node_of(explanations[name], settings, period)
         parts = [{"sign": weight, **node(part)} for part, weight in table.parts.items()]
+        typed = [*explanations[name].opinions, *explanations[name].official.values()]
+        explained["entered"] = {
+            o.vintage: entered[o.vintage] for o in typed if o.vintage in entered
+        }
         return {**rows[name], "label": settings.label(name), **explained, "parts": parts}
 
     files = set(figures["sha256"])
@@ -128,10 +144,11 @@ def releases_using(folder: Folder, text: str) -> pd.DataFrame:
 def list_vintages(folder: Folder) -> pd.DataFrame:
     with reading(folder.warehouse) as connection:
         table = vintages.catalogue(connection)
-    findings = {text: json.loads(text)["findings"] for text in table["validation"].unique()}
-    table["findings"] = [
-        " ".join(f["text"] for f in findings[text]) for text in table["validation"]
-    ]
+    findings = {
+        validation: " ".join(finding["text"] for finding in json.loads(validation)["findings"])
+        for validation in table["validation"].unique()
+    }
+    table["findings"] = [findings[validation] for validation in table["validation"]]
     table = table.drop(columns="validation").rename(
         columns={"outcome": "validation", "user_name": "user"}
     )

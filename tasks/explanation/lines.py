@@ -91,9 +91,9 @@ def lines_of(node: Node, full: bool) -> Iterator[str]:
     yield from _rate(explanation, period)
     for name, effects in explanation.measures.items():
         yield f"measure {name}: {amount(effects.get(period, 0))}, included in each member"
-    yield from _official(explanation, period)
+    yield from _official(explanation, period, node["entered"])
     yield from _auto(explanation, node)
-    yield from _opinions(explanation, period)
+    yield from _opinions(explanation, period, node["entered"])
     yield from _made_up_of(node)
 
 
@@ -143,7 +143,7 @@ def _rate(explanation: Explanation, period: str) -> Iterator[str]:
         yield f"not fitted for lack of a rate: {listed(rate.unfitted, 12)}"
 
 
-def _official(explanation: Explanation, period: str) -> Iterator[str]:
+def _official(explanation: Explanation, period: str, entered: Node) -> Iterator[str]:
     # A plan year that has no figure of its own is grown from an earlier one.
     year = max((year for year in explanation.official if year <= period), default=None)
     if year and (year == period or period in explanation.grown):
@@ -157,6 +157,7 @@ def _official(explanation: Explanation, period: str) -> Iterator[str]:
             steps.append(f"so it enters as {amount(figure.used)}")
         if year != period:
             steps.append(f"grown to {period}")
+        steps += _entered(figure, entered)
         yield "; ".join([f"official {year}: {amount(figure.value)}, {_origin(figure)}", *steps])
     for unused in explanation.unused:
         if unused.period == period:
@@ -176,12 +177,12 @@ def _auto(explanation: Explanation, node: Node) -> Iterator[str]:
         yield f"auto takes the level, but not the growth, of: {listed(steps, 12)}"
 
 
-def _opinions(explanation: Explanation, period: str) -> Iterator[str]:
+def _opinions(explanation: Explanation, period: str, entered: Node) -> Iterator[str]:
     for entry in explanation.opinions:
         if entry.acts_on(period):
             what = f"{entry.kind} {entry.period}{', lasting' if entry.lasting else ''}"
             line = f"{what}: {amount(entry.value)}, {_dated(entry)}: {entry.reason}"
-            yield "; ".join([line, *_since(entry)])
+            yield "; ".join([line, *_since(entry), *_entered(entry, entered)])
     if total := explanation.decided_by.get(period):
         yield f"it has its share of the decision on {total}"
 
@@ -210,6 +211,12 @@ def _signed(value: float) -> str:
 
 def _origin(origin: Origin) -> str:
     return f"{origin.kind} {_dated(origin)}"
+
+
+def _entered(origin: Origin, entered: Node) -> Iterator[str]:
+    """The stated day is the user's word. `entered` says by vintage when it was really stored."""
+    if stored := entered.get(origin.vintage):
+        yield f"entered on {stored['day']}" + (f" by {stored['user']}" if stored["user"] else "")
 
 
 def _dated(origin: Origin) -> str:

@@ -1,7 +1,7 @@
 """Why the numbers changed: one release's inputs are swapped for the other's, a cause at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,13 @@ from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.release.counterfactual import NOISE, Grid, Outcome, State, in_unit, settled
 from tasks.release.method_switch import by_method_switch
+from tasks.release.named_changes import WITHDRAWAL, changed_settings
 from tasks.release.stored import Release, open_release
 from tasks.tables import records
 from tasks.units import conversion
 from tasks.words.notices import Notice
 from warehouse import vintages
+from warehouse.connection import reading
 from warehouse.vintages import KEY
 
 REVISED, NEW, BASE, DRIVERS = "revised actuals", "new actuals", "base", "driver forecasts"
@@ -50,6 +52,8 @@ class Side:
     versions: pd.DataFrame  # as stored
     forecast: pd.DataFrame  # as published
     release: Release | None = None  # if it is stored
+    # Those of its vintages that have been withdrawn since.
+    withdrawals: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=WITHDRAWAL))
 
     @classmethod
     def of(cls, folder: Folder, release: Release) -> "Side":
@@ -58,7 +62,11 @@ class Side:
             raise DataError(
                 f"The stored figures of {release.name} were changed. Call `fiskal verify`."
             )
-        return cls(release.name, release.inputs(versions), versions, release.forecast, release)
+        with reading(folder.warehouse) as connection:
+            withdrawals = vintages.withdrawals(connection)
+        withdrawals = withdrawals[withdrawals["vintage"].isin(list(release.vintages))]
+        inputs = release.inputs(versions)
+        return cls(release.name, inputs, versions, release.forecast, release, withdrawals)
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,8 @@ class Change:
     causes: pd.DataFrame  # series, period, cause, amount, unit: those that are not zero
     figures: pd.DataFrame  # series, kind, period, name, before, after, unit, vintage, cause
     notices: list[Notice]  # which method took over, and what could not be compared
+    settings: pd.DataFrame  # key, before, after: the values as text, empty where there is none
+    withdrawals: pd.DataFrame  # vintage, file_name, reason, user, withdrawn
 
     def side_by_side(self) -> pd.DataFrame:
         """The numbers that moved, each with a column for every cause."""
@@ -84,6 +94,8 @@ class Change:
             "since": self.before,
             "causes": records(self.causes),
             "figures": records(self.figures),
+            "settings": records(self.settings),
+            "withdrawals": records(self.withdrawals),
         }
 
 
@@ -108,6 +120,7 @@ def account_for(
     then = State.of(old.inputs, old.versions)
     if old.release:
         then = replace(then, settings=old.release.settings_beside(new.inputs.settings))
+    settings = changed_settings(then.settings, new.inputs.settings)
     then = then.with_project(unit=projects[1].unit)
     # A series that only one side reads comes and goes with the settings.
     shared = series_read(then.settings) & series_read(new.inputs.settings)
@@ -142,7 +155,20 @@ def account_for(
     )
     causes = causes[["series", "period", "cause", "amount", "unit"]].reset_index(drop=True)
     figures = _changed_figures(then.inputs, new.inputs, shared)
-    return Change(old.name, new.name, totals, causes, figures, notices)
+    withdrawals = _withdrawn_between(old, new)
+    return Change(old.name, new.name, totals, causes, figures, notices, settings, withdrawals)
+
+
+def _withdrawn_between(old: Side, new: Side) -> pd.DataFrame:
+    """The vintages that one side has, and that the other lacks because they were withdrawn."""
+    tables = []
+    for side, other in ((old, new), (new, old)):
+        gone = side.withdrawals[~side.withdrawals["vintage"].isin(other.versions["vintage"])]
+        if other.release and len(gone):  # a manifest gives its time in whole seconds
+            created = pd.Timestamp(other.release.manifest["created"].removesuffix("Z"))
+            gone = gone[gone["withdrawn"].dt.floor("s") <= created]
+        tables.append(gone)
+    return max(tables, key=len)[WITHDRAWAL].reset_index(drop=True)
 
 
 class _Walk:
