@@ -90,7 +90,8 @@ def head(connection: Connection, chain: str = ACTS, acts: tuple[str, ...] = ()) 
     """With `acts`, the newest entry of one of those."""
     among = f"WHERE act IN ({', '.join(map(repr, acts))})" if acts else ""
     query = f"SELECT entry, hash FROM {chain} {among} ORDER BY entry DESC LIMIT 1"
-    return Head(*connection.execute(query).fetchone() or ())
+    newest = connection.execute(query).fetchall()  # `fetchone` would leave the connection busy
+    return Head(*newest[0]) if newest else Head()
 
 
 def entries(connection: Connection, chain: str = ACTS, act: str = "") -> list[Entry]:

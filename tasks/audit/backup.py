@@ -9,6 +9,7 @@ from tasks.errors import UsageError
 from tasks.files import PARTIAL, whole_file, write_text
 from tasks.project.folder import Folder
 from tasks.release.stored import move_into_place
+from tasks.validate import office_suites
 from warehouse import releases
 from warehouse.connection import copy, reading
 from warehouse.journal import HEAD_FILE
@@ -40,6 +41,7 @@ def backup(folder: Folder, target: Path) -> None:
         archive.mkdir(folder.inbox.name)
         add(folder.inbox)
         add(folder.quarantine)
+        add(folder.root / office_suites.FOLDER)
         copied = Path(temporary) / folder.warehouse.name
         with suppress(FileNotFoundError):  # first, so that it is never ahead of the journal
             archive.write(folder.root / HEAD_FILE, HEAD_FILE)

@@ -26,6 +26,7 @@ from tasks.project.resolve import is_pattern, leaves, resolve
 from tasks.project.settings import Settings
 from tasks.units import split_amount
 from tasks.validate.finding import Finding
+from tasks.validate.office_suites import load_suites
 from tasks.validate.review import rates
 from tasks.validate.rules import NEW
 from tasks.validate.vintage import Validation, validate_figures
@@ -124,7 +125,8 @@ def validate(file: ReadFile | Ingested) -> ValidFile | Ingested:
     """Raises a DataError if the file is refused."""
     if isinstance(file, Ingested):
         return file
-    validation = validate_figures(file.new, file.stored, file.settings, file.corrects)
+    suites = load_suites(file.folder.root)
+    validation = validate_figures(file.new, file.stored, file.settings, file.corrects, suites)
     validation.findings.extend(Finding(c.check, "warning", *c[1:]) for c in file.reading.cautions)
     try:
         refuse(file.path.name, validation, file.request.accept)
@@ -140,7 +142,7 @@ def _record_refusal(file: ReadFile, validation: Validation, reason: str) -> None
         refused = listed(" ".join(key) for key in file.new[["series", "period", "kind"]].to_numpy())
     elif file.request.dry_run:
         return
-    record_refusal(file.folder, refused, reason, validation.record())
+    record_refusal(file.folder, refused, reason, validation.record(), validation.verdict.suites)
 
 
 def store(valid: ValidFile | Ingested) -> Ingested:
@@ -174,6 +176,7 @@ def store(valid: ValidFile | Ingested) -> Ingested:
             notes=json.dumps(content.notes),
             outcome="accepted" if accepted else "warnings" if validation.findings else "passed",
             validation=json.dumps(validation.record()),
+            suites=validation.verdict.suites,
             accepted=accepted,
             corrects=",".join(file.corrects),
         )

@@ -67,6 +67,7 @@ def register(folder: Folder, draft: Draft) -> str:
             draft.manifest,
             draft.backtest,
             lineage,
+            contents.suites,
             year=inputs.year,
             version=contents.version,
             as_of=inputs.as_of,

@@ -25,6 +25,7 @@ from tasks.release.review import NothingToReview, Review, against_budget, review
 from tasks.release.stored import list_releases, open_release
 from tasks.units import conversion
 from tasks.validate.active_warnings import acknowledged
+from tasks.validate.suite import Verdict
 from tasks.words.notices import Notice, by_urgency
 from warehouse import releases, vintages
 from warehouse.connection import reading
@@ -41,6 +42,7 @@ class Contents:
     computed: Computed
     notices: list[Notice]  # the most urgent first
     checks: list[dict[str, Any]]  # the forecasts' suite
+    suites: list[dict[str, Any]]  # its result in Great Expectations' own form
     accuracy: pd.DataFrame
     warnings: pd.DataFrame  # check, series, period, text, reason (empty unless acknowledged)
     vintages: pd.DataFrame  # the pinned ones from the catalogue, with the count of figures `used`
@@ -75,7 +77,7 @@ def assemble(
     folder: Folder,
     candidate: Candidate,
     computed: Computed,
-    checks: list[dict[str, Any]],
+    verdict: Verdict,
     mapper: Mapper,
 ) -> Contents:
     inputs, used = candidate.inputs, candidate.used.figures
@@ -123,7 +125,8 @@ def assemble(
         candidate=candidate,
         computed=computed,
         notices=by_urgency(notices),
-        checks=checks,
+        checks=verdict.records(),
+        suites=verdict.suites,
         accuracy=accuracy_table(computed.backtest),
         warnings=pd.DataFrame(warnings, columns=["check", "series", "period", "text", "reason"]),
         vintages=catalogue.assign(used=counts.to_numpy()).reset_index(drop=True),

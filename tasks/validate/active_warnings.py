@@ -20,5 +20,7 @@ def active_warnings(figures: pd.DataFrame, used: pd.Index, settings: Settings) -
     review = Review.of(figures, pd.Series(figures.index.isin(used), figures.index), settings)
     # A conflict is refused at ingest, but can arise later when `sources` changes.
     rules = (*WARNINGS, replace(CONFLICT, severity="warning"))
-    found = (finding for rule in rules for finding in rule.findings(review, rule.compare(review)))
-    return grouped(found, settings.acknowledge)
+    findings = []
+    for rule in rules:
+        findings += rule.findings(review, rule.beyond(rule.compare(review)))
+    return grouped(findings, settings.acknowledge)

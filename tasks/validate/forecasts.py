@@ -1,19 +1,15 @@
 """The suite that forecasts pass before they are published: complete, finite, parts add up."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from tasks.errors import DataError, listed
 from tasks.project.settings import Settings
-from tasks.validate.suite import Expectation, validate
+from tasks.validate.suite import Expectation, Suite, Verdict, require_evaluated, run_checkpoint
 
 
-def check_forecasts(
-    table: pd.DataFrame, settings: Settings, missing: set[str]
-) -> list[dict[str, Any]]:
-    """The result of each expectation. `missing` are the series that are allowed to be."""
+def check_forecasts(table: pd.DataFrame, settings: Settings, missing: set[str]) -> Verdict:
+    """Raises a DataError unless all is well. `missing` are the series that are allowed to be."""
     rows = table[~table["series"].isin(missing)]
     empty = rows["note"].str.startswith("empty:")  # a late plan year, with a notice
     rows = rows[~empty].reset_index(drop=True)
@@ -27,8 +23,9 @@ def check_forecasts(
     added = rows[["series", "period"]].join(added, on=["series", "period"])
     checked = pd.DataFrame(
         {
+            "series": rows["series"].astype(object),
+            "period": rows["period"].astype(object),
             "value": rows["value"].where(np.isfinite(rows["value"])),
-            "repeated": rows.duplicated(["series", "period"]).astype(int),
             "adds_up": ((added["added"] - rows["value"]).abs() / added["size"]).fillna(0),
         }
     )
@@ -37,19 +34,19 @@ def check_forecasts(
     )
     suite = [
         Expectation.rows("complete", max(expected, 1), max(expected, 1)),
-        Expectation.at_most("repeated", 0),
+        Expectation.unique("repeated", ["series", "period"]),
         Expectation.present("finite", "value"),
         Expectation.at_most("adds_up", 1e-9),
     ]
-    results = validate("forecasts", checked, suite)
+    verdict = run_checkpoint("forecasts", checked, [Suite("forecasts", suite)])
+    require_evaluated(verdict.results)
     faults = [
         f"{r.expectation.check} ({listed(rows['series'][r.rows].unique()) or 'the whole table'})"
-        for r in results
-        if not r.success
+        for r in verdict.failed
     ]
     if faults:
         raise DataError(
             f"The forecasts failed these checks: {'; '.join(faults)}. Nothing was published. "
             "`fiskal forecast` shows the numbers."
         )
-    return [result.record() for result in results]
+    return verdict

@@ -28,23 +28,25 @@ class Rule:
     def name(self) -> str:
         return f"{self.check}_{self.part}" if self.part else self.check
 
-    def passed(self, measured: pd.DataFrame) -> pd.DataFrame:
+    def beyond(self, measured: pd.DataFrame) -> pd.DataFrame:
+        """For the warnings of a run, which come from stored figures and not from a suite."""
         size = measured["size"]
         return measured[(size >= self.limit) if self.strict else (size > self.limit)]
 
     def findings(self, review: Review, measured: pd.DataFrame) -> list[Finding]:
-        measured = self.passed(measured).sort_index()
+        """In words, for the rows that have failed."""
+        measured = measured.sort_index()
         if measured.empty:
             return []
         rows = (review.table.loc[i].itertuples() for i in (measured.index, measured["other"]))
-        found = []
-        for own, other, result in zip(*rows, measured.itertuples(), strict=True):
-            about, text = self.say(own, other, result)
-            place = str(own.place)
-            found.append(
+        findings = []
+        for figure, other, result in zip(*rows, measured.itertuples(), strict=True):
+            about, text = self.say(figure, other, result)
+            place = str(figure.place)
+            findings.append(
                 Finding(self.check, self.severity, about.series, about.period, place, text)
             )
-        return found
+        return findings
 
 
 CONFLICT = Rule("conflict", "refused", comparisons.conflict, sentences.conflict)

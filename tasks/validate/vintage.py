@@ -1,6 +1,6 @@
-"""The suite that a file's figures pass before they are stored."""
+"""The suites that a file's figures pass before they are stored."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -14,18 +14,21 @@ from tasks.periods import period_end, split_period
 from tasks.project.settings import Settings
 from tasks.units import INDEX, PERCENT, SCALES, is_unit
 from tasks.validate.finding import Finding, grouped
+from tasks.validate.office_suites import check_with
 from tasks.validate.review import Review, rates
 from tasks.validate.rules import RULES
 from tasks.validate.sentences import NEW, Row
-from tasks.validate.suite import Expectation, Result, validate
+from tasks.validate.suite import Expectation, Suite, Verdict, require_evaluated, run_checkpoint
 
 LARGEST = 1e30  # beyond any currency, and still safe to square
 EMPTY = "the table holds no figures. Check that it is the right file and that it was saved."
+SUITES = {"refused": "figures", "implausible": "plausibility", "warning": "warnings"}
+MISPLACED = ("ended", "yearly", "on_a_part", "on_a_tax", "in_per_cent", "below_zero")
 
 
 @dataclass(frozen=True)
 class Validation:
-    results: list[Result]
+    verdict: Verdict
     findings: list[Finding]
     together: pd.DataFrame  # the file's sound figures, ranked among the stored versions
     before: pd.DataFrame  # the stored versions that counted until now
@@ -35,47 +38,39 @@ class Validation:
 
     def record(self) -> dict[str, Any]:
         return {
-            "expectations": [result.record() for result in self.results],
+            "expectations": self.verdict.records(),
             "findings": [asdict(finding) for finding in self.findings],
         }
 
 
 def validate_figures(
-    new: pd.DataFrame, stored: pd.DataFrame, settings: Settings, corrects: Collection[str] = ()
+    new: pd.DataFrame,
+    stored: pd.DataFrame,
+    settings: Settings,
+    corrects: Collection[str] = (),
+    office_suites: Sequence[Suite] = (),
 ) -> Validation:
-    """The ids in `new` begin with NEW. `stored` are the versions to compare it with."""
+    """The ids in `new` begin with NEW. `stored` are the versions to compare it with.
+
+    fiskal measures each figure, such as by how much it revises the stored one, and Great
+    Expectations judges the rows. Each failed row then gets its sentence.
+    """
     currency = settings.project.unit[-3:]
     units = [*(prefix + currency for prefix in SCALES), PERCENT, INDEX]
-    table = new[["kind", "unit"]].astype(object)
-    table["value"] = new["value"].where(new["value"].abs() < LARGEST)
-    table["ended"] = _days_early(new, settings)
-    misplaced = _misplaced(new, settings)
-    table = table.join(misplaced.astype(int))
-
-    sound = new[table["value"].notna() & new["kind"].isin(KINDS) & new["unit"].isin(units)]
+    finite = new["value"].where(new["value"].abs() < LARGEST)
+    sound = new[finite.notna() & new["kind"].isin(KINDS) & new["unit"].isin(units)]
     sound = sound.assign(line=sound.index, own_unit=sound["unit"], corrects=",".join(corrects))
     together = ranked(pd.concat([stored, sound]) if len(stored) else sound, settings)
     # What this file corrects is no measure for it.
     together = together[~(together["corrected"] & together["vintage"].isin(corrects))]
     review = Review.of(together, together["vintage"].str.startswith(NEW), settings)
-    measured = {rule.name: rule.compare(review) for rule in RULES}
-    for name, found in measured.items():
-        if found.empty:
-            table[name] = 0.0
-            continue
-        found["line"] = review.table.loc[found.index, "line"].astype(int)
-        table[name] = found.groupby("line")["size"].max().reindex(table.index, fill_value=0.0)
 
-    suite = [
-        Expectation.rows("not_empty", 1),
-        Expectation.present("finite", "value"),
-        Expectation.among("kind", "kind", KINDS),
-        Expectation.among("unit", "unit", units),
-        *(Expectation.at_most(str(check), 0) for check in ("ended", *misplaced)),
-        *(Expectation.at_most(rule.name, rule.limit, rule.strict) for rule in RULES),
-    ]
-    results = validate("figures", table, suite)
-    failed = {result.expectation.check: result.rows for result in results if not result.success}
+    measured = {rule.name: rule.compare(review) for rule in RULES}
+    table = new[["kind", "unit"]].astype(object).assign(value=finite)
+    table, row_of = _with_sizes(table.join(_misplaced(new, settings)), measured, review)
+    verdict = run_checkpoint("figures", table, _suites(table, units))
+    require_evaluated(verdict.results)
+    failed = {result.expectation.check: result.rows for result in verdict.failed}
 
     findings = [Finding("not_empty", "refused", "", "", "", EMPTY)] if "not_empty" in failed else []
     for check, say in _sentences(settings).items():
@@ -83,36 +78,91 @@ def validate_figures(
             about = (str(row.series), str(row.period), str(row.place))
             findings.append(Finding(check, "refused", *about, say(row)))
     for rule in RULES:
-        if lines := failed.get(rule.name):
-            found = measured[rule.name]
-            findings += rule.findings(review, found[found["line"].isin(lines)])
+        if rows := failed.get(rule.name):
+            sizes = measured[rule.name]
+            findings += rule.findings(review, sizes[row_of[sizes.index].isin(rows)])
+    if office_suites and len(sound):
+        office, faults = check_with(office_suites, review)
+        verdict = Verdict(verdict.results + office.results, verdict.suites + office.suites)
+        findings += faults
     findings = grouped(findings, settings.acknowledge)
-    return Validation(results, findings, together, counting(ranked(stored, settings)))
+    return Validation(verdict, findings, together, counting(ranked(stored, settings)))
+
+
+def _with_sizes(
+    table: pd.DataFrame, measured: Mapping[str, pd.DataFrame], review: Review
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The table with a column for each rule that measured something, and the review's rows in it.
+
+    A year that was added up from the file's months gets a row after those of the file.
+    """
+    measured = {name: sizes for name, sizes in measured.items() if len(sizes)}
+    if not measured:
+        return table, pd.Series()
+    rows = review.table.loc[np.unique(np.concatenate([s.index for s in measured.values()]))]
+    added = rows["added"] != ""
+    row_of = rows["line"].astype(int).mask(added, table.index.max() + added.cumsum())
+    if added.any():
+        years = rows.loc[added, ["kind", "unit", "value"]].set_axis(row_of[added].to_numpy())
+        table = pd.concat([table, years.astype({"kind": object, "unit": object})])
+    columns = {
+        name: sizes["size"].set_axis(row_of[sizes.index].to_numpy())
+        for name, sizes in measured.items()
+    }
+    return table.assign(**columns), row_of
+
+
+def _suites(table: pd.DataFrame, units: Sequence[str]) -> list[Suite]:
+    """A suite for each consequence. A check with no row to judge has no column, and is named."""
+    expectations = {
+        "refused": [
+            Expectation.rows("not_empty", 1),
+            Expectation.present("finite", "value"),
+            Expectation.among("kind", "kind", KINDS),
+            Expectation.among("unit", "unit", units),
+            *(Expectation.at_most(check, 0) for check in MISPLACED),
+        ],
+        "implausible": [],
+        "warning": [],
+    }
+    for rule in RULES:
+        severity = "warning" if rule.severity == "warning" else "critical"
+        expectation = Expectation.at_most(rule.name, rule.limit, rule.strict, severity)
+        expectations[rule.severity].append(expectation)
+    suites = []
+    for consequence, name in SUITES.items():
+        listing = expectations[consequence]
+        due = [e for e in listing if e.arguments.get("column", "value") in table]
+        idle = [e.check for e in listing if e not in due]
+        suites.append(Suite(name, due, {"nothing_to_measure": idle}))
+    return suites
 
 
 def _days_early(new: pd.DataFrame, settings: Settings) -> np.ndarray:
-    """A rate is fixed before its year ends."""
+    """From each figure's date to the end of its period."""
     first_month = settings.project.fiscal_year_start
     codes, periods = pd.factorize(new["period"])
     ends = np.array([period_end(*split_period(p), first_month) for p in periods], "datetime64[D]")
-    days = (ends[codes] - new["published"].to_numpy("datetime64[D]")).astype(int)
-    return np.where((new["kind"] == ACTUAL) & ~new["series"].isin(rates(settings)), days, 0)
+    return np.asarray(ends[codes] - new["published"].to_numpy("datetime64[D]")).astype(int)
 
 
 def _misplaced(new: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """For each check on judgements, decisions and growth rates, the figures that fail it."""
+    """A column for each check in MISPLACED: above 0 where a figure fails, empty for other kinds."""
     read = {name for table in settings.series.values() for name in table.outside_series}
     no_taxes = (read - settings.series.keys()) | rates(settings)
-    kind, sums = new["kind"], [name for name, table in settings.series.items() if table.sum]
-    return pd.DataFrame(
-        {
-            "yearly": kind.isin([JUDGEMENT, DECISION, GROWTH]) & (new["period"].str.len() > 4),
-            "on_a_part": kind.isin([JUDGEMENT, GROWTH]) & new["series"].isin(sums),
-            "on_a_tax": (kind == GROWTH) & new["series"].isin(no_taxes),
-            "in_per_cent": (kind == GROWTH) & (new["unit"] != PERCENT),
-            "below_zero": (kind == GROWTH) & (new["value"] < -100),
-        }
-    )
+    sums = [name for name, table in settings.series.items() if table.sum]
+    kind, series = new["kind"], new["series"]
+    ended = (kind == ACTUAL) & ~series.isin(rates(settings))  # a rate is fixed before its year ends
+    checks = {
+        "ended": (ended, _days_early(new, settings)),
+        "yearly": (kind.isin([JUDGEMENT, DECISION, GROWTH]), new["period"].str.len() > 4),
+        "on_a_part": (kind.isin([JUDGEMENT, GROWTH]), series.isin(sums)),
+        "on_a_tax": (kind == GROWTH, series.isin(no_taxes)),
+        "in_per_cent": (kind == GROWTH, new["unit"] != PERCENT),
+        "below_zero": (kind == GROWTH, new["value"] < -100),
+    }
+    columns = {check: np.where(applies, size, np.nan) for check, (applies, size) in checks.items()}
+    return pd.DataFrame(columns, new.index).dropna(axis="columns", how="all")
 
 
 def _sentences(settings: Settings) -> dict[str, Callable[[Row], str]]:
