@@ -20,7 +20,7 @@ def analysis_table(
         from tasks.present.analysis_page import write_analysis
 
         write_analysis(analysis, Path(report), words)
-    frame: pd.DataFrame = getattr(analysis, table)
+    frame: pd.DataFrame = getattr(analysis, table).infer_objects()
     trends = [
         "Trend, {trend}: {intercept:.6g} {slope:+.4g}·t, R² {r_squared:.3f}.".format_map(row)
         for row in analysis.trends.dropna().to_dict("records")

@@ -10,11 +10,10 @@ import pandas as pd
 from pydantic import ValidationError
 
 from fiskal.arguments import known_rules
-from models.fitting.one_by_one import FitError
 from models.interface import Options
 from models.method import MethodError, parse
 from models.registry import MODELS
-from tasks.engine.single import Setup, fit_method
+from tasks.engine.single import NoFit, Setup, fit_method
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.evaluate.observed import base_growth, driver_growth, observe, plain_details
 
@@ -88,12 +87,12 @@ def fit(
         )
     except MethodError as error:
         raise UsageError(str(error)) from None
-    except FitError as error:
+    except NoFit as error:
         raise DataError(f"{place}: {error}.") from None
 
     details = plain_details(result.details, seen.season)
     if result.warning:
-        details["warning"] = result.warning
+        details["warning"] = str(result.warning)
         warnings.warn(f"{place}: {result.warning}", stacklevel=2)
     ahead = seen.timeline.labels(sample.last[0] + np.arange(1, steps + 1)).rename(seen.index.name)
     forecast = pd.Series(result.path, ahead, name=series.name)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.failures import Failure
 from models.interface import Details, Fit, Floats, Ints, Model, Options, Sample
 
 MIN_ACTUALS = 10
@@ -56,7 +57,7 @@ def _unit_for_logs(model: Model, y: Floats) -> Floats:
 
 
 def refuse_short(result: Fit, length: Ints, fewest: int) -> None:
-    short = [f"needs {fewest} actuals in a row and has {n}" for n in range(fewest)]
+    short = [Failure("short", n=fewest, has=n) for n in range(fewest)]
     result.refuse(length < fewest, lambda row: short[length[row]])
 
 
@@ -65,34 +66,32 @@ def _check_input(result: Fit, model: Model, sample: Sample, logs: bool, fewest: 
     refuse_short(result, length, fewest)
     everywhere = np.ones(len(length), dtype=bool)
     if model.uses_drivers and not sample.driver_names:
-        result.refuse(everywhere, "needs a driver: name one under `drivers`")
+        result.refuse(everywhere, Failure("driver"))
     if model.uses_base and sample.base is None:
-        result.refuse(everywhere, "needs a base: name one under `base`")
+        result.refuse(everywhere, Failure("no_base_key"))
     if model.seasonal and sample.season == 1:
-        result.refuse(everywhere, "needs a quarterly or monthly series")
+        result.refuse(everywhere, Failure("seasonal"))
     if model.seasonal:
-        result.refuse(length < 2 * sample.season, "needs two full seasons")
+        result.refuse(length < 2 * sample.season, Failure("two_seasons"))
     if logs or model.positive:
-        result.refuse((sample.y <= 0).any(axis=1), "needs positive values throughout")
+        result.refuse((sample.y <= 0).any(axis=1), Failure("positive"))
     if logs and (model.positive or model.one_sign):
         with np.errstate(all="ignore"):
             y = np.where(result.failure[:, None] == "", sample.y, 1)
             tiny = (y <= _unit_for_logs(model, y)).any(axis=1)
-        result.refuse(tiny, "cannot take ratios of logs: a value is tiny beside the others")
+        result.refuse(tiny, Failure("tiny"))
     if model.one_sign:
         mixed = (sample.y <= 0).any(axis=1) & (sample.y >= 0).any(axis=1)
-        result.refuse(mixed, "works on growth rates, but the series touches zero or changes sign")
+        result.refuse(mixed, Failure("sign"))
 
 
 def _check_forecast(result: Fit, sample: Sample) -> None:
     """A fault within the guarded steps fails the row. A later one ends its path."""
     guarded = sample.ahead if sample.guarded is None else sample.guarded
     near, faults = sample.horizons <= guarded[:, None], ~np.isfinite(result.path)
-    result.refuse((near & faults).any(axis=1), "gave no finite forecast")
-    for sign, word in ((1, "positive"), (-1, "negative")):
+    result.refuse((near & faults).any(axis=1), Failure("not_finite"))
+    for sign, failure in ((1, Failure("turns_positive")), (-1, Failure("turns_negative"))):
         strays = ~(sign * sample.y > 0).any(axis=1, keepdims=True) & (sign * result.path > 0)
-        result.refuse(
-            (near & strays).any(axis=1), f"forecasts a {word} amount, which no actual ever was"
-        )
+        result.refuse((near & strays).any(axis=1), failure)
         faults |= strays
     result.path[np.logical_or.accumulate(faults, axis=1)] = np.nan

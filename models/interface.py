@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
+from models.failures import Failure
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -91,8 +93,8 @@ class Fit:
     fitted: Floats  # rows x time: the one-step forecasts within the sample
     # One row's parameters. Periods stand under "sample" and "clipped", numbered as `last`.
     details: Callable[[int], Details] = lambda row: {}
-    failure: Texts = field(init=False)
-    warning: Texts = field(init=False)
+    failure: Texts = field(init=False)  # by row: a `Failure`, or "" for none
+    warning: Texts = field(init=False)  # likewise
 
     def __post_init__(self) -> None:
         self.failure = texts((len(self.path),))
@@ -102,11 +104,11 @@ class Fit:
     def blank(cls, sample: Sample) -> Self:
         return cls(np.full((len(sample.y), sample.steps), np.nan), np.full_like(sample.y, np.nan))
 
-    def refuse(self, rows: Flags | np.bool_, reason: str | Callable[[int], str]) -> None:
+    def refuse(self, rows: Flags | np.bool_, reason: Failure | Callable[[int], Failure]) -> None:
         """Fail these rows. The first reason given for a row stands."""
         fresh = np.flatnonzero(rows & (self.failure == ""))
         self.failure[fresh] = (
-            reason if isinstance(reason, str) else [reason(row) for row in fresh.tolist()]
+            reason if isinstance(reason, Failure) else [reason(row) for row in fresh.tolist()]
         )
         self.path[fresh], self.fitted[fresh], self.warning[fresh] = np.nan, np.nan, ""
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.failures import Failure
 from models.interface import Flags, Floats
 
 
@@ -13,7 +14,7 @@ class Retropolation:
     coefficients: Floats  # one for each indicator, then the intercept
     fitted_on: Flags
     r_squared: float = np.nan
-    failure: str = ""
+    failure: Failure | None = None
 
 
 def open_years(part: Floats, total: Floats) -> Flags:
@@ -28,17 +29,15 @@ def retropolate(part: Floats, total: Floats, indicators: Floats, logs: bool) -> 
     common, wanted = covered & np.isfinite(part), covered & open_years(part, total)
     values = np.full_like(part, np.nan)
 
-    def refused(reason: str) -> Retropolation:
+    def refused(reason: Failure) -> Retropolation:
         return Retropolation(np.full_like(part, np.nan), np.empty(0), common, failure=reason)
 
     if not wanted.any():
-        return refused("the indicators do not all reach back before the split")
+        return refused(Failure("indicators"))
     if common.sum() < (needed := max(2 * len(indicators), 3)):
-        return refused(
-            f"it needs {needed} years in common with its indicators and has {common.sum()}"
-        )
+        return refused(Failure("few_years", n=needed, has=int(common.sum())))
     if logs and ((part[common] <= 0).any() or (indicators[:, common | wanted] <= 0).any()):
-        return refused("logs need positive values throughout")
+        return refused(Failure("logs"))
 
     with np.errstate(all="ignore"):
         y, x = (np.log(part), np.log(indicators)) if logs else (part, indicators)
@@ -51,7 +50,7 @@ def retropolate(part: Floats, total: Floats, indicators: Floats, logs: bool) -> 
 
     share = values[wanted] / total[wanted]
     if ((share < 0) | (share > 1)).any():
-        return refused("the regression puts the part outside the range from 0 to the total")
+        return refused(Failure("outside"))
     variance = y[common].var()
     unexplained = (y[common] - design[common] @ beta).var() / variance if variance else np.nan
     return Retropolation(values, beta / size, common, 1 - unexplained)

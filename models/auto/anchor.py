@@ -8,6 +8,7 @@ from models.auto.annual import RULES, Annual, annual
 from models.auto.base_weight import TrackRecord, base_weight, blended
 from models.auto.months import with_months
 from models.auto.years import Years
+from models.failures import Failure
 from models.fitting.rows import latest
 from models.interface import Details, Fit
 
@@ -50,5 +51,5 @@ def _fit(made: Annual, years: Years, about_the_base: Callable[[int], Details]) -
 
     path = with_months(made.path, years, made.growth)
     fit = Fit(path, latest(made.fitted, years.totals.shape[1]), details)
-    fit.refuse(np.isnan(made.path[:, 0]), "has no actual")
+    fit.refuse(np.isnan(made.path[:, 0]), Failure("no_actual"))
     return fit

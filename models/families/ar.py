@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from models.failures import Failure
 from models.fitting.regression import from_growth, growth_rates, regress
 from models.interface import Details, Fit, Floats, Ints, Model, Options, Sample, lagged
 
@@ -49,7 +50,7 @@ def _autoregression(sample: Sample, order: int, intercept: bool) -> Fit:
     companion = np.tile(np.eye(order, k=-1), (len(g), 1, 1))
     companion[:, 0] = phi
     fit = from_growth(sample, np.stack(rates[order:], axis=1), regression.fitted, companion)
-    fit.refuse(regression.n <= order + intercept, "has too few actuals for its coefficients")
+    fit.refuse(regression.n <= order + intercept, Failure("few_actuals"))
     names = [f"lag {lag}" for lag in range(1, order + 1)]
     if intercept:
         names.append("intercept")

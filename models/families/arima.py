@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from pydantic import NonNegativeInt
 
+from models.failures import Failure, FitError
 from models.fitting import parameter_cache
 from models.fitting.newton import settle
-from models.fitting.one_by_one import NUMERICAL_FAULTS, Estimate, FitError, History, one_by_one
+from models.fitting.one_by_one import NUMERICAL_FAULTS, Estimate, History, one_by_one
 from models.interface import Floats, Model, Options
 
 Order = tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt]
@@ -23,7 +24,7 @@ def _solve(y: Floats, exog: Floats | None, season: int, options: ArimaOptions) -
     from statsmodels.tsa.arima.model import ARIMA
 
     if season > 1 and len(y) < 2 * season:
-        raise FitError("needs two full seasons")
+        raise FitError(Failure("two_seasons"))
     order = options.order or ((1, 0, 0) if season > 1 else (1, 1, 0))
     seasonal = (*options.seasonal_order, season) if season > 1 else (0, 0, 0, 0)
     model = ARIMA(y, exog, order=order, seasonal_order=seasonal, concentrate_scale=True)
@@ -44,10 +45,10 @@ def _optimum(model: Any) -> Floats:
         if not result.mle_retvals["converged"]:
             result = model.fit(result.params, method_kwargs={"method": "nm", "maxiter": 1000})
         if not result.mle_retvals["converged"]:
-            raise FitError("did not converge")
+            raise FitError(Failure("converge"))
         return np.asarray(_settled(model, result.mlefit.params))
     except NUMERICAL_FAULTS as error:
-        raise FitError(f"could not be fitted ({error})") from error
+        raise FitError(Failure("not_fitted", error=str(error))) from error
 
 
 def _settled(model: Any, unconstrained: Floats) -> Any:

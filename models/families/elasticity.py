@@ -3,6 +3,7 @@
 import numpy as np
 from pydantic import Field, FiniteFloat
 
+from models.failures import Failure
 from models.interface import LONGEST_LAG, Details, Fit, Floats, Model, Options, Sample, lagged
 
 YEARS = 20  # behind an estimate
@@ -39,11 +40,11 @@ def _elasticity(sample: Sample, options: ElasticityOptions) -> Fit:
     growth = epsilon[:, None] * b
     path = sample.y[:, -1:] * np.exp(growth[:, time:].cumsum(axis=1))
     fit = Fit(path, lagged(sample.y) * np.exp(growth[:, :time]), details)
-    fit.refuse(np.isnan(b[:, time]), "has no figure of its base for the year after the last actual")
+    fit.refuse(np.isnan(b[:, time]), Failure("no_base_figure"))
     if options.estimate:
         mixed = (np.isinf(ratios) | (ratios <= 0)).any(axis=1)
-        fit.refuse(mixed, "works on growth rates, but the series touches zero or changes sign")
-        fit.refuse((n < 2) | ~np.isfinite(epsilon), "has too few actuals in common with its base")
+        fit.refuse(mixed, Failure("sign"))
+        fit.refuse((n < 2) | ~np.isfinite(epsilon), Failure("few_with_base"))
     return fit
 
 

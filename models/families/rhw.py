@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 from pydantic import Field
 
+from models.failures import Failure
 from models.interface import Details, Fit, Flags, Floats, Model, Options, Sample
 
 GRID = tuple(product((0.1, 0.2, 0.3), repeat=2))
@@ -113,7 +114,7 @@ def _rhw(sample: Sample, options: RhwOptions) -> Fit:
         }
 
     fit = Fit(state.level[:, None] + sample.horizons * state.trend[:, None], state.fitted, details)
-    fit.refuse(length < options.startup, f"needs {options.startup} actuals for its start-up")
+    fit.refuse(length < options.startup, Failure("startup", n=options.startup))
     return fit
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.failures import Failure
 from models.families.trend import line
 from models.fitting.outliers import clean, row_median
 from models.interface import Details, Fit, Floats, Model, Options, Sample, lagged
@@ -74,7 +75,7 @@ def _median_growth(sample: Sample, share: Floats) -> Fit:
         lambda row: {"growth": np.expm1(rate[row, 0]), "damping": DAMPING},
     )
     mixed = (recent <= 0).any(axis=1) & (recent >= 0).any(axis=1)
-    fit.refuse(mixed, "works on growth rates, but the series touches zero or changes sign")
+    fit.refuse(mixed, Failure("sign"))
     return fit
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from pydantic import Field
 
+from models.failures import Failure
 from models.interface import Fit, Model, Options, Sample, lagged
 
 
@@ -48,7 +49,7 @@ def _mean(sample: Sample, options: MeanOptions) -> Fit:
     level = np.nanmean(sample.y[:, -options.window :], axis=1, keepdims=True)
     fitted = sum(lagged(sample.y, lag) for lag in range(1, options.window + 1)) / options.window
     fit = Fit(np.repeat(level, sample.steps, axis=1), np.asarray(fitted))
-    fit.refuse(sample.length < options.window, f"needs {options.window} actuals for its window")
+    fit.refuse(sample.length < options.window, Failure("window", n=options.window))
     return fit
 
 

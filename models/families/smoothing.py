@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
+from models.failures import Failure, FitError
 from models.families.holt_winters import Histories, State, smooth
 from models.families.trend import line
 from models.fitting.least_squares import least_squares
-from models.fitting.one_by_one import NUMERICAL_FAULTS, FitError
+from models.fitting.one_by_one import NUMERICAL_FAULTS
 from models.interface import Details, Fit, Floats, Model, Options, Sample
 from models.statistics.decomposition import decompose
 
@@ -83,7 +84,7 @@ def _seasonal(
     if options.start_years is None:
         start = seasonal_start(y, s, multiplies, compounds)
     elif len(y) < options.start_years * s:
-        raise FitError(f"needs {options.start_years} full seasons for its start")
+        raise FitError(Failure("start_seasons", n=options.start_years))
     else:
         start = moving_average_start(y[: options.start_years * s], s, multiplies, compounds)
     if not options.trend:
@@ -114,7 +115,7 @@ def _fit(begin: Begin, sample: Sample, options: SesOptions) -> Fit:
     for (row, scale, y, start), values in zip(begun, least_squares(histories), strict=True):
         with _failing(fit, row):
             if values is None:
-                raise FitError("did not converge")
+                raise FitError(Failure("converge"))
             parameters, steps = histories.parameters(values.tolist()), sample.ahead[row]
             fitted, end = smooth(y.tolist(), start, **parameters)
             fit.path[row, :steps] = end.forecast(steps) * scale
@@ -129,9 +130,9 @@ def _failing(fit: Fit, row: int) -> Iterator[None]:
     try:
         yield
     except FitError as error:
-        fit.failure[row] = str(error)
+        fit.failure[row] = error.failure
     except NUMERICAL_FAULTS as error:
-        fit.failure[row] = f"could not be fitted ({error})"
+        fit.failure[row] = Failure("not_fitted", error=str(error))
 
 
 def _details(parameters: dict[str, float], end: State, scale: float) -> Details:

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from models.failures import Failure
 from models.fitting.regression import from_growth, growth_rates, regress
 from models.interface import Details, Fit, Model, Options, Sample, lagged
 
@@ -36,8 +37,8 @@ def _var(sample: Sample, _: VarOptions) -> Fit:
     transition[too_few] = 0
     fit = from_growth(sample, np.stack(rates, axis=1), equations[0].fitted, transition)
     for index, name in enumerate(sample.driver_names):
-        fit.refuse(unknown[:, index], f"has no figure of its driver {name} for the last actual")
-    fit.refuse(too_few, "has too few actuals in common with its drivers")
+        fit.refuse(unknown[:, index], Failure("no_driver_figure", name=name))
+    fit.refuse(too_few, Failure("few_common"))
 
     def details(row: int) -> Details:
         names = ["own lag", *sample.driver_names]

@@ -7,13 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from models.failures import Failure, FitError
 from models.interface import Details, Fit, Floats, Sample
 
 NUMERICAL_FAULTS = (ValueError, IndexError, ArithmeticError)
-
-
-class FitError(Exception):
-    """Why one history could not be fitted, worded to follow the model's name."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ class History:
         unknown = np.flatnonzero(~np.isfinite(self.drivers[:time]).all(axis=1))
         start = int(unknown[-1]) if unknown.size else 0
         if time - start < max(2 * self.season + 4, 10):
-            raise FitError("has too few actuals in common with its drivers")
+            raise FitError(Failure("few_common"))
         factors = 1 + self.drivers[start:]
         factors[0] = 1
         levels = np.cumprod(factors, axis=0)
@@ -66,9 +63,9 @@ def one_by_one(estimate: Callable[[History, Any], Estimate]) -> Callable[[Sample
                     warnings.simplefilter("ignore")  # convergence is checked, not warned about
                     path, fitted, details = estimate(history, options)
             except FitError as error:
-                fit.failure[row] = str(error)
+                fit.failure[row] = error.failure
             except NUMERICAL_FAULTS as error:
-                fit.failure[row] = f"could not be fitted ({error})"
+                fit.failure[row] = Failure("not_fitted", error=str(error))
             else:
                 fit.path[row, :steps] = path * scale
                 fit.fitted[row, -len(fitted) :] = fitted * scale

@@ -11,18 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.fitting.one_by_one import FitError
+from models.failures import Failure, FitError
 from models.interface import Floats
 
 SAME_DATA = 1e-9  # relative, between checksums: logarithms differ in their last bit
 NO_WORSE = 1e-3  # in the log-likelihood
+_NOT_CONVERGED, _NOT_FITTED = "did not converge", "could not be fitted ("
 
 
 class Kept(NamedTuple):
     model: str  # with the size of its data
     checksum: float
     parameters: tuple[float, ...]
-    failure: str = ""
+    failure: str = ""  # in the words of the manifest's format, which no language file may change
 
 
 @dataclass
@@ -79,7 +80,7 @@ def parameters(
     try:
         fit = Kept(model, checksum, tuple(optimise().tolist()))
     except FitError as error:
-        fit = Kept(model, checksum, (), str(error))
+        fit = Kept(model, checksum, (), _stored(error.failure))
     if (reuse := _reuse.get()) and (kept := reuse.find(model, checksum)):
         if not kept.failure:
             cached, refit = (
@@ -89,5 +90,18 @@ def parameters(
         fit = kept
     note([fit])
     if fit.failure:
-        raise FitError(fit.failure)
+        raise FitError(_restored(fit.failure))
     return np.array(fit.parameters)
+
+
+def _stored(failure: Failure) -> str:
+    """An optimiser fails in one of two ways."""
+    if failure.code == "converge":
+        return _NOT_CONVERGED
+    return f"{_NOT_FITTED}{dict(failure.values)['error']})"
+
+
+def _restored(stored: str) -> Failure:
+    if stored == _NOT_CONVERGED:
+        return Failure("converge")
+    return Failure("not_fitted", error=stored.removeprefix(_NOT_FITTED).removesuffix(")"))

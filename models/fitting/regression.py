@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.failures import Failure
 from models.interface import Details, Fit, Flags, Floats, Ints, Sample, lagged
 
 EXPLOSIVE_ROOT = 1.5
@@ -71,7 +72,7 @@ def from_growth(sample: Sample, ahead: Floats, fitted: Floats, companion: Floats
     """Turn growth forecasts into amounts, and judge the roots of the system behind them."""
     fit = Fit(sample.y[:, -1:] * np.cumprod(1 + ahead, axis=1), lagged(sample.y) * (1 + fitted))
     root = np.abs(np.linalg.eigvals(companion)).max(axis=1).round(9)
-    fit.refuse(root >= EXPLOSIVE_ROOT, lambda row: f"is explosive (largest root {root[row]:.2f})")
+    fit.refuse(root >= EXPLOSIVE_ROOT, lambda row: Failure("explosive", root=f"{root[row]:.2f}"))
     for row in np.flatnonzero((root >= 1) & (root < EXPLOSIVE_ROOT)):
-        fit.warning[row] = f"is not stable (largest root {root[row]:.2f})"
+        fit.warning[row] = Failure("unstable", root=f"{root[row]:.2f}")
     return fit

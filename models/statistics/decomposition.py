@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from models.failures import Failure, FitError
 from models.families.trend import line
-from models.fitting.one_by_one import FitError
 from models.interface import Floats
 
 Trend = Literal["line", "exponential", "moving_average", "none"]
@@ -39,16 +39,16 @@ def decompose(
     `window` is the length of the moving average, by default one year.
     """
     if (multiplies or trend == "exponential") and (y <= 0).any():
-        raise FitError("needs positive values throughout")
+        raise FitError(Failure("positive"))
     if len(y) < 2 * season:
-        raise FitError("needs two full seasons")
+        raise FitError(Failure("two_seasons"))
     remove = np.divide if multiplies else np.subtract
     neutral = np.full(len(y), float(multiplies))
     level = neutral if trend == "none" else _trend(y, trend, window or season)
     if np.isfinite(level).sum() < season:
-        raise FitError("needs a shorter moving average or more periods")
+        raise FitError(Failure("long_average"))
     if multiplies and (level <= 0).any():
-        raise FitError("needs a trend that stays positive, and the line does not")
+        raise FitError(Failure("negative_trend"))
 
     detrended = remove(y, level)
     means = [np.nanmean(detrended[position::season]) for position in range(season)]

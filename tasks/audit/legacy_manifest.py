@@ -28,7 +28,7 @@ class Retold:
 def retold(release: Release, versions: pd.DataFrame, series: str) -> Retold:
     """Of one series and its family. What the manifest says stands."""
     inputs = release.inputs(versions).only(with_family(release.settings, [series]))
-    now = replay(inputs, Plan(horizons=(), stories="brief")).explanations
+    now = replay(inputs, Plan(horizons=(), detail="brief")).explanations
     explanations = {name: _completed(release.manifest["series"][name], now[name]) for name in now}
     used = used_figures(inputs).figures[["vintage", *KEY, "current_round"]]
     behind = series_behind(inputs.settings, explanations)[series]

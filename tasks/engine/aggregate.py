@@ -11,7 +11,7 @@ from tasks.engine.combine import Combined, combine_batch
 from tasks.engine.context import Context
 from tasks.engine.forecasts import Choice, Forecasts, Parts
 from tasks.engine.result import Amended, BatchResult
-from tasks.errors import listed
+from tasks.words.messages import Message
 
 
 def aggregate(context: Context, taxes: Amended, combined: Sequence[Combined]) -> list[BatchResult]:
@@ -59,13 +59,19 @@ def _added_forecasts(parts: Parts, results: Sequence[BatchResult], method: str) 
     )
     failure, missing = texts((1, terms.failure.shape[1])), ~terms.ok
     for r in np.flatnonzero(missing.any(axis=0)):
-        failure[0, r] = f"it lacks {listed(np.array(parts.names, dtype=object)[missing[:, r]])}"
+        failure[0, r] = _lacking([parts.names[i] for i in np.flatnonzero(missing[:, r])])
     latest = terms.latest.max(axis=0, keepdims=True)
     total = Forecasts.of(SUM, parts.add(terms.value), parts.add(terms.late), failure, latest)
     size = np.abs(terms.value.T * parts.weights).T
     with np.errstate(all="ignore"):
         office = np.nan_to_num((size * terms.office).sum(axis=0) / size.sum(axis=0))[None]
     return replace(total, relinked=parts.add(terms.relinked), office=office)
+
+
+def _lacking(parts: Sequence[str], most: int = 6) -> Message:
+    if len(parts) > most:
+        return Message("lacks_more", parts=", ".join(parts[:most]), n=len(parts) - most)
+    return Message("lacks", parts=", ".join(parts))
 
 
 def _with_office_steps(context: Context, result: BatchResult) -> BatchResult:
@@ -80,7 +86,8 @@ def _with_office_steps(context: Context, result: BatchResult) -> BatchResult:
     if WITH_JUDGEMENT in methods:
         project = result.choices[PROJECT].forecasts
         never = ~facts.judgement.any(axis=(1, 2)).reshape(-1, 1)
-        failure = np.where(never, f"it has no {WITH_JUDGEMENT}", project.failure)
+        lacking = texts(never.shape, Message("no_figures", kind=WITH_JUDGEMENT))
+        failure = np.where(never, lacking, project.failure)
         value = project.value + facts.judgement
         judged = Forecasts.of(WITH_JUDGEMENT, value, project.late, failure, project.latest)
         steps[WITH_JUDGEMENT] = replace(judged, relinked=project.relinked, office=project.office)
@@ -89,6 +96,6 @@ def _with_office_steps(context: Context, result: BatchResult) -> BatchResult:
 
 
 def _as_stored(label: str, value: Floats, late: Floats, latest: Ints) -> Forecasts:
-    failure = texts(latest.shape)
-    failure[np.isnan(value).all(axis=-1)] = f"it has no {label}"
+    lacking = texts(latest.shape, Message("no_figures", kind=label))
+    failure = np.where(np.isnan(value).all(axis=-1), lacking, "")
     return replace(Forecasts.of(label, value, late, failure, latest), office=np.ones(value.shape))

@@ -21,7 +21,7 @@ class Plan:
 
     methods: Sequence[str] = (PROJECT,)
     horizons: Sequence[int] | None = None  # the columns that get intervals; by default, all
-    stories: Detail = "none"
+    detail: Detail = "none"  # of the explanations
 
     @property
     def combined(self) -> list[str]:

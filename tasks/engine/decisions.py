@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from tasks.engine.rounds import Rounds
 from tasks.engine.select.calendar import years_with_actuals
 from tasks.engine.versions import NONE, Versions
 from tasks.errors import DataError, listed
+from tasks.explanation import Judgement, Origin
 from tasks.kinds import DECISION, JUDGEMENT
 from tasks.numbers import amount
 from tasks.project.resolve import leaves
@@ -31,11 +31,16 @@ class Opinion:
     lasting: bool
     reason: str
     day: int
-    origin: dict[str, str]
+    origin: Origin
 
-    def explained(self, frame: Rounds) -> dict[str, Any]:
-        about = {"value": self.value, "reason": self.reason, "lasting": self.lasting}
-        return {"period": frame.periods[self.column], **about, **self.origin}
+    def explained(self, frame: Rounds) -> Judgement:
+        return Judgement(
+            **vars(self.origin),
+            period=frame.periods[self.column],
+            value=self.value,
+            reason=self.reason,
+            lasting=self.lasting,
+        )
 
 
 def opinions_in(context: Context) -> tuple[list[Opinion], list[Opinion], list[Ints]]:
@@ -85,7 +90,7 @@ def _refuse_on_sums(context: Context, judgements: Sequence[Opinion]) -> None:
         if context.settings.series[judgement.series].sum and judgement.round == len(frame) - 1:
             raise DataError(
                 f"{judgement.series} is a sum, so it can have no judgement, but vintage "
-                f"{judgement.origin['vintage']} gives one for {frame.periods[judgement.column]}. "
+                f"{judgement.origin.vintage} gives one for {frame.periods[judgement.column]}. "
                 "Withdraw that vintage, and enter the judgement for a part, or a decision for "
                 "the sum."
             )
@@ -98,7 +103,7 @@ def _newest(decisions: Sequence[Opinion], frame: Rounds) -> list[Opinion]:
         if newer.day == older.day and (newer.value, newer.lasting) != (older.value, older.lasting):
             raise DataError(
                 f"{older.series} has two decisions for {frame.periods[older.column]} from the same "
-                f"day, in the vintages {newer.origin['vintage']} and {older.origin['vintage']}. "
+                f"day, in the vintages {newer.origin.vintage} and {older.origin.vintage}. "
                 "Withdraw the one that does not stand."
             )
     return list(newest.values())

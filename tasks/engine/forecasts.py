@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from models.interface import Flags, Floats, Ints, Texts, texts
 from tasks.engine.rounds import NEVER, Rounds
+from tasks.words.messages import joined
 
 
 def constant(value: float, shape: tuple[int, ...]) -> NDArray[Any]:
@@ -136,7 +137,7 @@ class Forecasts(BySeries):
     # x rounds
     label: Texts  # what produced the number
     chosen: Texts  # what `auto` chose
-    failure: Texts
+    failure: Texts  # a `Message`, or "" for none
     latest: Ints  # the publication day of the newest figure that it read
 
     BY_COLUMN = ("value", "late", "relinked", "office", "bounds", "lean", "errors")
@@ -184,7 +185,7 @@ class Choice:
     def among(cls, entries: Sequence[Forecasts]) -> Self:
         forecasts, taken = entries[0], np.zeros(entries[0].failure.shape, dtype=int)
         for other in entries[1:]:
-            failure = np.where(other.ok, "", forecasts.failure + "; " + other.failure)
+            failure = _both_reasons(forecasts.failure, other.failure)
             # A method that was passed over has read its figures too.
             other = replace(
                 other, failure=failure, latest=np.maximum(other.latest, forecasts.latest)
@@ -200,6 +201,15 @@ class Choice:
 
     def changed(self, change: Callable[[Forecasts], Forecasts]) -> Self:
         return self.among([change(entry) for entry in self.entries])
+
+
+def _both_reasons(first: Texts, second: Texts) -> Texts:
+    """Where the second has failed, why both did."""
+    reasons, failed = texts(second.shape), second != ""
+    pairs = list(zip(first[failed].tolist(), second[failed].tolist(), strict=True))
+    both = {pair: joined(pair) for pair in set(pairs)}
+    reasons[failed] = np.array([both[pair] for pair in pairs], dtype=object)
+    return reasons
 
 
 def each(choices: Mapping[str, Choice], change: Callable[[Choice], Choice]) -> dict[str, Choice]:

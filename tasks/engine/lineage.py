@@ -18,6 +18,7 @@ from tasks.engine.rules import context_of
 from tasks.engine.select import select_batch
 from tasks.engine.select.information import InformationSet
 from tasks.engine.versions import NONE
+from tasks.explanation import plain
 from warehouse.vintages import KEY
 
 DIGITS = 13  # so that the same figure in another unit is the same
@@ -123,7 +124,7 @@ def _barred(known: InformationSet) -> list[dict[str, str]]:
         {
             "series": known.names[versions.series[i]],
             "period": str(versions.ordinal[i]),
-            **versions.origin(i),
+            **plain(versions.origin(i)),
         }
         for i in np.unique(official.shown).tolist()
         if i != NONE and official.barred[i]

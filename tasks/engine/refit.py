@@ -27,7 +27,7 @@ class Estimate:
     value: Floats  # series x rounds x columns: the receipts so far, and the forecast of the rest
     path: Floats  # (series · rounds) x steps from the last actual
     season: int  # steps a year
-    failure: Texts  # series x rounds
+    failure: Texts  # series x rounds: a `Failure`, or "" for none
     # The rest is of the current round, by series.
     warning: Texts
     fitted: Floats  # x time: the one-step forecasts within the sample
@@ -95,7 +95,7 @@ def refit(
     A row is one series in one round, so no round sees another's figures. The models' formulas
     are in models/. A failed fit gives a reason and no numbers.
     """
-    auto_model, detail = context.rules.auto_model, context.plan.stories
+    auto_model, detail = context.rules.auto_model, context.plan.detail
     jobs = [
         FitJob(batches[b].known.names, spellings, batches[b].samples, auto_model, detail)
         for b, spellings in members.items()
@@ -104,7 +104,7 @@ def refit(
     for job, result in zip(jobs, results, strict=True):
         parameter_cache.note(result.parameters)
         failures = [estimate.failure[:, -1] != "" for estimate in result.estimates.values()]
-        failed += [job.names[s] for s in np.flatnonzero(np.all(failures, axis=0))]
+        failed += [job.names[s] for s in np.flatnonzero(np.all(failures, axis=0)).tolist()]
     by_batch = {b: result.estimates for b, result in zip(members, results, strict=True)}
     return Fits(model, by_batch, sum(len(job.names) for job in jobs), failed)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from tasks.engine.context import Context
 from tasks.engine.explanations import explain
 from tasks.engine.forecasts import Choice, Facts, Forecasts, each
 from tasks.engine.rounds import Rounds
-from tasks.explanation import Explanation
+from tasks.explanation import Amendments, Explanation
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Amended:
 
     results: Sequence[BatchResult]  # of the taxes
     # By series, sums too: the judgements and decisions that count today, for its explanation.
-    opinions: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    opinions: Mapping[str, Amendments] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -67,15 +67,15 @@ class Replay:
     forecasts: dict[str, Forecasts]  # by method
     lead: Floats  # the years still unknown up to the end of each column; 0 if it has its actual
     taken: Ints  # by series: the entry of its list of methods that gives the current round
-    stories: dict[str, dict[str, Any]]
+    explanations: dict[str, Explanation]  # as far as the plan asks for them
 
     @classmethod
     def join(cls, context: Context, results: Sequence[BatchResult], amended: Amended) -> Self:
         first = context.inputs.year - 1 - int(context.frame.years[-1])
-        stories = {}
-        for result in results if context.plan.stories != "none" else ():
-            for name, story in explain(context, result.combined).items():
-                stories[name] = story | amended.opinions.get(name, {})
+        explanations: dict[str, Explanation] = {}
+        if context.plan.detail != "none":
+            for result in results:
+                explanations |= explain(context, result.combined, amended.opinions)
         project = [result.choices[PROJECT] for result in results if PROJECT in result.choices]
         return cls(
             names=[name for result in results for name in result.names],
@@ -88,16 +88,12 @@ class Replay:
             },
             lead=np.concatenate([result.lead for result in results]),
             taken=np.array([entry for choice in project for entry in choice.taken[:, -1]]),
-            stories=stories,
+            explanations=explanations,
         )
 
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: i for i, name in enumerate(self.names)}
-
-    @cached_property
-    def explanations(self) -> dict[str, Explanation]:
-        return {name: Explanation.from_json(story) for name, story in self.stories.items()}
 
     @property
     def tracks(self) -> dict[str, Forecasts]:

@@ -9,7 +9,7 @@ import numpy as np
 from models import retropolation
 from models.interface import Flags, Floats, Ints
 from models.method import PROJECT
-from models.retropolation import Retropolation, open_years
+from models.retropolation import open_years
 from tasks.engine.batches import in_batches
 from tasks.engine.context import Context
 from tasks.engine.inputs import Inputs
@@ -17,7 +17,9 @@ from tasks.engine.rounds import NEVER
 from tasks.engine.select import select_actuals, select_batch
 from tasks.engine.select.actuals import PickedActuals, actuals_by_round, last_known
 from tasks.engine.select.information import Fill, InformationSet
+from tasks.explanation import Retropolation, plain
 from tasks.project.resolve import leaves, sums_in_order
+from tasks.words.messages import Message
 
 
 def retropolate(context: Context, batches: Sequence[InformationSet]) -> list[InformationSet]:
@@ -44,7 +46,7 @@ def retropolate(context: Context, batches: Sequence[InformationSet]) -> list[Inf
 
 
 def _filled(
-    known: InformationSet, fills: Mapping[str, Fill], regressions: Mapping[str, dict[str, Any]]
+    known: InformationSet, fills: Mapping[str, Fill], regressions: Mapping[str, Retropolation]
 ) -> InformationSet:
     if known.table.sum:
         return replace(known, regressions=regressions)
@@ -96,7 +98,7 @@ def indicators_needed(context: Context, name: str) -> PickedActuals | None:
 
 def extend_split(
     inputs: Inputs, name: str, values: dict[str, Floats], indicators: Floats
-) -> tuple[Retropolation, Floats]:
+) -> tuple[retropolation.Retropolation, Floats]:
     """One round's regression for the part, and the rest that follows. `values` are by year."""
     rule, weights = inputs.settings.series[name].retropolate, leaves(inputs.settings, name)
     assert rule
@@ -106,7 +108,7 @@ def extend_split(
     return fit, (values[name] - others) / weights[rule.rest]
 
 
-def _extend_backwards(context: Context, name: str, fills: dict[str, Fill]) -> dict[str, Any] | None:
+def _extend_backwards(context: Context, name: str, fills: dict[str, Fill]) -> Retropolation | None:
     """Adds to `fills`, and returns the current round's regression if that needed one."""
     if (indicators := indicators_needed(context, name)) is None:
         return None
@@ -127,14 +129,15 @@ def _extend_backwards(context: Context, name: str, fills: dict[str, Fill]) -> di
     _add(fills, rule.rest, name, latest, retropolated=rest)
     if not tried[-1]:
         return None
-    return {
-        "part": rule.part,
-        "rest": rule.rest,
-        "failure": fit.failure,
-        "coefficients": dict(zip((*rule.indicators, "intercept"), fit.coefficients, strict=False)),
-        "r_squared": fit.r_squared,
-        "fitted_on": (frame.start + np.arange(frame.known))[fit.fitted_on],
-    }
+    names = [*rule.indicators, "intercept"]
+    return Retropolation(
+        part=rule.part,
+        rest=rule.rest,
+        failure=Message.of(fit.failure) if fit.failure else "",
+        coefficients=dict(zip(names, plain(fit.coefficients), strict=False)),
+        r_squared=plain(fit.r_squared),
+        fitted_on=(frame.start + np.flatnonzero(fit.fitted_on)).tolist(),
+    )
 
 
 def _split_provisionally(context: Context, name: str, fills: dict[str, Fill]) -> None:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from models.auto.months import shares
-from models.fitting.one_by_one import FitError
 from models.interface import Details, Floats, Options, Sample
 from models.method import AUTO, OFFICIAL, PROJECT, SUM, Member, MethodError, parse
 from tasks.engine.combine import Combined, forecast_alone
@@ -19,8 +18,17 @@ from tasks.engine.select.drivers import EARLIER, Drivers
 from tasks.engine.select.information import InformationSet
 from tasks.project.general import Project
 from tasks.project.series import Series
+from tasks.words.messages import Message, joined
 
 UNDATED = 2000  # the year in which a history without dates is taken to begin
+
+
+class NoFit(Exception):
+    """A method has no forecast. The reason names the members that failed."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,7 @@ class Result:
 
 
 def fit_method(text: str, sample: Sample, setup: Setup) -> Result:
-    """Fit a sample of one row. The `FitError` of a failure names the member."""
+    """Fit a sample of one row."""
     method = parse(text)
     for member in method.members:
         if member.name in (OFFICIAL, SUM):
@@ -59,7 +67,7 @@ def fit_method(text: str, sample: Sample, setup: Setup) -> Result:
     combination = combined.listed[text]
     if combination.failure[0, -1]:
         alone = has_auto and len(method.members) == 1
-        raise FitError(_why_not(combined) if alone else "; ".join(_failures(combined, combination)))
+        raise NoFit(_why_not(combined) if alone else joined(_failures(combined, combination)))
     return _result(combined, combination, sample)
 
 
@@ -130,7 +138,7 @@ def _failures(combined: Combined, combination: Combination) -> list[str]:
 def _why_not(combined: Combined) -> str:
     assert combined.auto
     reasons = _failures(combined, combined.auto)
-    return reasons[0] if len(reasons) == 1 else f"{AUTO} has no model left ({'; '.join(reasons)})"
+    return reasons[0] if len(reasons) == 1 else Message("no_model_left", reason=joined(reasons))
 
 
 def _result(combined: Combined, combination: Combination, sample: Sample) -> Result:
@@ -167,7 +175,7 @@ def _result(combined: Combined, combination: Combination, sample: Sample) -> Res
         np.sum([weights[m] * part.path for m, part in parts.items() if weights[m]], axis=0),
         np.sum([weights[m] * part.fitted for m, part in parts.items() if weights[m]], axis=0),
         details,
-        "; ".join(part.warning for part in parts.values() if part.warning),
+        joined(part.warning for part in parts.values()),
     )
 
 
@@ -184,6 +192,6 @@ def _member(combined: Combined, member: Member, sample: Sample) -> Result:
         received = sample.y[0, max(time - passed, 0) :].sum()
         path = np.r_[(path[0] - received) * rest / rest.sum(), np.outer(path[1:], usual).ravel()]
         within = np.r_[np.outer(within, usual).ravel(), np.full(passed, np.nan)]
-    warning = estimate.warning[0] and f"{member.text} {estimate.warning[0]}"
+    warning = estimate.warning[0] and Message.of(estimate.warning[0], model=member.text)
     within = np.r_[np.full(time, np.nan), within][-time:]
     return Result(path[: sample.steps], within, estimate.details[0], warning)

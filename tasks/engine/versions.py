@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
 from models.interface import Flags, Floats, Ints, Texts
-from tasks.engine.rounds import NEVER
+from tasks.engine.rounds import EPOCH, NEVER
+from tasks.explanation import Origin
 from tasks.kinds import KINDS
 from tasks.units import PERCENT
 
@@ -73,14 +75,13 @@ class Versions:
     def rows_at(self, positions: Ints) -> Ints:
         return np.append(self.row, NONE)[positions]
 
-    def origin(self, position: int) -> dict[str, str]:
-        """Where one version comes from, as plain data."""
-        return {
-            "kind": KINDS[self.kind[position]],
-            "published": str(np.datetime64(int(self.published[position]), "D")),
-            "source": self.source[position],
-            "vintage": self.vintage[position],
-        }
+    def origin(self, position: int) -> Origin:
+        return Origin(
+            kind=KINDS[self.kind[position]],
+            published=EPOCH + timedelta(days=int(self.published[position])),
+            source=self.source[position],
+            vintage=self.vintage[position],
+        )
 
 
 def either(first: Ints, second: Ints) -> Ints:

@@ -7,8 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
+from models.failures import FitError
 from models.families.trend import line
-from models.fitting.one_by_one import FitError
 from models.guard import MIN_ACTUALS
 from models.interface import Floats
 from models.statistics.decomposition import Decomposition, Trend, decompose, moving_average
@@ -79,10 +79,9 @@ def analyse(
         try:
             parts = decompose(y, seen.season, multiplies=multiplies, trend=trend, window=window)
         except FitError as error:
-            raise DataError(
-                f"{name}: the decomposition ({decomposition}, trend {trend}) {error}. "
-                "Choose another kind or trend."
-            ) from None
+            model = f"the decomposition ({decomposition}, trend {trend})"
+            reason = Message.of(error.failure, model=model)
+            raise DataError(f"{name}: {reason}. Choose another kind or trend.") from None
     if trend == "none" and seen.season > 1:
         notes.append(Message("level_in_season"))
     described = {"period": periods, "value": y, "moving_average": moving_average(y, window)}

@@ -159,7 +159,7 @@ def backtest(
     methods: Sequence[str],
     window: Window,
     mapper: Mapper = one_after_another,
-    stories: bool = False,
+    explained: bool = False,
 ) -> Backtest:
     names = list(names or inputs.settings.series)
     methods = list(
@@ -171,10 +171,10 @@ def backtest(
     check_inputs(inputs)
     # The member `sum` adds the parts' own methods.
     needs_parts = (
-        MODELS_ALONE in methods or any("sum" in method.lower() for method in methods) or stories
+        MODELS_ALONE in methods or any("sum" in method.lower() for method in methods) or explained
     )
     computed = list(dict.fromkeys([*methods, PROJECT])) if needs_parts else methods
-    plan = Plan(computed, [window.horizon], "full" if stories else "none")
+    plan = Plan(computed, [window.horizon], "full" if explained else "none")
     return Backtest(inputs, replay_in_real_time(inputs, plan, mapper), names, methods, window)
 
 

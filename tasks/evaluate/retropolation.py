@@ -94,10 +94,7 @@ def _split(inputs: Inputs, name: str, hide_before: int | None) -> Iterator[pd.Da
     indicators = actuals_by_round(inputs, context.frame, rule.indicators).values[:, -1]
     fit, rest = extend_split(inputs, name, seen, indicators)
     if fit.failure and open_years(seen[rule.part], seen[name]).any():
-        raise DataError(
-            f"{name}: the split cannot be extended, because {fit.failure}. "
-            "Choose other indicators or years, or try logs = true."
-        )
+        raise DataError(Message("not_extended", series=name, reason=Message.of(fit.failure)))
     shares = seen[rule.part] / seen[name]
     constant = seen[name] * shares[np.isfinite(shares).argmax()]
     sign = leaves(inputs.settings, name)

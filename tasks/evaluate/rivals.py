@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from models.fitting.one_by_one import FitError
 from models.interface import Details, Floats, Sample
 from models.method import MethodError
 from models.registry import MODELS
 from models.statistics.diagnostics import LAGS, ljung_box, mean_squared_error, theil_u
-from tasks.engine.single import Setup, fit_method
+from tasks.engine.single import NoFit, Setup, fit_method
 from tasks.errors import UsageError
 from tasks.evaluate.observed import plain_details
+from tasks.words.messages import message_column
 
 MEAN_OF_ALL = "mean of all"
 _SMOOTHING = ("ses", "holt", "hw_add", "hw_mul", "hw_exp")
@@ -60,9 +60,9 @@ def _fit(method: str, sample: Sample, setup: Setup) -> Rival:
     except ValidationError as error:
         reason = error.errors()[0]["msg"].lower()
         raise UsageError(f"{method!r} contradicts the series' settings: {reason}.") from None
-    except FitError as error:
+    except NoFit as error:
         fitted, path = np.full(sample.y.shape[1], np.nan), np.full(sample.steps, np.nan)
-        return Rival(method, fitted, path, failure=str(error))
+        return Rival(method, fitted, path, failure=error.reason)
     parameters = _in_short(plain_details(result.details, sample.season))
     return Rival(method, result.fitted, result.path, parameters, warning=result.warning)
 
@@ -100,7 +100,10 @@ def judge(rivals: Sequence[Rival], y: Floats) -> tuple[pd.DataFrame, pd.DataFram
             }
         )
         tests += [(rival.method, i + 1, q[i], p_values[i]) for i in np.flatnonzero(np.isfinite(q))]
+    comparison = pd.DataFrame(rows)
+    for key in ("failure", "warning"):
+        comparison[key] = message_column(getattr(rival, key) for rival in rivals)
     return (
-        pd.DataFrame(rows).sort_values(["mse_out", "mse_in"], ignore_index=True),
+        comparison.sort_values(["mse_out", "mse_in"], ignore_index=True),
         pd.DataFrame(tests, columns=["method", "lag", "q", "p_value"]),
     )

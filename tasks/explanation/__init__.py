@@ -7,7 +7,7 @@ text, such as "2027" or "2026-09", and amounts are in the series' unit.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from functools import cache
 from typing import Any
@@ -39,7 +39,10 @@ class OfficialFigure(Origin):
     """A draft, estimate, budget or plan that has entered the forecast."""
 
     value: float  # as it is stored
-    gains: dict[str, float]  # by name: the changes since its day, which are added to it
+    gains: dict[str, float]  # by name: the measures since its day, which are added to it
+    # By name: the judgements that came after it, and those that it is taken to contain.
+    judged: dict[str, float] = field(default_factory=dict, metadata=IF_ANY)
+    contains: list[str] = field(default_factory=list, metadata=IF_ANY)
     rate_factor: float  # today's rate over the rate of its day
     release: str  # a release of ours that came before this printed budget, if any
     used: float  # as it enters the combination
@@ -48,12 +51,13 @@ class OfficialFigure(Origin):
 
 @dataclass(frozen=True, kw_only=True)
 class UnusedFigure:
-    """An official figure of a forecast year that has not entered the forecast."""
+    """A figure of the office's for a forecast year that has not entered the forecast."""
 
     period: str
     kind: str
     why: str  # with `unused_` before it, the code of a notice
     instead: str | None = field(default=None, metadata=IF_ANY)  # the kind that counts
+    name: str | None = field(default=None, metadata=IF_ANY)  # of a decision
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +79,24 @@ class Decision(Judgement):
 
     gains: dict[str, float]  # by name: the measures since its day, which are added to it
     rate_changed: bool  # since its day
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth(Origin):
+    """The office's own growth rate for one year."""
+
+    value: float  # in per cent
+
+
+@dataclass(frozen=True, kw_only=True)
+class Amendments:
+    """What the office has done to a series after the combination, as `Explanation` takes it."""
+
+    judgements: list[Judgement] = field(default_factory=list)
+    decisions: list[Decision] = field(default_factory=list)
+    decided_by: dict[str, str] = field(default_factory=dict)
+    growth: dict[str, Growth] = field(default_factory=dict)
+    unused: list[UnusedFigure] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -201,7 +223,12 @@ class Explanation:
     judgements: list[Judgement] = field(default_factory=list)
     decisions: list[Decision] = field(default_factory=list)
     decided_by: dict[str, str] = field(default_factory=dict)  # by year: the sum that was decided
-    retropolation: Retropolation | None = field(default=None, metadata=IF_ANY)
+    growth: dict[str, Growth] = field(default_factory=dict, metadata=IF_ANY)  # by year
+    retropolation: Retropolation | None = field(default=None, metadata=IF_ANY)  # of a sum
+
+    def amended(self, amendments: Amendments) -> "Explanation":
+        amended = replace(self, **vars(amendments))
+        return replace(amended, unused=self.unused + amendments.unused)
 
     @property
     def shares(self) -> dict[str, float]:

@@ -97,7 +97,7 @@ def _actuals(inputs: Inputs, result: Replay) -> pd.DataFrame:
 def current_round(inputs: Inputs, mapper: Mapper = one_after_another) -> Replay:
     """With what the table and the notices need."""
     check_inputs(inputs)
-    return replay_in_real_time(inputs, Plan(TABLE_METHODS, stories="brief"), mapper, past=False)
+    return replay_in_real_time(inputs, Plan(TABLE_METHODS, detail="brief"), mapper, past=False)
 
 
 def checked_method(text: str) -> str:

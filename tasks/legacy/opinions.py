@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from tasks.engine.combine import Combined
 from tasks.engine.context import Context
 from tasks.engine.decisions import AGREE, Opinion, disagreement, opinions_in, shares_of
 from tasks.engine.result import Amended, BatchResult
+from tasks.explanation import Amendments, Decision
 from tasks.kinds import MEASURE
 from tasks.legacy.gains import Measures, Rates, Since, since
 from tasks.project.resolve import leaves, sums_in_order
@@ -57,7 +57,7 @@ def amend(context: Context, batches: Sequence[Combined]) -> Amended:
     results = [BatchResult.of(batch, frame) for batch in batches if not batch.known.table.sum]
     if not (opinions.judgements or opinions.decisions) or PROJECT not in results[0].choices:
         return Amended(results)
-    shown, movable = {}, {}
+    shown, movable = dict[str, Floats](), dict[str, Floats]()
     for result in results:
         value = result.choices[PROJECT].forecasts.value
         shown |= dict(zip(result.names, value[:, -1], strict=True))
@@ -81,15 +81,13 @@ def amend(context: Context, batches: Sequence[Combined]) -> Amended:
 
     current = [o for o in counting if o.round == len(frame) - 1]
     explained = {
-        name: {
-            "judgements": [o.explained(frame) for o in current if o.series == name],
-            "decisions": [
-                o.explained(frame) | _gains(context, o, opinions)
-                for o in outcome.counting
-                if o.series == name
+        name: Amendments(
+            judgements=[o.explained(frame) for o in current if o.series == name],
+            decisions=[
+                _with_gains(context, o, opinions) for o in outcome.counting if o.series == name
             ],
-            "decided_by": outcome.passed_down.get(name, {}),
-        }
+            decided_by=outcome.passed_down.get(name, {}),
+        )
         for name in {o.series for o in (*current, *outcome.counting)} | outcome.passed_down.keys()
     }
     return Amended(
@@ -162,7 +160,7 @@ def _decided(
     return result
 
 
-def _gains(context: Context, decision: Opinion, opinions: Opinions) -> dict[str, Any]:
+def _with_gains(context: Context, decision: Opinion, opinions: Opinions) -> Decision:
     gains: dict[str, float] = {}
     factors, at = set(), (-1, decision.column)
     for leaf, weight in leaves(context.settings, decision.series).items():
@@ -170,7 +168,8 @@ def _gains(context: Context, decision: Opinion, opinions: Opinions) -> dict[str,
         factors.add(float(gained.factor[at]))
         for name, amounts in gained.by_measure.items():
             gains[name] = gains.get(name, 0) + weight * float(amounts[at])
-    return {
-        "gains": {name: gain for name, gain in gains.items() if gain},
-        "rate_changed": factors != {1},
-    }
+    return Decision(
+        **vars(decision.explained(context.frame)),
+        gains={name: gain for name, gain in gains.items() if gain},
+        rate_changed=factors != {1},
+    )

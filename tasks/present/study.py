@@ -44,7 +44,7 @@ def write_study(
 ) -> None:
     words = Words.of(inputs.settings.project)
     chosen = list(dict.fromkeys(methods or DEFAULT_METHODS))
-    with_baselines = backtest(inputs, names, [*chosen, *BASELINES], window, mapper, stories=True)
+    with_baselines = backtest(inputs, names, [*chosen, *BASELINES], window, mapper, explained=True)
     test = replace(with_baselines, methods=chosen)
     sizes = dict(zip(test.names, np.nan_to_num(np.abs(test.actual)).sum(axis=-1), strict=True))
     shown, listed = (

@@ -85,7 +85,7 @@ def _compute(inputs: Inputs, mapper: Mapper) -> Computed:
     variants = {name: under_scenario(inputs, name) for name in inputs.settings.scenario}
     check_inputs(inputs)
     result = replay_in_real_time(
-        inputs, Plan((*DEFAULT_METHODS, MODELS_ALONE), stories="full"), mapper
+        inputs, Plan((*DEFAULT_METHODS, MODELS_ALONE), detail="full"), mapper
     )
     missing = require_forecasts(inputs, result, list(inputs.settings.series))
     baseline = forecast_table(inputs, result)

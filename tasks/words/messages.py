@@ -26,7 +26,7 @@ class Message(str):
     values: dict[str, Any]
 
     def __new__(cls, code: str, /, **values: Any) -> Self:
-        message = super().__new__(cls, ENGLISH(f"message.{code}", **values))
+        message = super().__new__(cls, ENGLISH(f"message.{code}", **values).strip())
         message.code, message.values = code, values
         return message
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from tasks.project.settings import Settings
 from tasks.words.language import ENGLISH, Words, texts_of
-from tasks.words.messages import recognised, translated
+from tasks.words.messages import Message, recognised, translated
 
 PROVISIONAL = ("quarantine", "reread", "warning", "lagging", "split", "no_actuals")
 # These come next: the number is lacking, is in doubt, or lacks something that a person entered.
@@ -139,7 +139,7 @@ def remedy(words: Words, group: Sequence[Notice]) -> str:
 def _values(words: Words, notice: Notice, settings: Settings) -> dict[str, object]:
     values = {"series": settings.label(notice.series)} | notice.values
     if notice.code == "unstable":
-        values["warning"] = translated(words, f"{values['member']} {values['warning']}")
+        values["warning"] = _with_model(words, values["warning"], values["member"])
     if notice.code == "warning":
         text, name = translated(words, values["text"]), f"{notice.series} "
         labelled = f"{values['series']} {text.removeprefix(name)}"
@@ -165,3 +165,10 @@ def _values(words: Words, notice: Notice, settings: Settings) -> dict[str, objec
             case "published":
                 values[key] = words.day(date.fromisoformat(value))
     return values
+
+
+def _with_model(words: Words, warning: str, model: str) -> str:
+    """A model's warning is stored without its name."""
+    if isinstance(warning, Message):
+        return translated(words, Message(warning.code, **warning.values | {"model": model}))
+    return translated(words, f"{model} {warning}")

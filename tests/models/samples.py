@@ -8,6 +8,7 @@ import numpy as np
 from models.guard import MIN_ACTUALS
 from models.interface import Sample
 from models.method import parse
+from tasks.words.messages import Message
 from tests.shared_data import STARTER, shared
 
 
@@ -66,3 +67,8 @@ def simulated(seed, n=30, season=1):
     if season == 1:
         return level
     return level * np.resize(rng.uniform(0.8, 1.2, season), n) * rng.normal(1, 0.015, n)
+
+
+def in_english(failure):
+    """As it follows the model's name."""
+    return failure and Message.of(failure, model="")

@@ -7,6 +7,7 @@ from pytest import approx
 
 from models.auto.anchor import forecast
 from models.auto.years import Years
+from models.failures import Failure
 from tests.models.samples import by_year, mape, padded, simulated, starter
 
 NAN = np.nan
@@ -112,7 +113,7 @@ def test_every_history_gets_a_finite_forecast_near_its_own_size():
 
 def test_only_a_row_without_any_actual_fails():
     fit = forecast(Years(np.array([[NAN, NAN], [NAN, 3]]), 2))
-    assert fit.failure.tolist() == ["has no actual", ""]
+    assert fit.failure.tolist() == [Failure("no_actual"), ""]
 
 
 @pytest.mark.parametrize("unit", [1e6, -1])

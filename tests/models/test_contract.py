@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from models.failures import Failure
 from models.registry import MODELS
 from tests.models.samples import fit, padded, simulated, with_drivers
 from tests.shared_data import STARTER
@@ -38,7 +39,7 @@ def test_contract(text, season):
     together = fit(text, given)
     assert together.path.shape == (3, STEPS)
     assert together.fitted.shape == given.y.shape
-    assert list(together.failure) == ["", "needs 10 actuals in a row and has 4", ""]
+    assert list(together.failure) == ["", Failure("short", n=10, has=4), ""]
     assert np.isfinite(together.path[[0, 2]]).all()
     assert np.isnan(together.path[1]).all()
     assert together.details(1) == {}

@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.seasonal import seasonal_decompose
 
-from models.fitting.one_by_one import FitError
+from models.failures import FitError
 from models.statistics.decomposition import decompose, moving_average
-from tests.models.samples import fit, simulated, textbook
+from tests.models.samples import fit, in_english, simulated, textbook
 
 
 @pytest.mark.parametrize(("length", "t", "published"), [(3, 2, 4 / 3), (5, 5, 9 / 5), (4, 5, 2)])
@@ -55,5 +55,6 @@ def test_the_parts_give_the_series_again(trend, season, join):
     ],
 )
 def test_refusals(y, trend, words):
-    with pytest.raises(FitError, match=words):
+    with pytest.raises(FitError) as refusal:
         decompose(y, 4, multiplies=True, trend=trend, window=11)
+    assert words in in_english(refusal.value.failure)

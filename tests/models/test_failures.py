@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from models.failures import Failure
 from models.registry import MODELS
-from tests.models.samples import fit, simulated, starter, with_drivers
+from tests.models.samples import fit, in_english, simulated, starter, with_drivers
 
 YEARS, QUARTERS = simulated(1), simulated(1, 32, 4)
 
@@ -16,7 +17,7 @@ def reason(result):
     assert np.isnan(result.path).all()
     assert np.isnan(result.fitted).all()
     assert result.details(0) == {}
-    return result.failure[0]
+    return in_english(result.failure[0])
 
 
 def growing(root):
@@ -57,7 +58,7 @@ def test_ar2_on_withholding_tax_for_2002_is_refused_for_its_sign():
 
 def test_a_root_from_one_warns():
     result = fit("ar2", growing(1.2))
-    assert (result.failure[0], result.warning[0]) == ("", "is not stable (largest root 1.20)")
+    assert (result.failure[0], result.warning[0]) == ("", Failure("unstable", root="1.20"))
 
 
 @pytest.mark.parametrize("text", ["growth", "ar2", "ar", "rhw", "rtheta", "rdrift", "rgrowth"])

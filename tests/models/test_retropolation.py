@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from models.retropolation import retropolate
-from tests.models.samples import mape, starter
+from tests.models.samples import in_english, mape, starter
 
 CANTONS = ("be", "bs", "sg", "ag", "vd", "vs", "ge")
 
@@ -45,5 +45,5 @@ def test_the_split_hidden_before_2005():
 )
 def test_refusals(given, words):
     result = hidden(**given)
-    assert words in result.failure
+    assert words in in_english(result.failure)
     assert np.isnan(result.values).all()

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
+from models.failures import Failure
 from models.families.smoothing import moving_average_start, seasonal_start
 from models.fitting.least_squares import FEWEST_TOGETHER
 from tests.models.samples import fit, padded, simulated, textbook
@@ -111,5 +112,5 @@ def test_a_history_has_the_same_bits_alone_and_among_many(model):
 def test_a_history_that_fails_leaves_the_others_their_fits():
     histories = [simulated(seed, n, 4) for seed, n in enumerate((20, 11, 16))]
     together = fit("hw_add(start_years=3)", padded(histories), season=4)
-    assert together.failure.tolist() == ["", "needs 3 full seasons for its start", ""]
+    assert together.failure.tolist() == ["", Failure("start_seasons", n=3), ""]
     assert_allclose(together.path[2], fit("hw_add(start_years=3)", histories[2], season=4).path[0])

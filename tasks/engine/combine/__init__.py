@@ -26,6 +26,7 @@ from tasks.engine.context import Context, Detail
 from tasks.engine.forecasts import Choice, Forecasts
 from tasks.engine.refit import Estimate, FitJob, Fits, fit_job, model_name
 from tasks.engine.select.information import InformationSet
+from tasks.words.messages import Message
 
 if TYPE_CHECKING:
     from tasks.engine.rules import Rules
@@ -196,7 +197,7 @@ class _Combiner:
         if member.name == AUTO:
             return self.combination(AUTO, ()).forecasts
         if member.name == SUM:
-            return self._parts or Forecasts.failed(SUM, self.known.shape, "it is not a sum")
+            return self._parts or Forecasts.failed(SUM, self.known.shape, Message("no_sum"))
         return self.members.official if member == OFFICE else self.members.model(member)
 
     def _weighted(self, text: str, method: Method) -> Combination:

@@ -19,6 +19,7 @@ from tasks.engine.refit import Estimate
 from tasks.engine.rounds import BUDGET
 from tasks.engine.select.information import InformationSet
 from tasks.project.series import Series
+from tasks.words.messages import Message
 
 OFFICE = Member(OFFICIAL, OFFICIAL)
 
@@ -60,10 +61,10 @@ class Members:
     def official(self) -> Forecasts:
         facts, rounds = self.known.facts, self.known.rounds
         budget = rounds.back + BUDGET
-        lacks = np.array(
-            [f"{OFFICIAL} has no figure for {y + 1}" for y in rounds.years], dtype=object
+        lacks, barred = (
+            np.array([Message(code, year=year + 1) for year in rounds.years.tolist()], dtype=object)
+            for code in ("no_official", "printed_budget")
         )
-        barred = lacks + " but the printed budget, which may be our own"
         reasons = np.where(np.isfinite(facts.official_shown[..., budget]), barred, lacks)
         failure = np.where(np.isnan(facts.official[..., budget]), reasons, "")
         latest = np.maximum(facts.latest, facts.official_latest)
@@ -88,8 +89,9 @@ def restore(net: Adjusted, member: Member, estimate: Estimate) -> Forecasts:
     known = net.known
     value = net.put_back(estimate.value, known.rounds.columns[None])
     failure, failed = estimate.failure.copy(), estimate.failure != ""
-    said = {reason: f"{member.text} {reason}" for reason in set(failure[failed].tolist())}
-    failure[failed] = [said[reason] for reason in failure[failed].tolist()]
+    reasons = failure[failed].tolist()
+    messages = {reason: Message.of(reason, model=member.text) for reason in set(reasons)}
+    failure[failed] = np.array([messages[reason] for reason in reasons], dtype=object)
 
     model, latest = MODELS.get(member.name), known.facts.latest
     if model and model.uses_drivers:

@@ -1,13 +1,16 @@
 """The official figures that entered a forecast, and why the others did not."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.method import AUTO
 from tasks.engine.combine import Combined
-from tasks.engine.combine.members import OFFICE, Basis, Combination
-from tasks.engine.explanations.plain import Story
+from tasks.engine.combine.members import OFFICE, Basis
+from tasks.engine.explanations.method import methods_tried
 from tasks.engine.select.information import InformationSet
 from tasks.engine.versions import NONE
+from tasks.explanation import Explanation, OfficialFigure, UnusedFigure
 
 NOWCAST_FROM = {
     Basis.GIVEN: "official",
@@ -18,64 +21,59 @@ NOWCAST_FROM = {
 }
 
 
-def official_of(combined: Combined, combination: Combination | None, s: int) -> Story:
-    known = combined.known
-    story: Story = {"nowcast_from": "", "grown": [], "official": {}, "unused": []}
+def with_official(explanation: Explanation, combined: Combined, s: int) -> Explanation:
+    known, (_, combination) = combined.known, methods_tried(combined, s)
     if known.official is None:
-        return story
-    if (
-        combination
-        and not combination.basis[s, -1].any()
-        and any(m.name == AUTO for m in combination.members)
-    ):
+        return explanation
+    has_auto = combination and any(member.name == AUTO for member in combination.members)
+    if combination and has_auto and not combination.basis[s, -1].any():
         combination = combined.auto
-    origins = np.zeros(known.shape[-1], dtype=int)
-    if combination:
-        origins = np.where(
-            known.closed[s, -1] & (known.rounds.live is not None), 0, combination.basis[s, -1]
-        )
-    periods, entered = known.rounds.periods, {}
-    story["nowcast_from"] = NOWCAST_FROM.get(Basis(origins[known.rounds.back]), "")
-    story["grown"] = [periods[c] for c in np.flatnonzero(origins == Basis.GROWN)]
-    for column in np.flatnonzero(
-        np.isin(origins, (Basis.GIVEN, Basis.LAST_BUDGET, Basis.CORRECTED))
-    ).tolist():
-        assert combination
-        what, position = _pick(known, Basis(origins[column]), s, column)
-        entered[int(periods[column])] = position
-        used = float(combination.values[combination.members.index(OFFICE), s, -1, column])
-        corrected = bool(origins[column] == Basis.CORRECTED)
-        story["official"][periods[column]] = _figure(known, what, position, s, column) | {
-            "used": used,
-            "corrected": corrected,
-        }
-    return story | {"unused": _unused(known, s, entered)}
+    if combination is None:
+        return replace(explanation, unused=_unused(known, s, {}))
+
+    periods, is_live = known.rounds.periods, known.rounds.live is not None
+    bases = np.where(known.closed[s, -1] & is_live, Basis.NONE, combination.basis[s, -1])
+    entered, figures = {}, {}
+    for column, basis in enumerate(map(Basis, bases)):
+        if basis in (Basis.GIVEN, Basis.LAST_BUDGET, Basis.CORRECTED):
+            used = float(combination.values[combination.members.index(OFFICE), s, -1, column])
+            position, figures[periods[column]] = _figure(known, basis, used, s, column)
+            entered[int(periods[column])] = position
+    return replace(
+        explanation,
+        nowcast_from=NOWCAST_FROM.get(Basis(bases[known.rounds.back]), ""),
+        grown=[periods[column] for column in np.flatnonzero(bases == Basis.GROWN)],
+        official=figures,
+        unused=_unused(known, s, entered),
+    )
 
 
-def _pick(known: InformationSet, origin: Basis, s: int, column: int) -> tuple[str, int]:
+def _figure(
+    known: InformationSet, basis: Basis, used: float, s: int, column: int
+) -> tuple[int, OfficialFigure]:
+    """The figure behind one year of the official member, with the position of its version."""
     official = known.official
     assert official
-    if origin == Basis.LAST_BUDGET:
-        return "last_budget", int(official.last_budget[s, -1, column])
-    if known.news and official.member[s, -1, column] == NONE:
-        return "news", int(known.news.picks[s, -1, column])
-    return "member", int(official.member[s, -1, column])
-
-
-def _figure(known: InformationSet, what: str, position: int, s: int, column: int) -> Story:
-    assert known.official
-    office, since = known.official.figures, known.gains[what].get(s)
+    role, picks = "member", official.member
+    if basis == Basis.LAST_BUDGET:
+        role, picks = "last_budget", official.last_budget
+    elif known.news and official.member[s, -1, column] == NONE:
+        role, picks = "news", known.news.picks
+    position, since = int(picks[s, -1, column]), known.gains[role].get(s)
     gains = {name: float(gain[-1, column]) for name, gain in since.by_name.items()} if since else {}
-    return {
-        "value": float(office.versions.value[position]),
-        **office.versions.origin(position),
-        "gains": {name: gain for name, gain in gains.items() if gain},
-        "rate_factor": float(since.rate_factor[-1, column]) if since else 1.0,
-        "release": office.release_before(position),
-    }
+    return position, OfficialFigure(
+        **vars(official.figures.versions.origin(position)),
+        value=float(official.figures.versions.value[position]),
+        gains={name: gain for name, gain in gains.items() if gain},
+        rate_factor=float(since.rate_factor[-1, column]) if since else 1.0,
+        release=official.figures.release_before(position),
+        used=used,
+        corrected=basis == Basis.CORRECTED,
+    )
 
 
-def _unused(known: InformationSet, s: int, entered: dict[int, int]) -> list[Story]:
+def _unused(known: InformationSet, s: int, entered: dict[int, int]) -> list[UnusedFigure]:
+    """`entered` has, by year, the position of the version that the forecast took."""
     assert known.official
     office, official = known.official.figures, known.official
     versions = office.versions
@@ -94,13 +92,13 @@ def _unused(known: InformationSet, s: int, entered: dict[int, int]) -> list[Stor
         other = entered.get(year)
         if other is not None and key(other) == key(i):
             continue
-        about = {"period": str(year), "kind": versions.origin(i)["kind"]}
+        why, instead = "round" if known.table.takes_official else "method", None
         if known.table.sum:
-            unused.append(about | {"why": "sum"})
+            why = "sum"
         elif official.barred[i]:
-            unused.append(about | {"why": "own"})
+            why = "own"
         elif other is not None:
-            unused.append(about | {"why": "other", "instead": versions.origin(other)["kind"]})
-        else:
-            unused.append(about | {"why": "round" if known.table.takes_official else "method"})
+            why, instead = "other", versions.origin(other).kind
+        kind = versions.origin(i).kind
+        unused.append(UnusedFigure(period=str(year), kind=kind, why=why, instead=instead))
     return unused

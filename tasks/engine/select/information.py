@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from tasks.engine.select.actuals import Receipts
 from tasks.engine.select.drivers import Drivers, PickedDrivers
 from tasks.engine.select.official import OfficialPicks
 from tasks.engine.select.rates import PickedRate
+from tasks.explanation import Retropolation
 from tasks.project.series import Series
 
 
@@ -71,7 +71,7 @@ class InformationSet:
     # From `retropolate`
     history: Receipts  # the actuals, and the years that are computed
     fills: Mapping[str, Fill] = field(default_factory=dict)  # by series
-    regressions: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # by sum
+    regressions: Mapping[str, Retropolation] = field(default_factory=dict)  # by sum
 
     # From `update`, which also completes `facts`. Keys are the series' positions in `names`.
     effect: Floats | None = None  # of measures: series x rounds x periods, into the plan

@@ -3,10 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from models.fitting.one_by_one import FitError
 from models.interface import Sample
 from models.method import MethodError
-from tasks.engine.single import Setup, fit_method
+from tasks.engine.single import NoFit, Setup, fit_method
 from tests.models.samples import fit, simulated, starter, with_drivers
 
 
@@ -46,7 +45,7 @@ def test_auto_is_the_mean_of_the_members_that_fit():
 @pytest.mark.parametrize(
     ("text", "error", "words"),
     [
-        ("rw+hw_add", FitError, "^hw_add needs a quarterly"),
+        ("rw+hw_add", NoFit, "^hw_add needs a quarterly"),
         ("official+rw", MethodError, "official is not a model"),
     ],
 )
@@ -56,5 +55,5 @@ def test_a_combination_needs_every_member(text, error, words):
 
 
 def test_auto_without_a_member_gives_their_reasons():
-    with pytest.raises(FitError, match=r"auto has no model left \(rtheta needs 10"):
+    with pytest.raises(NoFit, match=r"auto has no model left \(rtheta needs 10"):
         fit_method("auto", Sample.of(simulated(1, 5), 2), Setup())

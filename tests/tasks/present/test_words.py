@@ -14,7 +14,7 @@ from tasks.explanation.lines import NOWCAST_NOTES
 from tasks.present.views.table import decimals_for
 from tasks.release.diff import CAUSES
 from tasks.words.language import Words, texts_of
-from tasks.words.messages import translated
+from tasks.words.messages import Message, translated
 from tasks.words.notices import sentence
 
 OTHERS = ("de", "fr", "it")
@@ -46,7 +46,7 @@ def test_the_reasons_that_the_models_really_give_are_translated():
     for name, model in MODELS.items():
         for y in histories:
             fit = run_model(model, Sample.of(y, 3), model.options())
-            reasons |= {f"{name} {text}" for text in (fit.failure[0], fit.warning[0]) if text}
+            reasons |= {Message.of(f, model=name) for f in (fit.failure[0], fit.warning[0]) if f}
     assert len(reasons) > 20
     assert [text for text in reasons if translated(Words("de"), text) == text] == []
 
