@@ -1,5 +1,6 @@
 """How large a forecast's error is likely to be, from the errors that each round could see."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,12 +10,13 @@ from models.fitting.rows import ratio
 from models.interface import Flags, Floats, Ints
 
 LEADS = np.arange(1.0, 6)  # in years: those at which past errors are measured
-DISCOUNT = 0.9  # a year
+DISCOUNT = 0.85  # a year
 POWER = 0.5  # errors usually grow as this power of the lead
 POWER_WITHIN_YEAR = 0.75
 LEAST_POWER = 0.25
 USUAL = 0.1  # the error one year ahead of a tax of which nothing is known
 USUAL_WEIGHT = 1.0  # in past errors
+LEAST = 0.003  # no error counts as less, or a tax that never varied would have no range
 POOLED_WEIGHT = 2.0  # of a series' errors at all leads, beside those at one
 ODD_SHARE = 0.03  # of the years: with more at or across zero, per cents mean nothing
 DRIFT_YEARS = 10
@@ -26,6 +28,7 @@ class Seen:
     """What each round knew of its series. Properties are series x rounds, unless they say."""
 
     actual: Floats  # series x rounds x years
+    discount: float = DISCOUNT
 
     @cached_property
     def counts(self) -> Floats:
@@ -36,7 +39,7 @@ class Seen:
     @cached_property
     def weights(self) -> Floats:
         """x years. The last known one weighs 1."""
-        weights = self.counts * DISCOUNT ** np.arange(self.actual.shape[-1])[::-1]
+        weights = self.counts * self.discount ** np.arange(self.actual.shape[-1])[::-1]
         return np.asarray(weights * ratio(np.ones(1), weights.max(axis=-1, keepdims=True)))
 
     @cached_property
@@ -120,7 +123,21 @@ def relative(actual: Floats, forecast: Floats) -> Floats:
     return ratio(2 * (actual - forecast), np.abs(actual) + np.abs(forecast)).clip(-1, 1)
 
 
-def sizes(seen: Seen, forecast: Floats, lead: Floats) -> Sizes:
+# From the errors added up and their weight, both series x rounds: the mean error one year ahead.
+Pooling = Callable[[Floats, Floats], Floats]
+
+
+def toward(usual: Floats | float = USUAL) -> Pooling:
+    """The usual error counts as one more, in logs: in sums, it would swamp a steady tax's own."""
+
+    def pooled(added: Floats, weight: Floats) -> Floats:
+        measured = np.maximum(ratio(added, weight), LEAST)
+        return np.asarray(usual * (measured / usual) ** (weight / (weight + USUAL_WEIGHT)))
+
+    return pooled
+
+
+def sizes(seen: Seen, forecast: Floats, lead: Floats, pooling: Pooling) -> Sizes:
     """The past forecasts and their leads are series x 1 x years forecast x LEADS."""
     made = np.isfinite(forecast)
     to_whole_years = np.where(made, ratio(_usual(LEADS), _usual(lead)), 0)
@@ -132,9 +149,7 @@ def sizes(seen: Seen, forecast: Floats, lead: Floats) -> Sizes:
         signed = np.where(in_money, seen.added(errors) / level, signed)
 
     weight, usual = seen.added(made.astype(float)), _usual(LEADS)
-    pooled = ((size / usual).mean(axis=-1) + USUAL_WEIGHT * USUAL) / (
-        weight.mean(axis=-1) + USUAL_WEIGHT
-    )
+    pooled = pooling((size / usual).mean(axis=-1), weight.mean(axis=-1))
     size = size + POOLED_WEIGHT * pooled[..., None] * usual
     return Sizes(size / (weight + POOLED_WEIGHT), (signed / size)[..., 1:2])
 

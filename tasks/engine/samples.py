@@ -145,7 +145,7 @@ class Samples:
             periods = by_year[np.arange(len(at))[:, None], np.where(inside, at, 0)]
             periods[~inside] = np.nan
         elasticity = None if base is None else self._given_elasticity()
-        return Years(totals, annual.steps, base, periods, elasticity)
+        return Years(totals, annual.steps, base, periods, elasticity, annual.last)
 
     @property
     def _response(self) -> ElasticityOptions:

@@ -41,6 +41,7 @@ def older_rules(newest: "Rules") -> dict[int, "Rules"]:
         auto_model=anchor.forecast,
         assume=scenario.assume,
         amend=opinions.amend,
+        intervals=intervals.cautious_with_few_drafts,
         read_by_amend=opinions.read_by_amend,
     )
     first = replace(

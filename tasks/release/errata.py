@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from tasks.engine.inputs import Inputs
+from tasks.figures import counting
 from tasks.kinds import ACTUAL, FORECAST, GROWTH, MEASURE
+from tasks.periods import fiscal_year
 from tasks.project.resolve import leaves, sums_in_order
 from tasks.release.stored import Release
 
@@ -123,6 +125,19 @@ def _corrected_through_unlisted(case: Case) -> set[str]:
     return set(case.versions.loc[unlisted, "series"])
 
 
+def _sums_over_a_new_tax(case: Case) -> Iterator[str]:
+    settings, figures = case.inputs.settings, case.inputs.figures
+    actuals = counting(figures[figures["kind"] == ACTUAL])
+    by_year = actuals.assign(
+        year=fiscal_year(actuals["season"], actuals["ordinal"], settings.project.fiscal_year_start)
+    )
+    first = by_year[by_year["year"] == by_year.groupby("series")["year"].transform("min")]
+    old_taxes = set(first.loc[first["value"] != 0, "series"])
+    for name in sums_in_order(settings) if settings.project.rules > 1 else ():
+        if not old_taxes.issuperset(leaves(settings, name)):
+            yield name
+
+
 ERRATA = (
     Erratum(
         "split_of_a_difference",
@@ -161,6 +176,12 @@ ERRATA = (
         "in force before it existed. It now counts from the as-of day.",
         _under_a_later_release,
         _without_later_releases,
+    ),
+    Erratum(
+        "range_with_a_zero_part",
+        "A new tax that was still zero changed the range of the sums above it, and marked them as "
+        "cautious. It now counts as 0 in the years before it. No forecast's value was wrong.",
+        _sums_over_a_new_tax,
     ),
 )
 
