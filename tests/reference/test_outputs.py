@@ -19,7 +19,15 @@ from tests.reference.recipe import answer, digest_of_figures
 TOLERANCE = 1e-9
 ZIPS = sorted(Path(__file__).parent.glob("*/*.zip"))
 # By erratum: the zip that it touches, and the series and the columns that it moves there.
-ERRATA = {}
+ERRATA = {
+    "range_with_a_zero_part": (
+        "canton-rules-2",
+        {"fiskalertrag", "total_steuern_und_anteile", "direkte_steuern_juristische_personen"},
+        {"lower80", "upper80", "lower95", "upper95", "p_short", "prudent", "reserve"},
+    )
+}
+# The canton's printed parts do add up to their totals. 1.1.0 added older drafts instead.
+FALSE_NOTICES = {("canton", "official_parts")}
 # These say when, by whom and with which code a release was made, or hold hashes of that.
 OF_THE_RUN = {"format", "created", "run", "files", "code", "fingerprint", "errata", "checks"}
 
@@ -101,6 +109,9 @@ def test_the_manifest_is_the_same(reference, tmp_path, no_pages):
         then[table] = reference.without_errata(then[table])
     for notice in then.pop("notices"):
         del notice["text"]
+        if (reference.path.stem.partition("-")[0], notice["code"]) in FALSE_NOTICES:
+            assert notice["code"] not in {given["code"] for given in now["notices"]}
+            continue
         assert any(not list(differences(notice, given)) for given in now["notices"]), notice
     faults = list(differences({k: v for k, v in then.items() if k not in OF_THE_RUN}, now))
     assert not faults, "\n".join(faults[:20])
