@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+import warnings
 
 from fiskal.packages import claim_own
 
@@ -15,6 +16,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # The matrices are tiny, and starting threads for them only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # As in `tasks`, and also those that NumPy raises inside other libraries.
+    warnings.filterwarnings("ignore", category=RuntimeWarning, append=True)
     # Imports make many objects and no garbage; looking for it takes a tenth of a short command.
     gc.set_threshold(100_000)
 
