@@ -10,7 +10,7 @@ from tasks.ingest.parse.words import is_cumulative
 from tasks.ingest.reading import Caution, Figure, Reading
 from tasks.periods import months_ahead, period_text, split_period
 from tasks.units import split_amount
-from tasks.words.language import ENGLISH
+from tasks.words.messages import Message
 
 _CLIMBING = 0.8  # of the steps within a year. Refunds take some back.
 
@@ -78,9 +78,7 @@ def _differences(totals: list[Figure], first_month: int, cautions: list[Caution]
                 amounts.append(_less(total, known[at - 1]))
             else:
                 names = {"series": total.series, "period": total.period}
-                text = ENGLISH(
-                    "message.no_total_before", **names, before=period_text(season, at - 1)
-                )
+                text = Message("no_total_before", **names, before=period_text(season, at - 1))
                 cautions.append(Caution("gap", total.series, total.period, total.place, text))
     return amounts
 

@@ -1,7 +1,6 @@
 """manifest.json: all that is needed to explain a release and to compute it again."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 from tasks.release.code import code_versions
@@ -39,10 +38,7 @@ def manifest_of(contents: Contents, run: dict[str, str], files: dict[str, str]) 
         "fingerprint": candidate.fingerprint,
         "run": run,
         "files": files,
-        "notices": [
-            asdict(notice) | {"provisional": notice.provisional, "text": notice.text}
-            for notice in contents.notices
-        ],
+        "notices": [notice.to_json() for notice in contents.notices],
         "forecast": records(contents.computed.forecast),
         "scenarios": records(contents.computed.scenarios),
         "changes": [change.record() for change in contents.changes],

@@ -14,7 +14,7 @@ from tasks.evaluate.accuracy import accuracy_table
 from tasks.explanation import Explanation
 from tasks.figures import TABLE
 from tasks.forecast.notices import notices_of, older_rules
-from tasks.forecast.scenarios import unknown_measures
+from tasks.forecast.scenarios import check_rates, unknown_measures
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.release.candidate import Candidate
@@ -31,6 +31,8 @@ from warehouse import releases, vintages
 from warehouse.connection import reading
 from warehouse.rows import now
 
+WARNING = ["check", "series", "period", "text", "reason"]
+
 
 @dataclass(frozen=True)
 class Contents:
@@ -44,7 +46,7 @@ class Contents:
     checks: list[dict[str, Any]]  # the forecasts' suite
     suites: list[dict[str, Any]]  # its result in Great Expectations' own form
     accuracy: pd.DataFrame
-    warnings: pd.DataFrame  # check, series, period, text, reason (empty unless acknowledged)
+    warnings: pd.DataFrame  # `text` is a message; `reason` is empty unless it is acknowledged
     vintages: pd.DataFrame  # the pinned ones from the catalogue, with the count of figures `used`
     changes: list[Change]  # since the last release, and since the adopted one if that is another
     adopted: pd.DataFrame  # earlier adopted budgets: release, series, period, value, actual, error
@@ -81,12 +83,16 @@ def assemble(
     mapper: Mapper,
 ) -> Contents:
     inputs, used = candidate.inputs, candidate.used.figures
+    # Not in `compute`, since a release that was published with such a scenario must still verify.
+    for label, scenario in inputs.settings.scenario.items():
+        check_rates(scenario, computed.result.explanations, label)
     earlier = list_releases(folder)
-    own = earlier[earlier["year"] == inputs.year]
-    version = int(own["version"].to_numpy().max(initial=0)) + 1
+    of_year = earlier[earlier["year"] == inputs.year]
+    version = int(of_year["version"].to_numpy().max(initial=0)) + 1
     while (folder.releases / f"{inputs.year}-v{version}").exists():  # from a lost warehouse
         version += 1
-    name, adopted = f"{inputs.year}-v{version}", list(own.loc[own["adopted"].notna(), "release"])
+    name = f"{inputs.year}-v{version}"
+    adopted = list(of_year.loc[of_year["adopted"].notna(), "release"])
 
     with reading(folder.warehouse) as connection:
         catalogue, budgets = vintages.catalogue(connection), releases.adopted_budgets(connection)
@@ -110,7 +116,7 @@ def assemble(
                 account_for(Side.of(folder, open_release(folder, other)), this, mapper, fresh=True)
             )
         except FiskalError as error:  # a damaged old release must not hold up the budget
-            notices.append(Notice("no_account", "", {"release": other, "reason": str(error)}))
+            notices.append(Notice("no_account", "", {"release": other, "reason": error.args[0]}))
 
     reviewed = _review(folder, inputs, notices, mapper)
     warnings = [
@@ -128,7 +134,7 @@ def assemble(
         checks=verdict.records(),
         suites=verdict.suites,
         accuracy=accuracy_table(computed.backtest),
-        warnings=pd.DataFrame(warnings, columns=["check", "series", "period", "text", "reason"]),
+        warnings=pd.DataFrame(warnings, columns=WARNING, dtype=object),
         vintages=catalogue.assign(used=counts.to_numpy()).reset_index(drop=True),
         changes=changes,
         adopted=_outturns(budgets, computed),
@@ -149,7 +155,7 @@ def _review(folder: Folder, inputs: Inputs, notices: list[Notice], mapper: Mappe
         except NothingToReview:
             return None
         except FiskalError as error:
-            notices.append(Notice("no_review", "", {"release": name, "reason": str(error)}))
+            notices.append(Notice("no_review", "", {"release": name, "reason": error.args[0]}))
     return None
 
 

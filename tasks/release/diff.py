@@ -23,6 +23,7 @@ from tasks.release.named_changes import WITHDRAWAL, changed_settings
 from tasks.release.stored import Release, open_release
 from tasks.tables import records
 from tasks.units import conversion
+from tasks.words.messages import Message
 from tasks.words.notices import Notice
 from warehouse import vintages
 from warehouse.connection import reading
@@ -59,9 +60,7 @@ class Side:
     def of(cls, folder: Folder, release: Release) -> "Side":
         versions = release.versions(folder)
         if vintages.digests(versions) != {v: e["digest"] for v, e in release.vintages.items()}:
-            raise DataError(
-                f"The stored figures of {release.name} were changed. Call `fiskal verify`."
-            )
+            raise DataError(Message("tampered", release=release.name))
         with reading(folder.warehouse) as connection:
             withdrawals = vintages.withdrawals(connection)
         withdrawals = withdrawals[withdrawals["vintage"].isin(list(release.vintages))]
@@ -114,7 +113,7 @@ def account_for(
     """`fresh` says that this code has just computed the newer side."""
     totals = _common(old, new)
     if totals.empty:
-        raise UsageError(f"{old.name} and {new.name} have no series and period in common.")
+        raise UsageError(Message("nothing_common", before=old.name, after=new.name))
     # On the way, the older settings must show every year that is compared, in the newer unit.
     projects = old.inputs.settings.project, new.inputs.settings.project
     then = State.of(old.inputs, old.versions)

@@ -17,6 +17,7 @@ from tasks.engine.inputs import RELEASED, Inputs
 from tasks.errors import DataError, UsageError, listed
 from tasks.explanation import Explanation
 from tasks.files import hash_fault
+from tasks.legacy.messages import with_messages
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.words.notices import Notice
@@ -76,7 +77,7 @@ class Release:
 
     @property
     def notices(self) -> list[Notice]:
-        return [Notice(n["code"], n["series"], n["values"]) for n in self.manifest["notices"]]
+        return [with_messages(Notice.from_json(notice)) for notice in self.manifest["notices"]]
 
     @cached_property
     def vintages(self) -> dict[str, dict[str, Any]]:

@@ -8,14 +8,13 @@ from typing import Literal
 from tasks.project.checks import Acknowledgement
 from tasks.project.resolve import matching
 from tasks.words.language import Words
-from tasks.words.messages import translated
+from tasks.words.messages import Message, translated, translated_place
 
 # An implausible figure is refused unless the user accepts it.
 Severity = Literal["refused", "implausible", "warning"]
 MOST_NAMED = 12  # periods of a group
 _PERIOD = r"\d{4}(?:Q[1-4]|-\d\d)?"
 _SPAN = re.compile(rf"({_PERIOD})\s*(?:-|–|\.\.)\s*({_PERIOD})")
-_PLACE = re.compile(r"^(?:line|sheet)(?= )|(?<=, )(?:column|row|cell)(?= \w+$)")
 
 
 @dataclass(frozen=True)
@@ -35,12 +34,14 @@ def warning_lines(warnings: Sequence[Finding], words: Words, most: int) -> list[
         words(
             "checked.warning",
             check=warning.check,
-            place=_PLACE.sub(lambda word: words(f"place.{word[0]}"), warning.place),
+            place=translated_place(words, warning.place),
             text=translated(words, warning.text),
         )
         for warning in warnings[:most]
     ]
-    return lines + [words("checked.more", n=len(warnings) - most)] * (len(warnings) > most)
+    if len(warnings) > most:
+        lines.append(words("checked.more", n=len(warnings) - most))
+    return lines
 
 
 def acknowledged(finding: Finding, acknowledgements: Iterable[Acknowledgement]) -> str:
@@ -90,5 +91,5 @@ def _merged(group: list[Finding]) -> Finding:
     span = f"{periods[0]}..{last}" if alike else f"{periods[0][:4]}..{last[:4]}"
     named = ", ".join(earlier[::-1][:MOST_NAMED])
     rest = f", … ({len(earlier)})" if len(earlier) > MOST_NAMED else ""
-    text = f"{newest.text} Likewise: {named}{rest}."
+    text = Message("likewise", reason=newest.text, periods=named + rest)
     return replace(newest, period=span, text=text, periods=tuple(periods))

@@ -8,7 +8,7 @@ from typing import Any
 from tasks.numbers import amount, exact
 from tasks.periods import period_text
 from tasks.units import SCALES, split_amount
-from tasks.words.language import ENGLISH
+from tasks.words.messages import Message
 
 NEW = "~"  # begins the stand-in ids of vintages that are not stored yet
 Row = Any  # one figure, with its columns as attributes
@@ -27,7 +27,7 @@ def _stated(row: Row) -> str:
 def _warning(row: Row, key: str, **values: object) -> Said:
     """In English, as it is stored. It is translated where it is shown."""
     own = _figure(row) | {"series": row.series, "period": row.period}
-    return row, ENGLISH(f"message.{key}", **own | values)
+    return row, Message(key, **own | values)
 
 
 def conflict(own: Row, other: Row, _: Row) -> Said:

@@ -1,7 +1,7 @@
 """Sentences that are stored in English, and shown in the reader's language."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache, reduce
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ from models.failures import Failure
 from tasks.words.language import ENGLISH, Words, texts_of
 
 _AMOUNT = re.compile(r"([-+]?\d[\d']*(?:\.(\d+))?)( ?%| \S+)?")
+_PLACE = re.compile(r"^(?:line|sheet)(?= )|(?<=, )(?:column|row|cell)(?= \w+$)")
 _AMOUNTS = ("value", "old", "other", "added", "change", "factor", "root")
 
 
@@ -36,6 +37,23 @@ class Message(str):
     @classmethod
     def of(cls, failure: Failure, **more: Any) -> Self:
         return cls(failure.code, **dict(failure.values), **more)
+
+    def to_json(self) -> dict[str, Any]:
+        values = dict(self.values)
+        for name, value in values.items():
+            if isinstance(value, Message):
+                values[name] = value.to_json()
+            elif not isinstance(value, int):
+                values[name] = str(value)  # as it stands in the sentence
+        return {"code": self.code, "values": values}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        """Raises KeyError if this version has no such code, or needs other values for it."""
+        values = stored["values"].items()
+        return cls(
+            stored["code"], **{k: cls.from_json(v) if isinstance(v, dict) else v for k, v in values}
+        )
 
 
 def joined(reasons: Iterable[str]) -> str:
@@ -96,3 +114,8 @@ def _value(words: Words, name: str, text: Any) -> Any:
     if name in ("figure", "kind"):  # such as "vst budget 2027"
         return " ".join(words.term("kind", word) for word in text.split(" "))
     return translated(words, text) if name == "reason" else text
+
+
+def translated_place(words: Words, place: str) -> str:
+    """Where a figure stands in its file, such as "sheet Einnahmen, cell D14"."""
+    return _PLACE.sub(lambda word: words(f"place.{word[0]}"), place)

@@ -1,14 +1,15 @@
 """Notices in the reader's language, grouped where many have one cause."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from tasks.project.settings import Settings
 from tasks.words.language import ENGLISH, Words, texts_of
-from tasks.words.messages import Message, recognised, translated
+from tasks.words.messages import Message, translated
 
 PROVISIONAL = ("quarantine", "reread", "warning", "lagging", "split", "no_actuals")
 # These come next: the number is lacking, is in doubt, or lacks something that a person entered.
@@ -45,6 +46,20 @@ class Notice:
     def text(self) -> str:
         """In English, with the series' name and any remedy."""
         return _line(ENGLISH, [self])
+
+    def to_json(self) -> dict[str, Any]:
+        """For a manifest. `values` has a reason in English, and `messages` has its code."""
+        stored = vars(self) | {"provisional": self.provisional, "text": self.text}
+        messages = {k: v.to_json() for k, v in self.values.items() if isinstance(v, Message)}
+        return stored | {"messages": messages} if messages else stored
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Notice":
+        values = dict(stored["values"])
+        for key, message in stored.get("messages", {}).items():
+            with suppress(KeyError):  # written by another version, so its English stays
+                values[key] = Message.from_json(message)
+        return cls(stored["code"], stored["series"], values)
 
 
 def by_urgency(notices: list[Notice]) -> list[Notice]:
@@ -95,10 +110,11 @@ def _cause(notice: Notice) -> tuple[object, ...]:
     values = notice.values
     if notice.code == "note":
         return notice.code, values["text"]
-    reason = str(values.get("reason", "")).partition("; ")[0]
-    found = recognised(reason) if reason else None
+    reason = values.get("reason")
+    while isinstance(reason, Message) and reason.code == "several":
+        reason = reason.values["first"]
     kinds = (values.get(key) for key in ("check", "kind", "scenario"))
-    return notice.code, found and found[0].removesuffix(".one"), *kinds
+    return notice.code, reason.code if isinstance(reason, Message) else None, *kinds
 
 
 def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
@@ -171,4 +187,4 @@ def _with_model(words: Words, warning: str, model: str) -> str:
     """A model's warning is stored without its name."""
     if isinstance(warning, Message):
         return translated(words, Message(warning.code, **warning.values | {"model": model}))
-    return translated(words, f"{model} {warning}")
+    return f"{model} {warning}"

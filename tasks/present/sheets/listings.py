@@ -12,7 +12,7 @@ from tasks.forecast.table import BOUNDS
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.review import ReviewView
 from tasks.present.views.table import Cell, Number, Row, Table, capped, decimals_for
-from tasks.words.messages import translated
+from tasks.words.messages import translated_place
 from tasks.words.notices import remedy, sentence
 
 
@@ -99,7 +99,7 @@ def inputs_table(outline: Outline, most: int) -> Table:
             row["published"].date(),
             row["source"],
             row["file_name"],
-            translated(words, row["place"]),
+            translated_place(words, row["place"]),
             row["vintage"],
         ]
         rows.append(Row(cells))

@@ -5,6 +5,7 @@ import pytest
 from tasks.errors import UsageError
 from tasks.forecast.forecast import forecast
 from tasks.project.scenario import Scenario
+from tests import projects
 from tests.synthetic import actuals, inputs_of
 
 WITH_RATE = '[project]\nrules = 2\n[series.a]\nmethod = "rw"\nrate = "fuss"\n'
@@ -55,3 +56,13 @@ def test_a_name_that_no_tax_follows_is_given_the_key_that_suits_it(name, value, 
     with pytest.raises(UsageError) as refusal:
         budget(154, '[series.a]\nmethod = "rw"', set={name: value})
     assert [key for key in ("base", "rate") if f'{key} = "{name}"' in str(refusal.value)] == keys
+
+
+def test_no_release_is_published_with_such_a_scenario(tmp_path, no_pages):
+    project = projects.empty(tmp_path, WITH_RATE + "[scenario.cut]\nshift = { fuss = -2 }")
+    figures = (("a", 1000, "mCHF"), ("fuss", 1.54, "index"))
+    years = range(2016, 2026)
+    rows = (f"{s},actual,{y},{v},{u},2026-03-31,office" for s, v, u in figures for y in years)
+    projects.store(project, "\n".join(rows))
+    with pytest.raises(UsageError, match="must stay above zero"):
+        projects.publish(project)

@@ -1,6 +1,5 @@
 import re
 from itertools import product
-from string import Formatter
 
 import numpy as np
 import pytest
@@ -21,23 +20,10 @@ OTHERS = ("de", "fr", "it")
 ENGLISH = re.compile(r"\b(the|and|is|has|of|its|needs|but|from|not)\b")
 
 
-def fields(text):
-    return {name for _, name, _, _ in Formatter().parse(text) if name}
-
-
 def test_every_cause_has_its_words():
     texts = texts_of("en")
     keys = [*(f"cause.{c}" for c in CAUSES), *(f"text.nowcast_{n}" for n in NOWCAST_NOTES)]
     assert {key.replace(" ", "_") for key in keys} <= texts.keys()
-
-
-@pytest.mark.parametrize("language", OTHERS)
-def test_each_message_is_recognised_as_itself(language):
-    words = Words(language)
-    for key, text in texts_of("en").items():
-        if key.startswith("message."):
-            values = {name: f"<{name}>" for name in fields(text)}
-            assert translated(words, text.format(**values)) == words(key, **values)
 
 
 def test_the_reasons_that_the_models_really_give_are_translated():
@@ -54,16 +40,10 @@ def test_the_reasons_that_the_models_really_give_are_translated():
 @pytest.mark.parametrize("kind", ["bias", "trend", "rationality", "dm"])
 def test_every_verdict_is_translated(kind):
     for n, size, p in product((9, 40), (-2.5, 2.5), (0.01, 0.5, np.nan)):
-        text = verdict(kind, Outcome(n, size, 0.5), p, "rw").removesuffix(".")
+        text = verdict(kind, Outcome(n, size, 0.5), p, "rw")
         assert set(text.split()) & set(translated(Words("it"), text).split()) <= {
             *(str(n), "rw", "rw,", "2.5", "2.50", "2.5%", "2.5%,", "in", "a")
         }
-
-
-def test_several_reasons_are_translated_one_by_one_and_unknown_ones_stay():
-    text = "official has no figure for 2027; x is {odd}; arima did not converge"
-    expected = "für 2027 fehlt die amtliche Zahl; x is {odd}; arima konvergierte nicht"
-    assert translated(Words("de"), text) == expected
 
 
 @pytest.mark.parametrize("language", OTHERS)

@@ -5,9 +5,11 @@ from pydantic import ValidationError
 
 from tasks.project.settings import Settings
 from tasks.words.language import ENGLISH, Words
+from tasks.words.messages import Message
 from tasks.words.notices import BACKGROUND, PROVISIONAL, URGENT, Notice, by_urgency, lines
 
-WARNING = {"check": "jump", "period": "2020", "text": "a 2020 is 1'234.5, revised from 7."}
+REVISED = Message("revised", figure="a 2020", value="1'234.5", old="7")
+WARNING = {"check": "jump", "period": "2020", "text": REVISED}
 
 
 def project(**keys):
@@ -20,9 +22,12 @@ def test_a_few_notices_stay_apart_and_read_as_in_the_manifest():
 
 
 def test_thousands_of_notices_give_one_line_for_each_cause():
-    reasons = ["ar2 needs 10 actuals in a row and has {}", "ar2 did not converge"]
     notices = [
-        Notice("missing", f"s{i}", {"reason": reasons[i % 4 == 0].format(i % 9)})
+        Notice(
+            "missing",
+            f"s{i}",
+            {"reason": Message("short" if i % 4 else "converge", model="ar2", n=10, has=i % 9)},
+        )
         for i in range(1528)
     ]
     notices += [Notice("warning", f"s{i}", WARNING) for i in range(1528)]

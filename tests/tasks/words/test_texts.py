@@ -32,11 +32,12 @@ class Uses:
 
     def __init__(self, sources, templates=()):
         self.names, self.asked, self.stems = set(), set(), {"remedy.", "group_remedy."}
+        self.messages = []  # each one's key, with the names of the values that it is given
         for tree in map(ast.parse, sources):
             self.names |= constants(tree)
             for node in ast.walk(tree):
                 if isinstance(node, ast.Call) and node.args:
-                    self._call(ast.unparse(node.func).rpartition(".")[2], node.args)
+                    self._call(ast.unparse(node.func).rpartition(".")[2], node.args, node.keywords)
                 elif isinstance(node, ast.JoinedStr) and node.values:
                     self.stems |= {s for s in constants(node.values[0]) if "." in s}
         for text in templates:
@@ -47,7 +48,7 @@ class Uses:
         self.stems |= {name for name in self.names if name.endswith(".")}
         self.stems -= {"word."}  # so many names occur somewhere that it would excuse them all
 
-    def _call(self, function, args):
+    def _call(self, function, args, keywords):
         first = args[0].value if isinstance(args[0], ast.Constant) else None
         if function == "heads":
             given = (arg.value for arg in args if isinstance(arg, ast.Constant))
@@ -56,11 +57,20 @@ class Uses:
             self.asked.add(f"notice.{first}")
         elif function in ("Message", "Failure") and first:
             self.asked.add(f"message.{first}")
+            given = {keyword.arg for keyword in keywords}
+            if None not in given:  # with ** they cannot be told
+                # A failure gets its model's name when it is put into words.
+                later = {"model"} if function == "Failure" else set()
+                self.messages.append((f"message.{first}", given | later))
         elif function == "term" and first:
             self.stems.add(f"{first}.")
 
     def missing(self, keys):
         return sorted(self.asked - keys)
+
+    def lacking_values(self, texts):
+        lacking = ((key, fields(texts[key]) - given) for key, given in self.messages)
+        return [(key, names) for key, names in lacking if names]
 
     def unused(self, keys):
         names = {name.replace(" ", "_") for name in self.names}
@@ -94,12 +104,15 @@ def test_no_text_is_unused(uses):
     assert uses.unused({k for k in KEYS if not k.startswith((NAMED_BY_USERS, "message."))}) == []
 
 
-def test_each_pattern_of_a_message_is_said_somewhere(uses):
-    said = " ".join(uses.names)
-    for key, text in texts_of("en").items():
-        if key.startswith("message.") and not {key, key[8:]} & {*uses.asked, *uses.names}:
-            longest = max((piece.strip(" .,") for piece, *_ in Formatter().parse(text)), key=len)
-            assert all(word in said for word in re.findall(r"\w+", longest)), key
+def test_each_message_is_given_the_values_that_its_text_needs(uses):
+    assert len(uses.messages) > 40
+    assert uses.lacking_values(texts_of("en")) == []
+
+
+def test_the_search_finds_a_value_that_a_message_lacks():
+    code = 'Message("a", n=1); Message("b", **more); Failure("c"); Failure("a", n=1, has=2)'
+    texts = {"message.a": "{n} of {has}", "message.b": "{n}", "message.c": "{model} fails"}
+    assert Uses([code]).lacking_values(texts) == [("message.a", {"has"})]
 
 
 def test_the_search_finds_a_missing_and_an_unused_text():
