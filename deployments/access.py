@@ -48,13 +48,13 @@ def _to_service(folder: Folder, url: str) -> Access | None:
 def server_for_run(folder: Folder) -> Iterator[Callable[[], Access]]:
     """The user's, the service's or a private one. What it gives waits until that answers."""
     with ExitStack() as stack:
-        found = _find(folder, stack)
-        if isinstance(found, OwnServer):
-            stack.enter_context(closing(found))
-            yield lambda: Access(found.address(), found.login)
+        server = _find(folder, stack)
+        if isinstance(server, OwnServer):
+            stack.enter_context(closing(server))
+            yield lambda: Access(server.address(), server.login)
         else:
-            say(f"Using the Prefect server at {shown(found.url)}.")
-            yield lambda: found
+            say(f"Using the Prefect server at {shown(server.url)}.")
+            yield lambda: server
 
 
 def _find(folder: Folder, stack: ExitStack) -> Access | OwnServer:

@@ -21,11 +21,12 @@ def run_budget(run: Run, dask: str | None = None) -> None:
     """Fills in `run`, or raises a FiskalError."""
     if is_at_work(run.folder, "run"):
         say("Waiting for another run in this project…")
-    with ExitStack() as telling, recorded(run):
+    with ExitStack() as telling, ExitStack() as record:
+        record.enter_context(recorded(run))
         settings = load_settings(run.folder.project_file)
         telling.enter_context(announced(run, settings))  # it speaks once the run is recorded
         if not _nothing_is_new(run, settings):
-            _run_flow(run, settings, dask)
+            _run_flow(run, settings, dask, record)
         elif is_of_today(run):
             watch_year(run.folder, settings, run.as_of)
 
@@ -41,7 +42,7 @@ def _nothing_is_new(run: Run, settings: Settings) -> bool:
     return bool(run.release)
 
 
-def _run_flow(run: Run, settings: Settings, dask: str | None) -> None:
+def _run_flow(run: Run, settings: Settings, dask: str | None, record: ExitStack) -> None:
     from deployments.access import server_for_run
 
     with ExitStack() as stack:
@@ -51,10 +52,11 @@ def _run_flow(run: Run, settings: Settings, dask: str | None) -> None:
         from deployments.cluster import dask_mapper
         from deployments.session import session
         from flows.budget import run_by_hand
+        from flows.step import Job
         from tasks.validate.suite import load_library
 
         mapper: Mapper = stack.enter_context(dask_mapper(dask)) if dask else with_progress
         load_library()
         access = wait_for_server()
         with session(run.folder, access.url, access.login):
-            run_by_hand(run, settings, mapper)
+            run_by_hand(Job(run, settings, mapper), record)

@@ -69,13 +69,15 @@ def _work(
     from prefect.client.orchestration import get_client  # it loads while the server starts
 
     from deployments.service import Service
-    from deployments.session import session
+    from deployments.session import check_server, session
 
     url, login = (server.address(), server.login) if server else (url, "")
     with session(folder, url, login), get_client(sync_client=True) as client:
+        if not server:
+            check_server(client, url)
         service = Service(client, folder, settings, url, sweep)
         if service.is_open:
-            say(open_server_warning(settings))
+            say(open_server_warning(settings, is_foreign=not server))
         _greet(folder, settings, url, login)
         try:
             while not server or server.is_running:

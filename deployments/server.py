@@ -47,7 +47,8 @@ class OwnServer:
 
     def _start(self) -> None:
         self._fresh = not (self._home / DATABASE).exists()
-        say("Starting Prefect's server" + ", which takes longer the first time" * self._fresh + "…")
+        patience = ", which takes longer the first time" if self._fresh else ""
+        say(f"Starting Prefect's server{patience}…")
         (self._home / ADDRESS).unlink(missing_ok=True)
         variables = {"PREFECT_HOME": str(self._home)}
         variables |= {SERVER_LOGIN: self.login} if self.login else {}
@@ -77,8 +78,8 @@ class OwnServer:
     def processes(self) -> list[psutil.Process]:
         """On Windows, an environment's python.exe starts the real one as its child."""
         try:
-            own = psutil.Process(self._process.pid)
-            return [own, *own.children(recursive=True)] if self.is_running else []
+            server = psutil.Process(self._process.pid)
+            return [server, *server.children(recursive=True)] if self.is_running else []
         except psutil.NoSuchProcess:
             return []
 

@@ -9,7 +9,7 @@ from prefect.client.orchestration import SyncPrefectClient
 from deployments.flow_runs import FlowRuns
 from flows.step import server_error
 from tasks.errors import FiskalError, in_plain_words
-from tasks.operate.login import admits
+from tasks.operate.login import is_open
 from tasks.operate.logs import say, say_failure, trim_logs
 from tasks.operate.notify import announce, deliver, keep_pending
 from tasks.operate.served import is_at_work, note_served
@@ -25,7 +25,7 @@ class Service:
         self, client: SyncPrefectClient, folder: Folder, settings: Settings, url: str, pause: float
     ) -> None:
         self._client, self._folder, self._url, self._pause = client, folder, url, pause
-        self.is_open = admits(url)  # to anyone, without a login
+        self.is_open = is_open(url)  # to anyone, without a login
         self._settings = settings  # the last that could be read
         self._sweep, self._next_sweep, self._pruned = Sweep(folder), 0.0, date.min
         self._fault: str | None = None  # the one that was told last; None before the first sweep
@@ -91,9 +91,13 @@ class Service:
             self._deploy(settings)
             say("The deployments and their schedules are renewed.")
         self._settings = settings
+        if self._fault:  # the server may have been started anew, with other settings
+            self.is_open = is_open(self._url)
         if self._pruned != now.date():
             self._runs.prune(now)
             self._pruned = now.date()
         trim_logs(folder)
-        if not is_at_work(folder, "run") and (job := self._sweep.look(settings, now)):
+        paused = self._runs.paused()
+        note_served(folder, settings.service, self._url, self.is_open, paused=paused)
+        if not is_at_work(folder, "run") and (job := self._sweep.look(settings, now, paused)):
             self._runs.create(job)

@@ -454,6 +454,13 @@ class Project:
         )
 
     @verb
+    def deploy(self, pool: str) -> pd.DataFrame:
+        """Register the deployments on a work pool of the server that PREFECT_API_URL names."""
+        from deployments.deploy import deploy
+
+        return deploy(self._folder, pool)
+
+    @verb
     def runs(self) -> pd.DataFrame:
         """Every run, failed ones too."""
         from tasks.publish.runs import list_runs

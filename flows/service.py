@@ -1,99 +1,166 @@
-"""The flows that are deployed. Each takes the project's folder, and reads all else from there."""
+"""The flows that are deployed. Each takes the project's folder, and reads all else from there.
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+`as_of` and `year` are those of `fiskal run`. A dry run works on a copy of the project.
+"""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, suppress
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
-from prefect import flow
+from prefect import State, flow, get_client, get_run_logger
+from prefect.context import FlowRunContext
 from prefect.events import emit_event
 from prefect.runtime import flow_run
+from prefect.states import Cancelled, Failed
 
-from flows.budget import budget_run, take_inbox, watch
-from flows.step import redacted, step
-from tasks.engine.replay import one_after_another
-from tasks.errors import DataError, FiskalError, UsageError
-from tasks.ingest.fetch import fetch_sources
-from tasks.operate.due import worth_a_run
+from flows.budget import Outcome, budget_run, carry_out, name_of_run, watch
+from flows.ingest import fetch_sources, ingest_files
+from flows.step import Job
+from tasks.errors import DataError, FiskalError, UsageError, in_plain_words
+from tasks.operate.dry_run import copy_of
+from tasks.operate.due import new_vintages, worth_a_run
 from tasks.operate.logs import say, say_failure
-from tasks.operate.notify import announced, keep_requests
+from tasks.operate.messages import without_figures
 from tasks.operate.served import project_key
 from tasks.operate.shortfalls import require_complete
 from tasks.operate.watchdog import end_with_parent
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
-from tasks.project.settings import Settings
-from tasks.publish.runs import Run, recorded, recorded_if_failing
+from tasks.publish.runs import CHORES, Run, recorded, recorded_if_failing
+from tasks.release.candidate import pin_candidate
 
 REVISED = "fiskal.figures.revised"
+MOST_NAMED = 1000  # in an event, whose size Prefect limits
 
 # Before a flow begins: while its server is gone, Prefect would go on calling it for minutes.
 end_with_parent()
 
 
-@flow(name="fiskal-annual", persist_result=False)
-def annual(project: str) -> None:
+@flow(name="fiskal-annual", flow_run_name=lambda: name_of_run("annual"), persist_result=False)
+def annual(
+    project: str, as_of: date | None = None, year: int | None = None, dry_run: bool = False
+) -> State[Any]:
     """Fetch, ingest, forecast and publish. It fails unless the release is fit for the budget."""
-    with _job(project, "annual") as (run, settings), recorded(run):
-        try:
-            step(fetch_all)(run.folder, settings, run.as_of)
-        except FiskalError as error:  # the figures at hand may well be enough
-            run.remarks.append(str(error))
-            say(str(error))
-        budget_run(run, settings, one_after_another)
-        step(require_complete)(run.folder, run.release)
+
+    def work(job: Job) -> Outcome:
+        fetched, faults = fetch_sources(job)
+        if faults:  # the figures at hand may well be enough
+            job.run.remarks.append(faults)
+            job.tell(faults)
+        outcome = budget_run(job, fetched)
+        require_complete(job.folder, job.run.release)
+        return outcome
+
+    return _deployed(work, "annual", project, as_of, year, dry_run)
 
 
-@flow(name="fiskal-fetch", persist_result=False)
-def fetch(project: str) -> None:
+@flow(name="fiskal-fetch", flow_run_name=lambda: name_of_run("fetch"), persist_result=False)
+def fetch(
+    project: str, as_of: date | None = None, year: int | None = None, dry_run: bool = False
+) -> State[Any]:
     """Download the project's sources into the inbox."""
-    with _job(project, "fetch") as (run, settings), recorded_if_failing(run):
-        step(fetch_all)(run.folder, settings, run.as_of)
+
+    def work(job: Job) -> Outcome:
+        fetched, faults = fetch_sources(job)
+        if faults:
+            raise FiskalError(faults)
+        return fetched
+
+    return _deployed(work, "fetch", project, as_of, year, dry_run)
 
 
-@flow(name="fiskal-ingest", persist_result=False)
-def ingest(project: str) -> None:
+@flow(name="fiskal-ingest", flow_run_name=lambda: name_of_run("ingest"), persist_result=False)
+def ingest(
+    project: str, as_of: date | None = None, year: int | None = None, dry_run: bool = False
+) -> State[Any]:
     """Validate and store the inbox, and raise an event if a new release is due."""
-    with _job(project, "ingest") as (run, settings), recorded_if_failing(run):
-        take_inbox(run, settings)
+
+    def work(job: Job) -> Outcome:
+        files = ingest_files(job)
         with suppress(DataError, UsageError):  # no fault of these files: the sweep reports it
-            if step(worth_a_run)(run.folder, settings, run.as_of):
-                # A prefect.yaml cannot work out the id, so it matches the folder as it gave it.
-                emit_event(REVISED, resource_of(run.folder) | {"fiskal.folder": project})
-        watch(run, settings)
+            if worth_a_run(job.folder, job.settings, job.run.as_of):
+                _raise_revision(job, project)
+        watch(job)
+        return files
+
+    return _deployed(work, "ingest", project, as_of, year, dry_run)
 
 
-@flow(name="fiskal-revision", persist_result=False)
-def revision(project: str, trigger: Literal["revision", "sweep"] = "revision") -> None:
+@flow(name="fiskal-revision", flow_run_name=lambda: name_of_run("revision"), persist_result=False)
+def revision(
+    project: str,
+    trigger: Literal["revision", "sweep"] = "revision",
+    as_of: date | None = None,
+    year: int | None = None,
+    dry_run: bool = False,
+) -> State[Any]:
     """Publish the next release, if figures or settings have changed."""
-    with _job(project, trigger) as (run, settings), recorded(run):
-        budget_run(run, settings, one_after_another)
-
-
-def fetch_all(folder: Folder, settings: Settings, today: date) -> None:
-    fetched = fetch_sources(folder, settings, today)
-    for result in fetched:
-        if result.status == "new" or result.requests:
-            say(f"{result.source}: {result.message}")
-        keep_requests(folder, settings, result)
-    if failed := [result for result in fetched if result.status == "failed"]:
-        raise FiskalError("\n".join(f"{f.source} was not fetched: {f.message}" for f in failed))
+    if _is_triggered_while_paused():
+        return Cancelled(name="Skipped", message="The deployment is paused.")
+    return _deployed(budget_run, trigger, project, as_of, year, dry_run)
 
 
 def resource_of(folder: Folder) -> dict[str, str]:
     return {"prefect.resource.id": f"fiskal.project.{project_key(folder)}"}
 
 
-@contextmanager
-def _job(project: str, trigger: str) -> Iterator[tuple[Run, Settings]]:
-    with redacted():
+def _raise_revision(job: Job, project: str) -> None:
+    candidate = pin_candidate(job.folder, job.settings, job.run.as_of, None)
+    last, vintages = new_vintages(job.folder, candidate)
+    get_run_logger().info(f"A release for {candidate.inputs.year} is due.")
+    if not job.dry_run:
+        series = sorted({name for vintage in vintages for name in vintage.series})
+        payload = {
+            "year": candidate.inputs.year,
+            "since": last,
+            "vintages": [vintage.id for vintage in vintages[-MOST_NAMED:]],
+            "series": series[:MOST_NAMED],
+        }
+        # The triggers of older deployments on a work pool match the folder as they gave it.
+        emit_event(REVISED, resource_of(job.folder) | {"fiskal.folder": project}, payload=payload)
+
+
+def _is_triggered_while_paused() -> bool:
+    """Pausing stops a deployment's schedules, but Prefect's triggers go on."""
+    context = FlowRunContext.get()
+    run = context.flow_run if context else None
+    if not (run and run.deployment_id and run.created_by and run.created_by.type == "AUTOMATION"):
+        return False
+    with get_client(sync_client=True) as client:
+        return client.read_deployment(run.deployment_id).paused
+
+
+def _deployed(
+    work: Callable[[Job], Outcome],
+    trigger: str,
+    project: str,
+    as_of: date | None,
+    year: int | None,
+    dry_run: bool,
+) -> State[Any]:
+    if trigger in CHORES and (as_of or year):
+        get_run_logger().warning(
+            f"`as_of` and `year` choose a forecast. The {trigger} takes what is there today."
+        )
+        as_of = year = None
+    with ExitStack() as stack:
         try:
-            run = Run(Folder.open(project), trigger, date.today(), prefect_run_id=str(flow_run.id))
-            settings = load_settings(run.folder.project_file)
-            with announced(run, settings):
-                yield run, settings
-        except Exception as error:  # Prefect gets it without figures; here it is in full
+            with in_plain_words():
+                folder = Folder.open(project)
+                settings = load_settings(folder.project_file)
+                if dry_run:
+                    folder = stack.enter_context(copy_of(folder))
+        except FiskalError as error:
             say_failure(trigger, error)
-            raise
-    if run.release:
-        say(f"Published {run.release}." if run.published else f"{run.release} stands.")
+            return Failed(message=without_figures(error))
+        run = Run(folder, trigger, as_of or date.today(), year, prefect_run_id=str(flow_run.id))
+        record: AbstractContextManager[Any]
+        record = recorded_if_failing(run) if trigger in CHORES else recorded(run)
+        job = Job(run, settings, dry_run=dry_run)
+        state = carry_out(job, record, work)
+    if job.error:  # Prefect gets it without figures; here it is in full
+        say_failure(trigger, job.error)
+    elif run.release:
+        say(str(state.message))
+    return state

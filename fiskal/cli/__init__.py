@@ -76,6 +76,7 @@ for command in (
     compare.diff,
     compare.review,
     service.serve,
+    service.deploy,
     service.status,
     service.runs,
     service.backup,

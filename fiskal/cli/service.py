@@ -30,6 +30,23 @@ def serve(
     serve_project(Folder.open(project), port, sweep)
 
 
+def deploy(
+    pool: Annotated[str, Option(metavar="NAME", help="A work pool of the type process.")],
+    project: Dir = HERE,
+    form: Format = "table",
+) -> None:
+    """Register the deployments on your own Prefect server.
+
+    \b
+    Example:
+      export PREFECT_API_URL=https://prefect.example.org/api
+      fiskal deploy --pool fiskal
+    """
+    from fiskal.cli.output import emit
+
+    emit(fiskal.Project(project).deploy(pool), form)
+
+
 def status(project: Dir = HERE, form: Format = "table") -> None:
     """Show the project's health; exit 1 if it needs a person.
 

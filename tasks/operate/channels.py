@@ -82,6 +82,7 @@ def _post(notify: Notify, message: Message) -> None:
     url = httpx.URL(notify.webhook or _secret(notify.webhook_env))
     text = f"{message.subject}\n{message.body}"  # the field that chat services show
     fields = {"subject": message.subject, "body": message.body, "text": text}
+    fields["journal"] = message.journal
     with Network.current().client(url, TIMEOUT) as client:
         answer = client.post(url, json=fields)
     if not answer.is_success:

@@ -1,11 +1,14 @@
 """What is due, and when. It is read from the project itself, so no lost event can hide it."""
 
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from tasks.engine.inputs import Inputs
+from tasks.errors import FiskalError
 from tasks.operate.served import last_served
 from tasks.project.folder import Folder
 from tasks.project.operations import Service
@@ -70,6 +73,29 @@ def _with_inputs_of(release: Release, folder: Folder, candidate: Candidate) -> C
     return candidate.on(
         Inputs.of(settings, versions, now.as_of, now.year, now.adopted, now.released)
     )
+
+
+class NewVintage(NamedTuple):
+    id: str
+    file: str
+    series: list[str]  # those whose figures the forecast takes from it
+
+
+def new_vintages(folder: Folder, candidate: Candidate) -> tuple[str, list[NewVintage]]:
+    """The last release, if any, and the vintages in use that it did not have, oldest first."""
+    releases = list_releases(folder).sort_values("created")["release"]
+    last, released = releases.iloc[-1] if len(releases) else "", set()
+    if last:
+        with suppress(FiskalError):  # it is damaged, which the next release will say
+            released = {row["vintage"] for row in open_release(folder, last).manifest["vintages"]}
+    with reading(folder.warehouse) as connection:
+        files = vintages.catalogue(connection).set_index("vintage")["file_name"].to_dict()
+    used = candidate.used.figures[["vintage", "series"]].drop_duplicates()
+    new = used[~used["vintage"].isin(released)]
+    return last, [
+        NewVintage(str(vintage), files[vintage], sorted(series))
+        for vintage, series in new.groupby("vintage", observed=True)["series"]
+    ]
 
 
 def worth_a_run(folder: Folder, settings: Settings, today: date) -> str:

@@ -64,6 +64,14 @@ def admits(url: str, login: str = "") -> bool:
         return False
 
 
+def is_open(url: str) -> bool:
+    """Whether it serves anyone. Only a refusal shows that it does not."""
+    try:
+        return _get(f"{shown(url)}/admin/version").status_code not in _REFUSED
+    except (httpx.HTTPError, httpx.InvalidURL):
+        return True
+
+
 def login_file(folder: Folder) -> Path:
     """Only its owner can read it."""
     return folder.state / "private" / "login"
@@ -96,7 +104,8 @@ def service_login(folder: Folder) -> str:
     return login
 
 
-def open_server_warning(settings: Settings) -> str:
+def open_server_warning(settings: Settings, is_foreign: bool = False) -> str:
     words = Words.of(settings.project)
-    remedy = words("service.login_later" if settings.service.login else "service.add_login")
+    would_help = not (settings.service.login or is_foreign)  # `login` is for our own server
+    remedy = words("service.add_login" if would_help else "service.login_later")
     return f"{words('service.open')} {remedy}"

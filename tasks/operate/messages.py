@@ -21,6 +21,7 @@ _FIGURE = re.compile(
 class Message:
     subject: str
     body: str
+    journal: str = ""  # its newest hash, which is added when the message is sent
 
 
 def without_figures(error: Exception) -> str:
@@ -38,7 +39,8 @@ def _describe(run: Run) -> tuple[str, list[str]]:
     except (FiskalError, WarehouseError, OSError):  # the message may be about just that fault
         return run.release, []
     budgets = release.forecast.query("role == 'budget'").dropna(subset="value")
-    return run.release + " (provisional)" * release.manifest["provisional"], [
+    name = f"{run.release} (provisional)" if release.manifest["provisional"] else run.release
+    return name, [
         f"  {row['series']} {row['period']}: {amount(row['value'])} {row['unit']}"
         for row in budgets.head(MOST_SERIES).to_dict("records")
     ]
@@ -53,7 +55,9 @@ def message_about(run: Run, settings: Settings, error: Exception | None) -> Mess
     if run.published or (run.release and run.trigger == "annual"):
         name, budgets = _describe(run)
         headlines.append(f"published {name}" if run.published else f"{name} stands")
-        lines += [f"Release {name}: {run.folder.releases / run.release}", *budgets * figures]
+        lines.append(f"Release {name}: {run.folder.releases / run.release}")
+        if figures:
+            lines += budgets
     if run.refused:
         headlines.append(f"quarantined {listed(run.refused, 3)}")
         lines.append(f"Refused, with the reasons in {run.folder.quarantine}:")

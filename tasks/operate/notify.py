@@ -10,6 +10,7 @@ from pathlib import Path
 from tasks.errors import FiskalError, in_plain_words
 from tasks.files import write_text
 from tasks.ingest.fetch import Fetched
+from tasks.journal import head
 from tasks.operate import outbox
 from tasks.operate.channels import recipients, send
 from tasks.operate.logs import say
@@ -27,23 +28,28 @@ PATIENCE = 15  # seconds that a recipient's failures may cost in one round
 
 @contextmanager
 def announced(run: Run, settings: Settings) -> Iterator[None]:
+    """For a run that may end before its flow's task `notify`."""
     try:
         with in_plain_words():
             yield
     except Exception as error:
-        announce(run, settings, error)
+        if not run.announced:
+            announce(run, settings, error)
         raise
-    announce(run, settings, None)
+    if not run.announced:
+        announce(run, settings, None)
 
 
-def announce(run: Run, settings: Settings, error: Exception | None) -> None:
+def announce(run: Run, settings: Settings, error: Exception | None) -> Message | None:
+    """Tells what came of the run, and whatever else is waiting. Returns the run's message."""
     folder, notify, is_lost = run.folder, settings.notify, False
-    if recipients(notify) and (message := message_about(run, settings, error)):
+    run.announced = True
+    if message := message_about(run, settings, error) if recipients(notify) else None:
         try:
             outbox.keep(folder, notify, f"run {run.run_id}", message)
         except OSError:  # a full disk must be told all the more
             for recipient in recipients(notify):
-                if fault := send(notify, recipient, message):
+                if fault := send(notify, recipient, _with_journal(folder, message)):
                     say(f"{fault} Nor could it be kept.")
                     is_lost = True
     with suppress(OSError, WarehouseError):  # the marks stay for the next time
@@ -51,6 +57,7 @@ def announce(run: Run, settings: Settings, error: Exception | None) -> None:
             _pending(folder, run.release).unlink(missing_ok=True)
         keep_pending(folder, settings)
     deliver(folder, notify)
+    return message
 
 
 def mark_pending(folder: Folder, notify: Notify, release: str) -> None:
@@ -99,16 +106,29 @@ def deliver(folder: Folder, notify: Notify, only_due: bool = False) -> None:
         say(str(error))
 
 
+def _with_journal(folder: Folder, message: Message) -> Message:
+    """With the newest hash in other hands, `verify --head` can expose a rewritten journal."""
+    try:
+        newest = head(folder)
+    except (FiskalError, WarehouseError, OSError):  # the message may be about just that fault
+        return message
+    if not newest.entry:
+        return message
+    body = f"{message.body}\nJournal: entry {newest.entry}, {newest.hash}"
+    return Message(message.subject, body, newest.hash)
+
+
 def _send_all(folder: Folder, notify: Notify, now: datetime) -> None:
     lost: dict[str, float] = defaultdict(float)  # seconds, by recipient
     faults: dict[str, str] = {}
     letters = outbox.waiting(folder)
     known = [letter.fault for letter in letters]
     for letter in letters:
+        message = _with_journal(folder, letter.as_of(now))
         for recipient in (r for r in recipients(notify) if r not in letter.reached):
             if lost[recipient] < PATIENCE:
                 began = time.monotonic()
-                faults[recipient] = send(notify, recipient, letter.as_of(now))
+                faults[recipient] = send(notify, recipient, message)
                 if faults[recipient]:
                     lost[recipient] += time.monotonic() - began
             if not faults[recipient]:

@@ -3,6 +3,8 @@
 import hashlib
 import re
 import socket
+from collections.abc import Collection
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -19,6 +21,8 @@ class Served(BaseModel):
     since: datetime  # from when its annual schedule has been served
     api_url: str = ""  # emptied when the service stops in good order
     is_open: bool = True  # its server asks for no login
+    pool: str = ""  # the work pool, if it is deployed and not served
+    paused: tuple[str, ...] = ()  # the jobs that were paused in Prefect at the last sweep
 
     def follows(self, service: Service) -> bool:
         return (self.service.annual, self.service.timezone) == (service.annual, service.timezone)
@@ -28,10 +32,20 @@ class Served(BaseModel):
 
 
 def project_key(folder: Folder) -> str:
-    """Two folders of one name differ by their paths, or by their machines."""
+    """The project's name on a Prefect server, which it may share with others.
+
+    Two folders of one name differ by their paths, or by their machines. The machine's name is
+    that of the first call, and is kept in the project, because each new container has another.
+    """
     words = re.findall(r"[a-z0-9]+", folder.root.name.lower())
-    place = hashlib.sha256(socket.gethostname().encode() + bytes(folder.root))
-    return "-".join([*words, place.hexdigest()[:6]])
+    file = folder.state / "machine"
+    try:
+        machine = file.read_bytes()
+    except OSError:
+        machine = socket.gethostname().encode()
+        with suppress(OSError):  # a full disk must not end a run here
+            write_text(file, machine.decode())
+    return "-".join([*words, hashlib.sha256(machine + bytes(folder.root)).hexdigest()[:6]])
 
 
 def _file(folder: Folder) -> Path:
@@ -45,10 +59,26 @@ def last_served(folder: Folder) -> Served | None:
         return None
 
 
-def note_served(folder: Folder, service: Service, api_url: str, is_open: bool = True) -> None:
+def note_served(
+    folder: Folder,
+    service: Service,
+    api_url: str,
+    is_open: bool = True,
+    pool: str = "",
+    paused: Collection[str] = (),
+) -> None:
     before = last_served(folder)
     since = before.since if before and before.follows(service) else datetime.now(UTC)
-    Served(service=service, since=since, api_url=api_url, is_open=is_open).save(folder)
+    served = Served(
+        service=service,
+        since=since,
+        api_url=api_url,
+        is_open=is_open,
+        pool=pool,
+        paused=tuple(sorted(paused)),
+    )
+    if served != before:
+        served.save(folder)
 
 
 def note_stopped(folder: Folder) -> None:

@@ -1,16 +1,17 @@
-"""A project's health, read from its folder alone."""
+"""A project's health. It needs neither Prefect nor a running service."""
 
+import os
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 
 import pandas as pd
 
-from tasks.errors import FiskalError, listed
+from tasks.errors import FiskalError, UsageError, listed
 from tasks.ingest.waiting import inbox_files, quarantined
 from tasks.numbers import count
 from tasks.operate import outbox
 from tasks.operate.due import missed_annual, next_annual, next_fetch, unreleased
-from tasks.operate.login import open_server_warning
+from tasks.operate.login import answers, is_open, open_server_warning, shown
 from tasks.operate.served import is_at_work, last_served
 from tasks.operate.shortfalls import shortfalls
 from tasks.project.folder import Folder
@@ -86,7 +87,10 @@ def _last_failure(folder: Folder, runs: pd.DataFrame, current: bool) -> tuple[bo
     unmended = failed & ~kinds.duplicated(keep="last")
     if current:
         unmended &= runs["trigger"].isin([*CHORES, "annual"])
-    if not is_at_work(folder, "serve"):  # only the service would ever do them again
+    served = last_served(folder)
+    if not is_at_work(folder, "serve") and not (
+        served and served.pool
+    ):  # only a service would ever do them again
         unmended &= kinds == "budget"
     run = runs[unmended if unmended.any() else failed].iloc[-1]
     cause = run["message"] or "It was killed."
@@ -101,38 +105,67 @@ def _annual(
     """A later run can go well although what the annual one lacked is still missing."""
     missed = missed_annual(folder, settings.service, now)
     if missed and not is_at_work(folder, "run"):
-        yield "annual run", False, f"It fell due on {missed:%Y-%m-%d}. `fiskal serve` catches up."
+        served, remedy = last_served(folder), "`fiskal serve` catches up."
+        if served and served.pool:
+            remedy = f"Check that the work pool {served.pool} has a worker."
+        elif served and "annual" in served.paused:
+            remedy = "Its deployment is paused in Prefect. Resume it, and the service catches up."
+        yield "annual run", False, f"It fell due on {missed:%Y-%m-%d}. {remedy}"
         return
     last = runs[runs["trigger"] == "annual"].tail(1).merge(releases[["release", "year"]])
     for run in last.to_dict("records"):
-        own = releases[releases["year"] == run["year"]].sort_values("version")
-        name = own["release"].iloc[-1]
-        found = (
-            [] if own["adopted"].notna().any() else shortfalls(folder, open_release(folder, name))
-        )
+        of_year = releases[releases["year"] == run["year"]].sort_values("version")
+        name, is_adopted = of_year["release"].iloc[-1], of_year["adopted"].notna().any()
+        lacking = [] if is_adopted else shortfalls(folder, open_release(folder, name))
         ran = f"It ran on {run['started']:%Y-%m-%d}, and {name} stands."
-        yield "annual run", not found, " ".join([ran, *found])
+        yield "annual run", not lacking, " ".join([ran, *lacking])
 
 
 def _service(folder: Folder, settings: Settings, now: datetime) -> Iterator[Row]:
     served, service = last_served(folder), settings.service
-    upcoming = {"annual run": next_annual(service, now)}
-    upcoming |= {"fetch": next_fetch(service, now)} if settings.source else {}
-    times = "; ".join(f"{job} on {moment:%Y-%m-%d at %H:%M}" for job, moment in upcoming.items())
-    if running := is_at_work(folder, "serve"):
-        yield "service", True, "Running."
+    condition = ", once `fiskal serve` runs"
+    if served and is_at_work(folder, "serve"):
+        paused = f" Paused in Prefect: {listed(served.paused)}." if served.paused else ""
+        condition = ", unless paused" if served.paused else ""
+        yield "service", True, f"Running.{paused}"
+    elif served and served.pool:
+        deployed = f"Deployed to the work pool {served.pool}."
+        is_current = served.follows(service) and served.service.fetch == service.fetch
+        again = "" if is_current else " [service] has changed since. Call `fiskal deploy` again."
+        service, condition = served.service, ", if a worker runs"
+        yield "service", is_current, deployed + again
+    elif is_at_work(folder, "serve"):
+        yield "service", True, "Starting."
     elif served and served.api_url:
         yield "service", False, "It ended without being stopped. Start `fiskal serve` again."
     else:
         yield "service", True, "Not served."
-    condition = "" if running else ", once `fiskal serve` runs"
+    upcoming = {"annual run": next_annual(service, now)}
+    if settings.source:
+        upcoming["fetch"] = next_fetch(service, now)
+    times = "; ".join(f"{job} on {moment:%Y-%m-%d at %H:%M}" for job, moment in upcoming.items())
     yield "next run", True, f"The {times} ({service.timezone}){condition}."
 
 
 def _login(folder: Folder, settings: Settings) -> str:
-    served = last_served(folder) if is_at_work(folder, "serve") else None
-    is_open = served.is_open if served else not settings.service.login
-    return open_server_warning(settings) if is_open else "The Prefect server asks for one."
+    """It claims a login only of a server that was seen to ask for one."""
+    served, url = last_served(folder), os.environ.get("PREFECT_API_URL", "").rstrip("/")
+    if served and (is_at_work(folder, "serve") or (served.pool and not url)):
+        has_login = not served.is_open
+    elif url:
+        try:
+            if not answers(url):
+                return f"Unknown: no Prefect server answers at {shown(url)}."
+        except UsageError as error:
+            return f"Unknown. {error}"
+        has_login = not is_open(url)
+    elif settings.service.login:
+        return "No server runs. One that `fiskal serve` starts itself will have a login."
+    else:
+        has_login = False
+    if has_login:
+        return "The Prefect server asks for one."
+    return open_server_warning(settings, is_foreign=bool(url or (served and served.pool)))
 
 
 def _notifications(folder: Folder) -> tuple[bool, str]:

@@ -1,5 +1,6 @@
 """Decides what the service starts. An idle look computes nothing and writes nothing."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -32,21 +33,23 @@ class Sweep:
         self._looked_at: object = None
         self._fingerprint = self._unwatched = ""
 
-    def look(self, settings: Settings, now: datetime) -> Job | None:
-        """Call this only while no run is under way."""
+    def look(self, settings: Settings, now: datetime, paused: Collection[str] = ()) -> Job | None:
+        """Call this only while no run is under way. What is `paused` waits until it is resumed."""
         folder = self._folder
-        missed = missed_annual(folder, settings.service, now)
+        missed = None if "annual" in paused else missed_annual(folder, settings.service, now)
         if self._is_time("annual", missed, now, GRACE):
             return "annual"
         changes = (datetime.fromtimestamp(s[-1], UTC) for s in _states(inbox_files(folder)))
         if any(abs(now - changed) < QUIET for changed in changes):
             return None
-        if self._is_time("ingest", _states(ready_files(folder)), now, timedelta(0)):
+        ready = [] if "ingest" in paused else ready_files(folder)
+        if self._is_time("ingest", _states(ready), now, timedelta(0)):
             return "ingest"
         fingerprint, stamp = ("", "") if missed else self._undone(settings, now.astimezone().date())
-        if self._is_time("revision", fingerprint, now, GRACE):
+        if self._is_time("revision", "" if "revision" in paused else fingerprint, now, GRACE):
             return "revision"
         # Every flow watches the running year, and this is the one that publishes nothing.
+        stamp = "" if "ingest" in paused else stamp
         return "ingest" if self._is_time("watch", stamp, now, GRACE) else None
 
     def _is_time(self, job: str, what: object, now: datetime, grace: timedelta) -> bool:
@@ -66,7 +69,8 @@ class Sweep:
         """The release that is due, or else the watch on the running year."""
         folder = self._folder
         files = [*sorted(folder.root.glob(f"{folder.warehouse.name}*")), *quarantined(folder)]
-        if (state := (_states([*files, stamp_file(folder)]), settings, today)) != self._looked_at:
+        files += [folder.commentary, stamp_file(folder)]
+        if (state := (_states(files), settings, today)) != self._looked_at:
             self._fingerprint = worth_a_run(folder, settings, today)
             self._unwatched = "" if self._fingerprint else unwatched(folder, settings, today)
             self._looked_at = state

@@ -87,19 +87,21 @@ def _year(inputs: Inputs) -> int:
 def _watch(folder: Folder, inputs: Inputs) -> None:
     from tasks.present.pages.monitor import report_path, write_monitor  # it loads matplotlib
 
-    found, notify = monitor(inputs, year=_year(inputs)), inputs.settings.notify
-    write_monitor(report := report_path(folder, found), found)
+    year_to_date, notify = monitor(inputs, year=_year(inputs)), inputs.settings.notify
+    write_monitor(report := report_path(folder, year_to_date), year_to_date)
     say(f"Wrote {report}.")
     limits, keys = _limits(notify, list(inputs.settings.series)), {}
-    for name, gap in zip(found.table["series"], found.table["gap_percent"], strict=True):
+    for name, gap in zip(
+        year_to_date.table["series"], year_to_date.table["gap_percent"], strict=True
+    ):
         if name in limits and abs(gap) > limits[name]:
             # Without the amount and the month, or it would be told every month.
-            key = f"gap {name} {found.year} {'short' if gap < 0 else 'over'} {limits[name]}"
+            key = f"gap {name} {year_to_date.year} {'short' if gap < 0 else 'over'} {limits[name]}"
             if not outbox.was_kept(folder, key):
                 keys[name] = key
     if keys:
         outbox.keep_together(
-            folder, notify, list(keys.values()), _message(found, list(keys), report)
+            folder, notify, list(keys.values()), _message(year_to_date, list(keys), report)
         )
     for name in notify.gap_limit:
         if not matching(name, inputs.settings.series):
@@ -115,17 +117,19 @@ def _limits(notify: Notify, names: list[str]) -> dict[str, float]:
     return {name: limit for pattern, limit in given for name in matching(pattern, names)}
 
 
-def _message(found: Monitor, names: list[str], report: Path) -> Message:
-    view, settings = MonitorView(found), found.settings
+def _message(year_to_date: Monitor, names: list[str], report: Path) -> Message:
+    view, settings = MonitorView(year_to_date), year_to_date.settings
     words, lines = view.words, []
     for name in view.first(MOST_SERIES, names):
         said = words("monitor.below" if view.lines[name]["gap"] < 0 else "monitor.above")
-        figures = f" {view.sentences(name)}" * settings.notify.figures
+        figures = f" {view.sentences(name)}" if settings.notify.figures else ""
         lines.append(words.named(settings.label(name), said + figures))
     if rest := len(names) - len(lines):
         lines.append(words("terminal.more", n=rest))
     lines.append(words.named(words("monitor.report"), str(report)))
-    passed = words("monitor.passed", year=found.year, n=len(names), names=view.label(names[0]))
+    passed = words(
+        "monitor.passed", year=year_to_date.year, n=len(names), names=view.label(names[0])
+    )
     return Message(" ".join(f"{settings.project.name}: {passed}".split()), "\n".join(lines))
 
 

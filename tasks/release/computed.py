@@ -10,7 +10,7 @@ from models.fitting import parameter_cache
 from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT
 from tasks.engine.inputs import Inputs
 from tasks.engine.realtime import replay_in_real_time
-from tasks.engine.replay import Mapper, Plan, Replay, one_after_another
+from tasks.engine.replay import Mapper, Plan, Replay, Runner, directly, one_after_another
 from tasks.evaluate.backtest import DEFAULT_METHODS, Backtest, Window
 from tasks.forecast.forecast import current_round, require_forecasts
 from tasks.forecast.input_checks import check_inputs
@@ -76,16 +76,17 @@ class Computed:
         return table.sort_values("period", kind="stable", ignore_index=True)
 
 
-def compute(inputs: Inputs, mapper: Mapper = one_after_another) -> Computed:
+def compute(inputs: Inputs, mapper: Mapper = one_after_another, run: Runner = directly) -> Computed:
+    """`run` calls the stages of the main forecast. The flow's makes Prefect tasks of them."""
     with parameter_cache.noting() as fits:
-        return replace(_compute(inputs, mapper), parameters=tuple(sorted(fits)))
+        return replace(_compute(inputs, mapper, run), parameters=tuple(sorted(fits)))
 
 
-def _compute(inputs: Inputs, mapper: Mapper) -> Computed:
+def _compute(inputs: Inputs, mapper: Mapper, run: Runner) -> Computed:
     variants = {name: under_scenario(inputs, name) for name in inputs.settings.scenario}
     check_inputs(inputs)
     result = replay_in_real_time(
-        inputs, Plan((*DEFAULT_METHODS, MODELS_ALONE), detail="full"), mapper
+        inputs, Plan((*DEFAULT_METHODS, MODELS_ALONE), detail="full"), mapper, run=run
     )
     missing = require_forecasts(inputs, result, list(inputs.settings.series))
     baseline = forecast_table(inputs, result)

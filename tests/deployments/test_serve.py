@@ -14,14 +14,15 @@ from websockets.sync.client import connect
 import fiskal
 from deployments import access
 from deployments.environment import prefect_environment
-from tasks.operate.login import login_file
+from tasks.operate.login import is_open, login_file
 from tasks.operate.served import last_served
 from tasks.operate.watchdog import is_alive
+from tasks.privacy import NO_TELEMETRY
 from tests import operating, projects
 from tests.operating import BUDGET, YEAR, actual, ask, drop, folder_of
 from tests.served import EAGER, serving
 
-pytestmark = pytest.mark.xdist_group("prefect")
+pytestmark = [pytest.mark.xdist_group("prefect"), pytest.mark.slow]
 
 
 def released(path, toml=""):
@@ -105,7 +106,7 @@ def test_a_run_uses_the_login_of_the_service_or_else_a_private_server(host, monk
     monkeypatch.setattr(access, "stored_login", lambda folder: "")  # as for another user
     with prefect_environment(folder), access.server_for_run(folder) as wait:
         private = wait()
-        assert private.url != host.url and not access.admits(private.url)
+        assert private.url != host.url and not is_open(private.url)
         assert ask(private.url, "deployments", private.login) == []
 
 
@@ -166,6 +167,42 @@ def test_a_second_service_is_refused(host, tmp_path):
     assert "another `fiskal serve`" in twice.communicate(timeout=operating.PATIENCE)[0]
     assert f"Port {port} is in use" in other.communicate(timeout=operating.PATIENCE)[0]
     assert (twice.returncode, other.returncode) == (1, 2)
+
+
+def test_a_worker_carries_out_what_deploy_registers(host, tmp_path, command, monkeypatch):
+    service = '[service]\nannual = "05-20 07:15"\ntimezone = "Europe/Dublin"'
+    project = operating.small(tmp_path / "office", service)
+    shared = {"PREFECT_API_URL": host.url, "PREFECT_API_AUTH_STRING": host.login}
+    pool = {"name": "office", "type": "process"}
+    operating.post(f"{host.url}/work_pools/", pool, host.login).raise_for_status()
+    with monkeypatch.context() as patch:
+        for name, value in shared.items():
+            patch.setenv(name, value)
+        patch.chdir(project.path)
+        for _ in range(2):
+            status, output, errors = command("deploy", "--pool", "office")
+            assert status == 0, errors
+    assert "15 7 20 5 *" in output and "prefect worker start" in output + errors
+    in_pool = ask(host.url, "deployments", host.login, work_pools={"name": {"any_": ["office"]}})
+    by_job = {entry["entrypoint"].rpartition(".")[2]: entry for entry in in_pool}
+    assert len(in_pool) == 4
+    assert by_job["annual"]["schedules"][0]["schedule"]["timezone"] == "Europe/Dublin"
+    details = project.status().set_index("check")["detail"]
+    assert "work pool office" in details["service"] and "asks for one" in details["login"]
+
+    create = f"{host.url}/deployments/{by_job['annual']['id']}/create_flow_run"
+    run = operating.post(create, {"parameters": {"year": BUDGET + 1}}, host.login).json()
+    operating.clutter(tmp_path)
+    variables = shared | {"PREFECT_HOME": str(tmp_path / "home"), "PYTHONSAFEPATH": "1"}
+    options = {"module": "prefect", "variables": variables | NO_TELEMETRY, "cwd": tmp_path}
+    worker = operating.start("worker", "start", "--pool", "office", "--run-once", **options)
+    said = worker.communicate(timeout=operating.PATIENCE)[0]
+    (ended,) = ask(host.url, "flow_runs", host.login, flow_runs={"id": {"any_": [run["id"]]}})
+    assert (ended["state_type"], ended["name"]) == (
+        "COMPLETED",
+        f"Budget {BUDGET + 1}: annual run",
+    ), said
+    assert project.releases()["release"].tolist() == [f"{BUDGET + 1}-v1"]
 
 
 def test_the_schedule_fires_and_stays_on_after_a_stop(guest, webhook):
