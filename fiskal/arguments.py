@@ -1,19 +1,22 @@
 """The loose forms in which Python users may give days, lists and options."""
 
+import inspect
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from tasks.errors import UsageError
+from tasks.errors import UsageError, did_you_mean
 from tasks.project.general import Project
+from tasks.project.readers import Given
 
 Day = date | str | None
 Names = str | Sequence[str]
 Changes = Mapping[str, float | Mapping[int, float] | Mapping[str, float]] | Names | None
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+) ?%?")
+F = TypeVar("F", bound=Callable[..., Any])
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -46,6 +49,29 @@ def checked(model: type[M], **values: Any) -> M:
             f"--{str(first['loc'][0]).replace('_', '-')}: "
             f"{first['msg'].removeprefix('Value error, ')}."
         ) from None
+
+
+def reading_options(options: Mapping[str, Any]) -> Given:
+    """The keyword arguments that say how to read a file."""
+    stated = {key: value for key, value in options.items() if value is not None}
+    for key in stated.keys() - Given.model_fields.keys():
+        raise UsageError(f"There is no option {key}. {did_you_mean(key, Given.model_fields)}")
+    if published := stated.pop("published", None):
+        stated["published"] = day(published, "--published")
+    if stated.get("period") and stated.get("period_from"):
+        raise UsageError("--period and --period-from exclude each other. Leave one out.")
+    return checked(Given, **stated)
+
+
+def with_reading_options(method: F) -> F:
+    """Lets `help` and editors show the method's `**options` by name."""
+    signature = inspect.signature(method)
+    named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    for key, field in Given.model_fields.items():
+        default = () if field.default == {} else field.default
+        named.append(inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default))
+    method.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
+    return method
 
 
 def known_rules(given: int | None) -> int:

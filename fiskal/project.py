@@ -6,11 +6,22 @@ Each method imports its own steps, so that none waits for the others' libraries.
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, ParamSpec, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec, Self, TypeVar
 
 import pandas as pd
 
-from fiskal.arguments import Changes, Day, Names, changes, checked, day, names, number
+from fiskal.arguments import (
+    Changes,
+    Day,
+    Names,
+    changes,
+    checked,
+    day,
+    names,
+    number,
+    reading_options,
+    with_reading_options,
+)
 from tasks.engine.inputs import Inputs
 from tasks.engine.pinning import pin_inputs, select
 from tasks.errors import DataError, UsageError, in_plain_words
@@ -25,6 +36,8 @@ from tasks.words.notices import lines
 
 if TYPE_CHECKING:
     from tasks.forecast.monitor import Monitor
+    from tasks.ingest.drafting import Draft
+    from tasks.ingest.preview import Preview
     from tasks.release.review import Review
 
 P = ParamSpec("P")
@@ -87,13 +100,38 @@ class Project:
 
     @classmethod
     @verb
-    def init(cls, path: File, *, empty: bool = False, from_file: File | None = None) -> Self:
-        """Create a project. Its inbox has the Swiss starter figures, `from_file`, or nothing."""
+    @with_reading_options
+    def init(
+        cls,
+        path: File,
+        *,
+        empty: bool = False,
+        from_file: File | None = None,
+        settings: Mapping[str, Any] | None = None,
+        **options: Any,
+    ) -> Self:
+        """Create a project. Its inbox has the Swiss starter figures, `from_file`, or nothing.
+
+        `settings` are keys of its `[project]` table. The other options say how to read the file.
+        """
         from fiskal.starter import create_project
 
         table = Path(from_file).expanduser() if from_file else None
-        create_project(Path(path).expanduser(), empty, table)
+        create_project(Path(path).expanduser(), empty, table, reading_options(options), settings)
         return cls(path)
+
+    @classmethod
+    @verb
+    @with_reading_options
+    def draft(
+        cls, file: File, *, settings: Mapping[str, Any] | None = None, **options: Any
+    ) -> "Draft":
+        """What `init` would make of the file. Creates nothing, and a refusal is in the result."""
+        from fiskal.starter import template
+        from tasks.ingest.drafting import previewed_draft
+
+        text = template("empty.toml", settings)
+        return previewed_draft(Path(file).expanduser(), text, reading_options(options))
 
     @verb
     def set(
@@ -134,62 +172,52 @@ class Project:
         return with_notes(saved.figures, saved.lines(), outcome=saved.outcome)
 
     @verb
+    @with_reading_options
     def ingest(
         self,
         file: File,
         *,
-        published: Day = None,
-        unit: str | None = None,
-        source: str | None = None,
-        series: str | None = None,
-        kind: str | None = None,
-        decimal: Literal["point", "comma"] | None = None,
-        sheet: str | None = None,
-        range: str | None = None,
-        where: Mapping[str, Names] | Names = (),
-        series_from: Names = (),
-        period_from: str | None = None,
-        value_from: str | None = None,
-        skip: Names = (),
-        missing: Names = (),
-        cumulative: bool = False,
-        years: Literal["start", "end", "calendar"] | None = None,
         accept: str = "",
         corrects: Names = (),
         dry_run: bool = False,
+        **options: Any,
     ) -> pd.DataFrame:
-        """Validate and store one file. Returns its figures, each new, same or revised."""
+        """Validate and store one file. Returns its figures, each new, same or revised.
+
+        The other options say how to read it, as the flags of `fiskal ingest` do.
+        """
         from tasks.ingest.inbox import release_from_quarantine
-        from tasks.ingest.reading import Given
         from tasks.ingest.store import Request, ingest_file
 
-        dated = day(published, "--published") if published else None
-        given = checked(
-            Given,
-            published=dated,
-            unit=unit,
-            source=source,
-            series=series,
-            kind=kind,
-            decimal=decimal,
-            sheet=sheet,
-            range=range,
-            where=where,
-            series_from=series_from,
-            period_from=period_from,
-            value_from=value_from,
-            skip=skip,
-            missing=missing,
-            cumulative=cumulative,
-            years=years,
-        )
         path = Path(file).expanduser()
-        result = ingest_file(
-            self._folder, self._settings, path, Request(given, accept, names(corrects), dry_run)
-        )
+        request = Request(reading_options(options), accept, names(corrects), dry_run)
+        result = ingest_file(self._folder, self._settings, path, request)
         if not dry_run:
             release_from_quarantine(self._folder, path)
         return with_notes(result.figures, result.lines(), outcome=result.outcome)
+
+    @verb
+    @with_reading_options
+    def preview(self, file: File, *, accept: str = "", **options: Any) -> "Preview":
+        """What `ingest` would do, with the file's cells and questions. A refusal is in it too."""
+        from tasks.ingest.preview import preview
+        from tasks.ingest.store import Request
+
+        request = Request(reading_options(options), accept)
+        return preview(self._folder, self._settings, Path(file).expanduser(), request)
+
+    @verb
+    @with_reading_options
+    def remember(self, file: File, **options: Any) -> str:
+        """Keep the options in the file's `[reader.NAME]` table, for the inbox. Returns NAME."""
+        from tasks.files import write_text
+        from tasks.ingest.options import remember
+        from tasks.project.load import decoded
+
+        text = decoded(self._folder.project_file.read_bytes())
+        text, name = remember(text, self._settings, Path(file).name, reading_options(options))
+        write_text(self._folder.project_file, text)
+        return name
 
     @verb
     def fetch(self, sources: Names = ()) -> pd.DataFrame:

@@ -1,34 +1,40 @@
 """The commands that start a project and enter single figures."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
 import fiskal
-from fiskal.cli.options import HERE, Dir, Format
+from fiskal.cli.options import HERE, Dir, Format, with_reading_flags
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@with_reading_flags
 def init(
     directory: Annotated[Path, Argument(metavar="DIR")],
     empty: Annotated[bool, Option("--empty", help="Without the Swiss starter figures.")] = False,
     table: Annotated[
         Path | None, Option("--from", metavar="FILE", help="For your own table of revenue.")
     ] = None,
+    **options: Any,
 ) -> None:
     """Create a project.
+
+    With --from, the other options say how to read the file, and are kept for the next one.
 
     \b
     Example:
       fiskal init swiss
       fiskal init bern --from rechnung.xlsx
     """
+    from fiskal.arguments import reading_options
     from fiskal.starter import create_project
 
-    notes = create_project(directory.expanduser(), empty, table.expanduser() if table else None)
+    file = table.expanduser() if table else None
+    notes = create_project(directory.expanduser(), empty, file, reading_options(options))
     shown = f'"{directory}"' if " " in str(directory) else directory
     if table:
         from fiskal.cli.output import say_list

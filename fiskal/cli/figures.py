@@ -1,59 +1,27 @@
 """The commands that bring figures in, list them and take them out."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import fiskal
-from fiskal.cli.options import HERE, AsOf, Decimal, Dir, Format, Series, Sheet
+from fiskal.cli.options import HERE, AsOf, Dir, Format, Series, with_reading_flags
 
 
+@with_reading_flags
 def ingest(
     files: Annotated[
         list[Path], Argument(metavar="FILE...", help="CSV, xlsx, xls, ods or KOF's JSON.")
     ],
     project: Dir = HERE,
-    published: Annotated[
-        str | None, Option(metavar="DAY", help="The day by which it was public.")
-    ] = None,
-    unit: Annotated[str | None, Option(help="Such as kCHF, if the file does not say.")] = None,
-    source: Annotated[str | None, Option(help="The publisher. Default: the file's name.")] = None,
-    series: Annotated[str | None, Option(help="For a table of periods and values alone.")] = None,
-    kind: Annotated[str | None, Option(help="Such as draft. Default: actual.")] = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    cells: Annotated[
-        str | None, Option("--range", metavar="A4:H11", help="Read only these cells.")
-    ] = None,
-    where: Annotated[
-        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep these rows. May be repeated.")
-    ] = None,
-    series_from: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="It names the series. May be repeated.")
-    ] = None,
-    period_from: Annotated[str | None, Option(metavar="COLUMN", help="It has the periods.")] = None,
-    value_from: Annotated[str | None, Option(metavar="COLUMN", help="It has the values.")] = None,
-    skip: Annotated[
-        list[str] | None,
-        Option(metavar="LABEL", help="Leave out this row, column or sheet. May be repeated."),
-    ] = None,
-    missing: Annotated[
-        list[str] | None, Option(metavar="TEXT", help="One more mark of a missing value.")
-    ] = None,
-    cumulative: Annotated[
-        bool, Option("--cumulative", help="Months or quarters are totals of the year so far.")
-    ] = False,
-    years: Annotated[
-        Literal["start", "end", "calendar"] | None,
-        Option(help="2025 is the fiscal year with its start or end in it, or the calendar's."),
-    ] = None,
     accept: Annotated[str, Option(metavar="REASON", help="Store an implausible figure.")] = "",
     corrects: Annotated[
         list[str] | None, Option(metavar="VINTAGE", help="Replace that vintage's figures.")
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the table as understood.")] = False,
     form: Format = "table",
+    **options: Any,
 ) -> None:
     """Validate files and store their figures.
 
@@ -63,6 +31,7 @@ def ingest(
     Example:
       fiskal ingest rechnung.xlsx --unit kCHF --published 2026-03-23
       fiskal ingest collections.csv --where kind=total --series-from name --dry-run
+      fiskal ingest ledger.csv --account-from Konto --period 2025 --negate --add
     """
     import sys
 
@@ -76,26 +45,7 @@ def ingest(
     for file in files:
         try:
             table = opened.ingest(
-                file,
-                published=published,
-                unit=unit,
-                source=source,
-                series=series,
-                kind=kind,
-                decimal=decimal,
-                sheet=sheet,
-                range=cells,
-                where=where or (),
-                series_from=series_from or (),
-                period_from=period_from,
-                value_from=value_from,
-                skip=skip or (),
-                missing=missing or (),
-                cumulative=cumulative,
-                years=years,
-                accept=accept,
-                corrects=corrects or (),
-                dry_run=dry_run,
+                file, accept=accept, corrects=corrects or (), dry_run=dry_run, **options
             )
         except fiskal.FiskalError as error:
             print(printable(error), file=sys.stderr)

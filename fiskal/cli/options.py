@@ -1,9 +1,13 @@
 """The options that several commands share."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
+
+from tasks.project.readers import Given, flag, placeholder
 
 Dir = Annotated[Path, Option("-p", "--project", metavar="DIR", help="The project folder.")]
 Format = Annotated[
@@ -34,3 +38,27 @@ Decimal = Annotated[
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="Read only this sheet.")]
 HERE = Path()
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives the command's `**options` a flag for each option of reading a file."""
+    signature = inspect.signature(command)
+    named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    for key, field in Given.model_fields.items():
+        option = Option(flag(key), metavar=placeholder(key) or None, help=field.description)
+        sort: Any = str | None
+        if not placeholder(key):  # a switch, or a choice of words
+            sort = field.annotation
+        elif field.default is not None:
+            sort = list[str] | None
+        named.append(
+            inspect.Parameter(
+                key,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=False if sort is bool else None,
+                annotation=Annotated[sort, option],
+            )
+        )
+    command.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in named}
+    return command

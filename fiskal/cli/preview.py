@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fiskal.cli.output import MOST_ROWS, draw, say
-from tasks.ingest.parse.grid import letters
+from tasks.ingest.parse.grid import brief, letters
+from tasks.ingest.result import revisions
 from tasks.numbers import amount, count
 
 _PLACE = re.compile(r"(?:sheet (.+), cell (\w+)|line (\d+)(?:, column (\d+))?)")
@@ -36,8 +37,9 @@ def show_preview(figures: pd.DataFrame) -> None:
         draw(stub.join(years[block])[filled].rename(columns={"part": "period"}), right=block)
     if len(names) > MOST_ROWS:
         say(f"… and {count(len(names) - MOST_ROWS, 'more name')}. --format csv gives them all.")
-    if len(revised := figures[figures["change"] == "revised"]):
+    if len(revised := revisions(figures)):
         say("\nRevised")
+        revised = revised.assign(place=revised["place"].map(brief))
         draw(revised[["series", "kind", "period", "name", "value", "previous", "unit", "place"]])
 
 
@@ -59,7 +61,7 @@ def _span(places: Iterable[str]) -> str:
     first, *others = places
     ends = [_PLACE.fullmatch(place) for place in (first, *others[-1:])]
     if not (parsed := [end for end in ends if end]) or len(parsed) < len(ends):
-        return first
+        return brief(first, 24)
     cells = [e[2] or (letters(int(e[4]) - 1) + e[3] if e[4] else e[3]) for e in parsed]
     if parsed[0][1] != parsed[-1][1]:
         return " to ".join(f"{end[1]}!{cell}" for end, cell in zip(parsed, cells, strict=True))

@@ -8,12 +8,21 @@ from pathlib import Path
 from tasks.errors import DataError
 from tasks.ingest.cumulative import refuse_totals, take_differences
 from tasks.ingest.parse.document import Document
-from tasks.ingest.parse.refusal import Refusal
+from tasks.ingest.parse.refusal import Refusal, Unanswered, with_answers
 from tasks.ingest.parse.text import MIXED
 from tasks.ingest.readers import READERS, table
 from tasks.ingest.reading import Context, Reading
 
-_PICKING = {"range", "where", "series_from", "period_from", "value_from"}
+_PICKING = {
+    "range",
+    "where",
+    "series_from",
+    "period_from",
+    "value_from",
+    "kind_from",
+    "account_from",
+}
+_FOR_TABLES = "skip missing cumulative years rename period actuals_to negate add"
 
 
 def read_file(path: Path, context: Context) -> Reading:
@@ -23,7 +32,8 @@ def read_file(path: Path, context: Context) -> Reading:
             return _read(Document(path, context.given.sheet), context)
     except Refusal as refusal:
         place = f", {refusal.place}" if refusal.place else ""
-        raise DataError(f"{context.file_name}{place}: {refusal.text}") from None
+        text = f"{context.file_name}{place}: {refusal.text}"
+        raise Unanswered(with_answers(text, refusal.questions), refusal.questions) from None
     except OSError as error:
         raise DataError(
             f"{context.file_name}: the file cannot be read ({error.strerror or error}). "
@@ -57,9 +67,7 @@ def _read(document: Document, context: Context) -> Reading:
         raise Refusal("this JSON is not a time series from KOF. Give the figures as CSV or xlsx.")
     reading = reader.read(document, context)
     if reader is not table:
-        unused = (
-            key for key in ("skip", "missing", "cumulative", "years", "rename") if key in given
-        )
+        unused = (key for key in _FOR_TABLES.split() if key in given)
         reading.notes += [f"This is a publisher's file, so `{key}` was ignored." for key in unused]
     elif context.given.cumulative:
         take_differences(reading, context.fiscal_year_start)

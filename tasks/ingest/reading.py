@@ -10,9 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field
 from tasks.project.readers import Given as Given
 from tasks.project.settings import Settings
 from tasks.project.sources import Maps
+from tasks.validate.questions import Question
 
 # Raised whenever a file that an earlier reader stored may now give other figures.
-READER_VERSION = 2
+READER_VERSION = 3
 
 
 class Figure(NamedTuple):
@@ -31,6 +32,11 @@ class Figure(NamedTuple):
     place: str  # "line 7", "line 7, column 3" or "sheet einnahmen, cell D14"
     text: str  # the cell as written
 
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Two figures with the same are one, or a fault."""
+        return self.series, self.kind, self.period, self.name, self.published, self.source
+
 
 class Caution(NamedTuple):
     """A warning that only the reader can give. It is kept with those of the validation."""
@@ -40,6 +46,14 @@ class Caution(NamedTuple):
     period: str
     place: str
     text: str
+
+
+class Deletion(NamedTuple):
+    """A figure that its publisher takes back."""
+
+    series: str
+    period: str  # empty: all of them
+    place: str
 
 
 class Context(BaseModel):
@@ -56,15 +70,20 @@ class Context(BaseModel):
     fiscal_year_start: int = 1
     rates: tuple[str, ...] = ()  # the series that the project uses as tax rates
     amounts: tuple[str, ...] = ()  # series stored as money, though named like a rate or a share
+    accounts: dict[str, str] = Field(default_factory=dict)  # an account number: its series
     reader_version: int = 1  # of the reader that stored the file; the first did not record it
+    # These two decide only what is asked, never a figure, and are not stored.
+    asks: bool = Field(True, exclude=True)
+    stored: frozenset[str] = Field(frozenset(), exclude=True)  # the series that have figures
 
 
 def stored_context(record: dict[str, Any], settings: Settings, series: Iterable[str]) -> Context:
     """The context for reading a stored file again. `series` are those that it gave.
 
-    The first reader did not record the fiscal year, and left some units in the names.
+    It is not questioned again, so no doubt that a later reader learns can refuse it. The first
+    reader did not record the fiscal year, and left some units in the names.
     """
-    context = Context.model_validate(record)
+    context = Context.model_validate(record | {"asks": False})
     if context.reader_version > 1:
         return context
     series = tuple(series)
@@ -81,9 +100,16 @@ class Reading:
     figures: list[Figure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was assumed or ignored, as sentences
     dated_today: bool = False  # some figure has no date but the day of the reading
+    assumed_unit: bool = False  # some figure has the project's unit, for want of another
+    assumed_kind: bool = False  # some figure has no kind in the file
     # A sound file of a publisher with nothing for us, such as a KOF file without a forecast.
     nothing_to_store: bool = False
     cautions: list[Caution] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)  # those that do not refuse the file
+    deleted: list[Deletion] = field(default_factory=list)
+    # For drafting a project: each series' newest label, and the account numbers beside it.
+    labels: dict[str, str] = field(default_factory=dict)
+    accounts: dict[str, dict[str, None]] = field(default_factory=dict)
     tables: list[str] = field(default_factory=list)  # the cells of each table that was read
     # Series under a title that speaks of totals of the year so far, with the title and its place.
     so_far: dict[str, tuple[str, str]] = field(default_factory=dict)

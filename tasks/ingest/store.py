@@ -3,33 +3,44 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from tasks.errors import DataError, UsageError, listed
 from tasks.files import sha256_of
 from tasks.ingest.archive import archive, restore
-from tasks.ingest.near_names import near_names
-from tasks.ingest.options import FIRST_OPTIONS, options_for, with_call
+from tasks.ingest.options import (
+    FIRST_OPTIONS,
+    ingest_call,
+    options_for,
+    table_to_fill_in,
+    with_call,
+)
+from tasks.ingest.parse.refusal import Unanswered
 from tasks.ingest.parse.table.pure_numbers import may_be_pure
 from tasks.ingest.read import read_file
 from tasks.ingest.reading import READER_VERSION, Context, Figure, Given, Reading
-from tasks.ingest.repeats import already_stored, unchanged
+from tasks.ingest.renames import near_names
+from tasks.ingest.repeats import already_stored, answered_by, unchanged
 from tasks.ingest.result import Ingested, describe, refuse, what_was_read
+from tasks.ingest.stored_doubts import deletion_questions, sign_and_rename_questions
 from tasks.ingest.withdraw import find_vintage
 from tasks.journal import changing, record_refusal
 from tasks.project.folder import Folder
-from tasks.project.resolve import is_pattern, leaves, resolve
+from tasks.project.resolve import accounts, is_pattern, leaves, resolve
 from tasks.project.settings import Settings
 from tasks.units import split_amount
 from tasks.validate.finding import Finding
 from tasks.validate.office_suites import load_suites
+from tasks.validate.questions import Question
 from tasks.validate.review import rates
 from tasks.validate.rules import NEW
 from tasks.validate.vintage import Validation, validate_figures
+from tasks.words.language import Words
 from warehouse import vintages
 from warehouse.connection import reading
 from warehouse.vintages import ENTRY_FILE, KEY
@@ -41,6 +52,7 @@ class Request:
     accept: str = ""  # the reason for overriding a plausibility refusal
     corrects: Sequence[str] = ()
     dry_run: bool = False
+    call: str = ""  # the command that a refusal suggests, if not `ingest` in this project
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,7 @@ class ReadFile:
     reading: Reading
     new: pd.DataFrame
     stored: pd.DataFrame  # the stored versions of the same and of related series
+    giving_way: list[str]  # the vintages of an earlier reading, whose question this one answers
 
 
 @dataclass(frozen=True)
@@ -91,18 +104,30 @@ def read(folder: Folder, settings: Settings, path: Path, request: Request) -> Re
     if corrects and not given.source:  # a correction keeps the rank of what it corrects
         source = catalogue.loc[catalogue["vintage"] == corrects[0], "source"].item()
         given = given.model_copy(update={"source": source})
+    giving_way, answered = [], None if corrects else answered_by(given, catalogue, sha256)
+    if answered:
+        giving_way = answered.vintages
+        earlier = earlier[~earlier["vintage"].isin(giving_way)]
+        names = _names_without(folder, giving_way)
+        notes.append(f"This answers an open question, so {listed(giving_way)} gives way to it.")
     context = context_for(path, settings, given, names)
     context = context.model_copy(update={"amounts": _stored_as_money(folder, names)})
+    if answered:  # the figures keep their source and their day
+        context = context.model_copy(update=answered.context_keys)
     try:
         content = read_file(path, context)
     except DataError as error:
-        message = with_call(str(error), path, folder.root, request.given)
         if not request.dry_run:
-            record_refusal(folder, path, message)
-        raise DataError(f"{message} Nothing was stored.") from None
+            call = ingest_call(path, folder.root)
+            record_refusal(folder, path, with_call(str(error), call, request.given))
+        raise _with_remedies(error, folder, settings, path, request, context.given) from None
     content.notes[:0] = restored + notes
+    content.questions += deletion_questions(folder, settings, content.deleted)
     if content.nothing_to_store:
-        return Ingested(path.name, "nothing", notes=content.notes)
+        words = Words.of(settings.project)
+        return Ingested(
+            path.name, "nothing", notes=content.notes, words=words, questions=content.questions
+        )
 
     new = as_frame(content)
     if content.tables:
@@ -110,15 +135,40 @@ def read(folder: Folder, settings: Settings, path: Path, request: Request) -> Re
     settings = resolve(settings, {*names, *new["series"]})
     with reading(folder.warehouse) as connection:
         stored = vintages.versions(connection, series=_related(new, settings))
-    if len(earlier) and (seen := already_stored(new, earlier, content, context, corrects)).any():
-        if seen.all():
+    stored = stored[~stored["vintage"].isin(giving_way)]
+    if len(earlier):
+        seen, notes = already_stored(new, earlier, content, context, corrects)
+        if len(new) and seen.all():
             if restored:
                 return Ingested(path.name, "restored", notes=restored)
-            return unchanged(path.name, earlier)
+            return unchanged(path.name, earlier, notes)
         new = new[~seen].reset_index(drop=True)
+        content.notes += notes
     return ReadFile(
-        folder, settings, path, sha256, request, corrects, context, content, new, stored
+        folder, settings, path, sha256, request, corrects, context, content, new, stored, giving_way
     )
+
+
+def _names_without(folder: Folder, giving_way: list[str]) -> dict[str, bool]:
+    """The stored series, but for those that only these vintages have."""
+    with reading(folder.warehouse) as connection:
+        names = vintages.series_names(connection)
+        theirs = set(vintages.pinned(connection, giving_way)["series"])
+        stored = vintages.versions(connection, series=theirs)
+    gone = theirs - set(stored.loc[~stored["vintage"].isin(giving_way), "series"])
+    return {name: has_actuals for name, has_actuals in names.items() if name not in gone}
+
+
+def _with_remedies(
+    error: DataError, folder: Folder, settings: Settings, path: Path, request: Request, given: Given
+) -> Unanswered:
+    """The refusal with its calls filled in, and a table for the project file that answers it."""
+    questions = error.questions if isinstance(error, Unanswered) else []
+    text = with_call(str(error), request.call or ingest_call(path, folder.root), request.given)
+    if not request.call and (table := table_to_fill_in(path.name, settings, given, questions)):
+        text = f"{text}\n{table}"
+    space = "\n" if questions and "\n" in text else " "
+    return Unanswered(f"{text}{space}Nothing was stored.", questions)
 
 
 def validate(file: ReadFile | Ingested) -> ValidFile | Ingested:
@@ -128,11 +178,17 @@ def validate(file: ReadFile | Ingested) -> ValidFile | Ingested:
     suites = load_suites(file.folder.root)
     validation = validate_figures(file.new, file.stored, file.settings, file.corrects, suites)
     validation.findings.extend(Finding(c.check, "warning", *c[1:]) for c in file.reading.cautions)
+    folder, settings, content = file.folder, file.settings, file.reading
     try:
-        refuse(file.path.name, validation, file.request.accept)
+        refuse(file.path.name, content, validation, file.request.accept)
     except DataError as error:
         _record_refusal(file, validation, str(error))
-        raise
+        given = file.context.given
+        raise _with_remedies(error, folder, settings, file.path, file.request, given) from None
+    if file.path.name != ENTRY_FILE:
+        content.questions += sign_and_rename_questions(
+            folder, settings, content, file.context, validation.together, file.giving_way
+        )
     return ValidFile(file, validation)
 
 
@@ -153,7 +209,7 @@ def store(valid: ValidFile | Ingested) -> Ingested:
     folder, path, content = file.folder, file.path, file.reading
     new = file.new.drop_duplicates(["vintage", *KEY])
     met = set(new["series"])
-    context = _trimmed(file.context, met)
+    context = _trimmed(file.context, {figure.series for figure in content.figures})
     ingest_id = _short_hash(file.sha256, _as_hashed(context.given), *file.corrects, *sorted(met))
     new, ids = _with_ids(new, ingest_id)
     result = describe(path.name, content, validation, ids, file.settings)
@@ -163,7 +219,10 @@ def store(valid: ValidFile | Ingested) -> Ingested:
 
     accepted = file.request.accept if validation.of("implausible") else ""
     archived = archive(folder, path, file.sha256)
+    record = _record(validation, content.questions, path.name, met)
     with changing(folder) as connection:
+        for vintage in file.giving_way:
+            vintages.withdraw(connection, vintage, "Read again, with the answer to its question")
         vintages.store(
             connection,
             new,
@@ -174,14 +233,25 @@ def store(valid: ValidFile | Ingested) -> Ingested:
             reader=content.reader,
             context=context.model_dump_json(),
             notes=json.dumps(content.notes),
-            outcome="accepted" if accepted else "warnings" if validation.findings else "passed",
-            validation=json.dumps(validation.record()),
+            outcome="accepted" if accepted else "warnings" if record["findings"] else "passed",
+            validation=json.dumps(record),
             suites=validation.verdict.suites,
             accepted=accepted,
             corrects=",".join(file.corrects),
         )
     result.outcome = "stored"
     return result
+
+
+def _record(
+    validation: Validation, questions: list[Question], file: str, series: set[str]
+) -> dict[str, Any]:
+    """An open question is kept as data for later runs, and as a warning like any other."""
+    record = validation.record()
+    if questions:
+        record["questions"] = [question.record() for question in questions]
+        record["findings"] += [asdict(q.warning(file, min(q.series or series))) for q in questions]
+    return record
 
 
 def as_frame(content: Reading) -> pd.DataFrame:
@@ -212,7 +282,9 @@ def context_for(path: Path, settings: Settings, given: Given, stored: dict[str, 
         maps=settings.map,
         fiscal_year_start=settings.project.fiscal_year_start,
         rates=tuple(sorted(rates(settings))),
+        accounts=accounts(settings),
         reader_version=READER_VERSION,
+        stored=frozenset(stored),
     )
 
 

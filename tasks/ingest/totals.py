@@ -14,7 +14,7 @@ def reads_like_total(label: str) -> bool:
     return any(word in TOTALS or word.startswith("gesamt") for word in folded(label).split())
 
 
-def find_totals(figures: pd.DataFrame) -> dict[str, list[str]]:
+def find_totals(figures: pd.DataFrame, labels: dict[str, str]) -> dict[str, list[str]]:
     """Each total's parts: the rows just above or below it, or else all the others.
 
     `figures` have series, period, value and resolution, in the order of the file.
@@ -29,7 +29,7 @@ def find_totals(figures: pd.DataFrame) -> dict[str, list[str]]:
     left, totals = list(range(len(names))), {}
     for row in by_size:
         periods = np.count_nonzero(np.nan_to_num(values[row]))
-        if row not in left or periods < (1 if reads_like_total(names[row]) else 2):
+        if row not in left or periods < (1 if reads_like_total(labels[names[row]]) else 2):
             continue
         at = left.index(row)
         above, below = left[:at][::-1], left[at + 1 :]

@@ -7,7 +7,22 @@ from pydantic import model_validator
 from tasks.project.table import Names, Table
 
 Check = Literal[
-    "gap", "revision", "jump", "parts", "conflict", "last_year", "unbooked", "cumulative", "splice"
+    "gap",
+    "revision",
+    "jump",
+    "parts",
+    "conflict",
+    "last_year",
+    "unbooked",
+    "cumulative",
+    "splice",
+    "kind",
+    "unit",
+    "heads",
+    "unread",
+    "sign",
+    "rename",
+    "withdrawn",
 ]
 
 

@@ -42,6 +42,18 @@ def resolve(settings: Settings, stored: Iterable[str]) -> Settings:
     return resolved
 
 
+def accounts(settings: Settings) -> dict[str, str]:
+    """Each account number, and its series."""
+    series: dict[str, str] = {}
+    for name, table in settings.series.items():
+        if table.account and is_pattern(name):
+            raise _wrong(name, "an account belongs to one series, not to a pattern.")
+        for number in table.account:
+            if (first := series.setdefault(number.strip(), name)) != name:
+                raise _wrong(name, f"the account {number} is also that of {first}. Remove one.")
+    return series
+
+
 def _over(base: Series | None, table: Series) -> Series:
     if base is None or base is table:
         return table

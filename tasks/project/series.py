@@ -65,6 +65,8 @@ class _Keys(Table):
     label: str = ""
     note: str = ""  # shown wherever its forecast is
     comment: str = ""  # the office's words on it, for the report
+    # Its numbers in the ledger. A file's row with one of them belongs to it, whatever its label.
+    account: Names = Field((), exclude_if=lambda numbers: not numbers)
     method: Annotated[Names, AfterValidator(_methods)] = (AUTO,)
     drivers: Names = ()
     sources: Names = ()

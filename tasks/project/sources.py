@@ -11,6 +11,7 @@ from tasks.project.table import Names, Table
 
 # The keys that only one type of source has.
 _OWN_KEYS = {
+    "url": ("accept",),
     "efv": ("file",),
     "kof": ("keys", "collection", "history_from", "api_key_env"),
     "bfs": ("order_number",),
@@ -31,6 +32,12 @@ def _variable(name: str) -> str:
     return name
 
 
+def _media_type(text: str) -> str:
+    if text and not ("/" in text and text.isascii() and text.isprintable()):
+        raise ValueError(f'{text!r} is no media type. Write it like "text/csv"')
+    return text.strip()
+
+
 Address = Annotated[str, AfterValidator(_address)]
 Variable = Annotated[str, AfterValidator(_variable)]
 
@@ -40,6 +47,7 @@ class Source(Table):
 
     type: Literal["efv", "kof", "bfs", "url"] = "url"
     url: Address = ""  # for a publisher: its base address
+    accept: Annotated[str, AfterValidator(_media_type)] = ""  # the request's header Accept
     file: str = ""
     keys: Names = ()
     collection: str = ""

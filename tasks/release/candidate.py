@@ -22,6 +22,7 @@ from tasks.release.computed import compute
 from tasks.release.numbers import KEYS, agree, files_of
 from tasks.release.reread import reread_notices
 from tasks.release.stored import Release, list_releases, open_release
+from tasks.validate.open_questions import reading_warnings
 from tasks.validate.rules import Finding
 from tasks.words.notices import Notice
 
@@ -77,9 +78,11 @@ def _open_points(notices: list[Notice]) -> list[list[str]]:
 def pin_candidate(folder: Folder, settings: Settings, as_of: date, year: int | None) -> Candidate:
     inputs = pin_inputs(folder, settings, as_of, year)
     used, held = used_figures(inputs), [path.name for path in quarantined(folder)]
+    current = used.figures.index[used.figures["current_round"]]
+    doubts = reading_warnings(folder, inputs.figures, current, inputs.settings, as_of)
     reread = reread_notices(folder, inputs, used.figures)
     commentary = load_commentary(folder.commentary)
-    return Candidate(inputs, used, review(inputs, used), held, reread, commentary)
+    return Candidate(inputs, used, review(inputs, used) + doubts, held, reread, commentary)
 
 
 def standing_release(folder: Folder, candidate: Candidate) -> str | None:

@@ -17,6 +17,7 @@ from tasks.ingest.reading import READER_VERSION, Given, stored_context
 from tasks.ingest.store import as_frame
 from tasks.numbers import exact
 from tasks.project.folder import Folder
+from tasks.project.readers import as_words
 from tasks.project.settings import Settings
 from tasks.release.code import remembered
 from tasks.words.notices import Notice
@@ -153,8 +154,5 @@ def _call(ingest: Ingest, of_file: pd.DataFrame, wrong: list[str]) -> str:
     options = Given.model_validate(ingest["context"]["given"]).stated()
     if len(of_file) == 1:  # the day may have come from the file's name, or from the clock
         options["published"] = f"{of_file['published'].iloc[0]:%Y-%m-%d}"
-    words = ["fiskal", "ingest", ingest["archive_path"]]
-    for key, value in (options | {"corrects": tuple(wrong)}).items():
-        for one in value if isinstance(value, tuple) else [value]:
-            words += [f"--{key.replace('_', '-')}", str(one)]
-    return shlex.join(words)
+    words = as_words(options | {"corrects": wrong})
+    return shlex.join(["fiskal", "ingest", ingest["archive_path"], *words])

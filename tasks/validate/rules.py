@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tasks.validate import comparisons, seasons, sentences, years
+from tasks.validate import comparisons, seasons, sentences, signs, years
 from tasks.validate.finding import Finding, Severity
 from tasks.validate.review import Review
 from tasks.validate.sentences import NEW, Row, Said
 from tasks.validate.splice import splice
 
-__all__ = ["CONFLICT", "NEW", "RULES", "WARNINGS", "Finding", "Rule"]
+__all__ = ["CONFLICT", "NEW", "OTHER_SIGN", "RULES", "WARNINGS", "Finding", "Rule"]
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,8 @@ WARNINGS = (
     Rule("jump", "warning", seasons.odd, sentences.odd_period, part="in_season"),
     Rule("parts", "warning", comparisons.parts, sentences.parts, 0.001),
 )
+# Runs apply it only to the figures of newer readers: see open_questions.py.
+OTHER_SIGN = Rule("sign", "warning", signs.other_sign, signs.say_other_sign)
 RULES = (
     CONFLICT,
     Rule("one_decision", "refused", comparisons.decisions, sentences.decisions),
@@ -78,4 +80,5 @@ RULES = (
     Rule("growth", "implausible", comparisons.growth, sentences.growth, 90),
     Rule("sort_of_unit", "implausible", comparisons.sort_of_unit, sentences.sort_of_unit),
     *WARNINGS,
+    OTHER_SIGN,
 )

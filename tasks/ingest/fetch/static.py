@@ -30,7 +30,8 @@ def fetch_file(
 ) -> None:
     """`published` and `size` are what the publisher's catalogue says, if it has one."""
     with delivery.scratch() as path:
-        headers = download(url, path, source, delivery.validators(url))
+        accept = {"accept": source.accept} if source.accept else {}
+        headers = download(url, path, source, delivery.validators(url) | accept)
         if headers is None:
             return
         suffix = checked_suffix(url, path, headers)

@@ -5,7 +5,7 @@ as 4251, and one stray cell far from the table would make calamine allocate the 
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, Protocol
@@ -32,6 +32,8 @@ class CellMetadata:
     texts: dict[Position, str] = field(default_factory=dict)  # errors, and texts with raised parts
     formats: dict[Position, str] = field(default_factory=dict)  # the codes that matter
     merged: list[tuple[Position, Position]] = field(default_factory=list)
+    blank_formulas: list[Position] = field(default_factory=list)  # their result is 0 or no text
+    is_computed: bool = False  # some formula has another result
     height: int = 0
     width: int = 0
 
@@ -56,6 +58,13 @@ class Package(Protocol):
     entry: str  # what ENTRY_NAME refers to, such as Entry!A4:G40; empty if there is no such name
 
     def metadata(self, sheet: str) -> CellMetadata: ...
+
+
+def mark_uncomputed(sheets: Collection[CellMetadata]) -> None:
+    """Programs that write formulas without computing them store 0, or no text, as every result."""
+    if not any(sheet.is_computed for sheet in sheets):
+        for sheet in sheets:
+            sheet.texts |= dict.fromkeys(sheet.blank_formulas, NO_RESULT)
 
 
 def check_cells(sheets: Iterable[CellMetadata]) -> None:

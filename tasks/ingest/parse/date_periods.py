@@ -18,7 +18,7 @@ def period_days(cells: Iterable[Cell]) -> dict[Cell, date]:
     if len(settled) == len(possible):
         return settled
     orders = ({cell: days[at] for cell, days in possible.items()} | settled for at in (0, -1))
-    fitting = [days for days in orders if _are_bounds(days.values())]
+    fitting = [days for days in orders if are_bounds(days.values())]
     return fitting[0] if len(fitting) == 1 else settled
 
 
@@ -26,7 +26,7 @@ def is_last_of_month(day: date) -> bool:
     return (day + timedelta(days=1)).day == 1
 
 
-def _are_bounds(days: Collection[date]) -> bool:
+def are_bounds(days: Collection[date]) -> bool:
     return all(day.day == 1 for day in days) or all(map(is_last_of_month, days))
 
 
@@ -41,7 +41,7 @@ def season_of_days(days: Collection[date], headed: int | None = None) -> int | N
     starts = all(day.day == 1 for day in days)
     if headed in (4, 12):
         return headed
-    if not _are_bounds(days):
+    if not are_bounds(days):
         return None
     if months == ({1} if starts else {12}):
         return 1
@@ -54,7 +54,7 @@ def season_of_days(days: Collection[date], headed: int | None = None) -> int | N
 
 def fiscal_years(days: Collection[date], first_month: int, headed: bool) -> dict[date, str] | None:
     """The year that each date begins or ends, if some of them are this fiscal year's bounds."""
-    if not _are_bounds(days) or not (a_year_apart(days) or (headed and len(days) == 1)):
+    if not are_bounds(days) or not (a_year_apart(days) or (headed and len(days) == 1)):
         return None
     # The first day of the year itself, or of the year that follows.
     firsts = {day: day if day.day == 1 else day + timedelta(days=1) for day in days}

@@ -1,7 +1,8 @@
 """A sheet or a text file as rows of cells that know their place."""
 
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -9,6 +10,13 @@ from typing import NamedTuple
 Cell = str | float | date  # text is trimmed, and an empty cell is ""
 Row = list[Cell]
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060")
+_RUN = "[A-Z]*[0-9]+(?:[-:][A-Z]*[0-9]+)?"
+_PLACE = re.compile(
+    rf"(?:sheet (?P<sheet>.+), )?(?:line|row|cell)s? (?P<runs>{_RUN}(?:, {_RUN})*)"
+    r"(?:, column (?P<column>[0-9]+))?",
+    re.S,
+)
+_JOINT = re.compile(r" \+ (?=sheet |lines? [0-9])")
 
 
 class Percent(float):
@@ -59,6 +67,7 @@ class Grid:
     delimiter: str = ""
     lengths: Sequence[int] = ()  # in a text file: how many cells each line really had
     left: int = 0  # how many columns were cut off
+    added: int = 0  # how many of the last columns are not in the file
 
     def place(self, row: int, column: int | None = None) -> str:
         number = self.numbers[row]
@@ -75,6 +84,7 @@ class Grid:
 
     def area(self, top: int, left: int, bottom: int, right: int) -> Area:
         """Where these rows and columns are in the file."""
+        right = min(right, len(self.rows[top]) - self.added - 1)
         return Area(self.numbers[top], left + self.left, self.numbers[bottom], right + self.left)
 
     def cut(self, area: Area) -> "Grid":
@@ -89,6 +99,24 @@ class Grid:
         lengths = [min(self.lengths[index], right) - left for index in kept if self.lengths]
         numbers = [self.numbers[index] for index in kept]
         return Grid(rows, numbers, self.sheet, self.delimiter, lengths, area.left)
+
+
+def cells_at(place: str) -> Iterator[tuple[str, int, int | None]]:
+    """The sheet, the row's number and any column's index of each cell that a place names."""
+    for part in _JOINT.split(place):
+        if not (match := _PLACE.fullmatch(part)):
+            continue
+        for run in match["runs"].split(", "):
+            ends = re.findall("([A-Z]*)([0-9]+)", run)
+            column = int(match["column"]) - 1 if match["column"] else None
+            column = split_address(f"{ends[0][0]}1")[0] if ends[0][0] else column
+            for number in range(int(ends[0][1]), int(ends[-1][1]) + 1):
+                yield match["sheet"] or "", number, column
+
+
+def brief(place: str, most: int = 120) -> str:
+    """For a message. The place of a sum may name thousands of rows."""
+    return place if len(place) <= most else f"{place[:most].rpartition(' ')[0]} …"
 
 
 def split_address(address: str) -> tuple[int, int]:

@@ -190,4 +190,6 @@ class Numbers:
             "three decimals, and no other number in the file tells which. To name the decimal "
             f"mark, {rerun('--decimal point')} or `--decimal comma`.",
             self._place_of(text),
+            "decimal",
+            number=quoted(text),
         )

@@ -12,11 +12,12 @@ from tasks.ingest.parse.cell_metadata import (
     CellMetadata,
     check_cells,
     join_runs,
+    mark_uncomputed,
 )
 from tasks.ingest.parse.refusal import Refusal
 
 _WIDEST = 16_384  # columns
-_NUMBER_STYLES = ("number-style", "currency-style", "percentage-style")
+_NUMBER_STYLES = ("number-style", "currency-style", "percentage-style", "text-style")
 
 
 class Ods:
@@ -32,6 +33,7 @@ class Ods:
         for name in ("styles.xml", "content.xml"):
             if name in archive.namelist():
                 self._read(archive, name)
+        mark_uncomputed(self._sheets.values())
 
     def metadata(self, sheet: str) -> CellMetadata:
         return self._sheets[sheet]
@@ -43,11 +45,8 @@ class Ods:
                 tag = _tag(element)
                 if event == "start":
                     if tag == "table":
-                        metadata, self._columns, self._row = (
-                            CellMetadata(_keys(element)["name"]),
-                            [],
-                            0,
-                        )
+                        metadata = CellMetadata(_keys(element)["name"])
+                        self._columns, self._row = [], 0
                         self._sheets[metadata.sheet] = metadata
                 elif tag == "table-row":
                     self._read_row(element, metadata)
@@ -66,7 +65,10 @@ class Ods:
                 start, _, end = keys["cell-range-address"].lstrip("$").partition(":")
                 self.entry = "!".join(start.rsplit(".", 1)) + ":" + end.rpartition(".")[2]
         elif tag in _NUMBER_STYLES:
-            self._codes[keys["name"]] = "".join(map(_code, element)) + "%" * ("percent" in tag)
+            # The sections for positive, negative and zero are styles of their own, mapped from it.
+            mapped = (_keys(part)["apply-style-name"] for part in element if _tag(part) == "map")
+            last = "".join(map(_code, element)) + ("%" if "percent" in tag else "")
+            self._codes[keys["name"]] = ";".join([*(self._codes.get(s, "") for s in mapped), last])
         elif keys.get("family") == "table-cell":
             origin = keys.get("data-style-name") or keys.get("parent-style-name", "")
             self._codes[keys["name"]] = self._codes.get(origin, "")
@@ -86,6 +88,10 @@ class Ods:
             if (height := int(keys.get("number-rows-spanned", 1))) > 1:
                 metadata.merged.append(((rows[0], columns[0]), (rows[0] + height - 1, columns[0])))
             text = self._text(cell, keys)
+            if "formula" in keys and "value" in keys and float(keys["value"]) == 0:
+                metadata.blank_formulas += product(rows, columns)
+            elif "formula" in keys and not text:
+                metadata.is_computed = True
             for here in product(rows, columns):
                 style = keys.get("style-name") or "".join(self._columns[here[1] : here[1] + 1])
                 percent = keys.get("value-type") == "percentage"
@@ -125,9 +131,11 @@ def _is_raised(position: str) -> bool:
 
 def _code(part: Element) -> str:
     keys = _keys(part)
+    if _tag(part) == "fill-character":
+        return ""
     if _tag(part) != "number":
         return f'"{part.text}"' if part.text else ""
     whole = "0" * min(int(keys.get("min-integer-digits", 1)), 20) or "#"
     decimals = "0" * min(int(keys.get("decimal-places", 0)), 20)
     scaled = float(keys.get("display-factor", 1)) > 1
-    return whole + f".{decimals}".rstrip(".") + "," * scaled
+    return whole + f".{decimals}".rstrip(".") + ("," if scaled else "")

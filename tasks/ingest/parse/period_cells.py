@@ -159,3 +159,8 @@ def labelled_year(cell: Cell) -> tuple[str, str] | None:
     words = f"{cell[: years[0].start()]} {cell[years[0].end() :]}".replace("( )", "")
     label = " ".join(words.split()).strip(" _-,:")
     return (label, years[0][0]) if re.search(r"[^\W\d_]", label) else None
+
+
+def is_closing_period(cell: Cell) -> bool:
+    """Ledgers book the closing entries of a year in the periods 13 to 16."""
+    return written(cell).lstrip("0") in ("13", "14", "15", "16")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from tasks.ingest.parse.grid import Cell
@@ -151,6 +152,13 @@ def kind_in_full(text: str) -> str:
     if folded(text) in GROWTH_WORDS:
         return GROWTH
     return kind_word(text) or (SHORT_KINDS.get(folded(text), "") if len(text) > 5 else "")
+
+
+def are_kinds(cells: Iterable[Cell]) -> bool:
+    """Whether at least half of a column's different words are kinds, and not all of them actual."""
+    plain = (without_status(cell) for cell in cells if isinstance(cell, str))
+    kinds = [kind_in_full(word) for word in plain if word]
+    return 2 * kinds.count("") <= len(kinds) and bool({*kinds} - {"", "actual"})
 
 
 def kinds_in(text: str) -> set[str]:

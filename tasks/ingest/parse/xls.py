@@ -13,6 +13,7 @@ from tasks.ingest.parse.cell_metadata import (
     CellMetadata,
     check_cells,
     join_runs,
+    mark_uncomputed,
 )
 from tasks.ingest.parse.refusal import Refusal
 
@@ -42,6 +43,7 @@ class Xls:
         self._raised: dict[int, str] = {}
         self._sheets = {name: self._scan(name, at) for name, at in self._read_shared().items()}
         check_cells(self._sheets.values())  # calamine reads all sheets at once
+        mark_uncomputed(self._sheets.values())
 
     def metadata(self, sheet: str) -> CellMetadata:
         return self._sheets[sheet]
@@ -98,7 +100,18 @@ class Xls:
                     metadata.texts[row, column] = _ERRORS.get(body[6], "#ERROR")
                 elif sort == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
                     metadata.texts[row, column] = _ERRORS.get(body[8], "#ERROR")
+                elif sort == _FORMULA and _may_be_uncomputed(body):
+                    metadata.blank_formulas.append((row, column))
+                elif sort == _FORMULA:
+                    metadata.is_computed = True
         return metadata
+
+
+def _may_be_uncomputed(formula: bytes) -> bool:
+    """Its result is 0 or no text, and it asks to be computed or is in no chain of calculation."""
+    result, flags, chain = struct.unpack_from("<8sHI", formula, 6)
+    is_blank = result == bytes(8) or (result[0] == 3 and result[6:] == b"\xff\xff")
+    return is_blank and bool(flags & 3 or not chain)
 
 
 def _number(data: bytes) -> int:

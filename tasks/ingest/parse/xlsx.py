@@ -1,6 +1,7 @@
 """What calamine does not tell about an xlsx sheet, read from its XML."""
 
 import posixpath
+import re
 from typing import IO
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -11,12 +12,13 @@ from tasks.ingest.parse.cell_metadata import (
     ENTRY_NAME,
     NO_RESULT,
     CellMetadata,
-    Position,
     join_runs,
+    mark_uncomputed,
 )
 from tasks.ingest.parse.grid import split_address
 
 _STRINGS = "xl/sharedstrings.xml"
+_BLANK_RESULT = re.compile(r"-?0*\.?0*(?:[eE][+-]?[0-9]+)?")
 
 
 class Xlsx:
@@ -36,6 +38,7 @@ class Xlsx:
         }
         self._uncalculated = any(
             settings.get("fullCalcOnLoad") in ("1", "true")
+            or settings.get("calcCompleted") in ("0", "false")
             for settings in book.iterfind("{*}calcPr")
         )
         names = book.iterfind("{*}definedNames/{*}definedName")
@@ -49,9 +52,8 @@ class Xlsx:
     def metadata(self, sheet: str) -> CellMetadata:
         scan = _Scan(CellMetadata(sheet), self._formats, self._raised)
         scan.read(self._open(self._parts[sheet]))
-        # Programs that write formulas without computing them store 0 as every result.
-        if self._uncalculated and not scan.computed:
-            scan.metadata.texts |= dict.fromkeys(scan.zeros, NO_RESULT)
+        if self._uncalculated:
+            mark_uncomputed([scan.metadata])
         return scan.metadata
 
     def _open(self, name: str) -> IO[bytes]:
@@ -80,8 +82,6 @@ class _Scan:
     ) -> None:
         self.metadata = metadata
         self.raised = raised  # the shared texts with raised parts, by their number
-        self.zeros: list[Position] = []  # formulas whose stored result is 0
-        self.computed = False  # some formula has another result
         self._formats = formats
         self._row = self._column = -1
         self._shared = 0
@@ -146,7 +146,7 @@ class _Scan:
             self.metadata.texts[here] = self.raised[self._value]
         elif self._formula and not self._value and not (self._filled and sort != "n"):
             self.metadata.texts[here] = NO_RESULT
-        elif self._formula and self._value == "0":
-            self.zeros.append(here)
+        elif self._formula and _BLANK_RESULT.fullmatch(self._value.strip()):
+            self.metadata.blank_formulas.append(here)
         elif self._formula:
-            self.computed = True
+            self.metadata.is_computed = True

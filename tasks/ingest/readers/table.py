@@ -7,18 +7,19 @@ from tasks.ingest.parse.grid import written
 from tasks.ingest.parse.numbers import Numbers
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.blocks import blocks
+from tasks.ingest.parse.table.bookings import add_up
 from tasks.ingest.parse.table.defaults import Defaults
+from tasks.ingest.parse.table.doubts import equal_rows, unit_questions
 from tasks.ingest.parse.table.entries import Entry
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.naming import tell_apart
 from tasks.ingest.parse.table.pure_numbers import mark_pure_numbers
 from tasks.ingest.parse.table.sheet import read_sheet
-from tasks.ingest.reading import Caution, Context, Figure, Reading
-from tasks.numbers import count, exact
+from tasks.ingest.reading import Context, Figure, Reading
+from tasks.kinds import ACTUAL, FORECAST
+from tasks.numbers import count
+from tasks.periods import fiscal_year, split_period
 from tasks.units import split_amount
-from tasks.words.language import ENGLISH
-
-_BEYOND_ANY_TAX = 1e13
 
 
 def recognises(document: Document) -> bool:
@@ -37,14 +38,27 @@ def read(document: Document, context: Context) -> Reading:
         in_english=any(entry.facts.unit.endswith(("USD", "GBP")) for entry in entries[:100]),
     )
     figures = [_figure(entry, numbers) for entry in entries]
-    notes = reading.notes + numbers.notes + tell_apart(figures, entries, labels)
-    notes += mark_pure_numbers(figures, entries, context) + defaults.notes()
-    if defaults.assumed_unit:
-        reading.cautions += _too_large(figures, context.project_unit)
+    figures = _with_forecasts(figures, entries, context)
+    _note_accounts(entries, reading)
+    notes = reading.notes + numbers.notes
+    if context.asks:
+        reading.questions += unit_questions(figures, entries, context)
+    if context.given.add:  # first, so that a rate is known as one and is not added up
+        notes += mark_pure_numbers(figures, entries, context, labels.guesses)
+    figures, entries, added = add_up(figures, entries, labels)
+    notes += added + tell_apart(figures, entries, labels)
+    notes += mark_pure_numbers(figures, entries, context, labels.guesses) + defaults.notes()
+    if context.asks:
+        notes += equal_rows(figures, entries)
+    if context.given.negate:
+        figures = [_negated(figure) for figure in figures]
+        notes.append("The sign of every amount was turned.")
     for label, met in labels.skipped.items():
         notes.append(f"Left out {quoted(label)}." if met else f"--skip found no {quoted(label)}.")
     reading.figures, reading.notes = figures, list(dict.fromkeys(notes))
     reading.dated_today = defaults.dated_today
+    reading.assumed_unit = any(entry.facts.assumed_unit for entry in entries)
+    reading.assumed_kind = any(entry.facts.assumed_kind for entry in entries)
     return reading
 
 
@@ -74,6 +88,9 @@ def _entries(
             reading.notes.append(f"Only the entries in sheet {block.grid.sheet} were read.")
             reading.nothing_to_store = bool(tables and not entries)
             return entries
+    if reading.deleted:
+        reading.notes.append(f"Left out {count(len(reading.deleted), 'row')} whose ACTION is D.")
+        reading.nothing_to_store = not entries
     if not tables:
         raise _no_table(bool(without_table), context)
     # What the first reader stored is no less right for a number that it passed over.
@@ -89,21 +106,40 @@ def _entries(
     return entries
 
 
-def _too_large(figures: list[Figure], unit: str) -> list[Caution]:
-    scale, currency = split_amount(unit) or (1, "")
-    large = (f for f in figures if f.unit == unit and abs(f.value) * scale > _BEYOND_ANY_TAX)
-    if currency not in ("CHF", "EUR", "GBP", "USD") or not (figure := next(large, None)):
-        return []
-    text = ENGLISH("message.too_large", value=f"{exact(figure.value)} {unit}")
-    return [Caution("unit", figure.series, figure.period, figure.place, text)]
+def _with_forecasts(figures: list[Figure], entries: list[Entry], context: Context) -> list[Figure]:
+    """Of figures without a kind, those after the last actual year are forecasts, or as given."""
+    sorted_out = []
+    for figure, entry in zip(figures, entries, strict=True):
+        if entry.facts.last_actual and entry.facts.assumed_kind:
+            year = fiscal_year(*split_period(figure.period), context.fiscal_year_start)
+            later = FORECAST if figure.kind == ACTUAL else figure.kind
+            figure = figure._replace(kind=later if year > entry.facts.last_actual else ACTUAL)
+        sorted_out.append(figure)
+    return sorted_out
+
+
+def _negated(figure: Figure) -> Figure:
+    """A rate keeps its sign, and zero gets none."""
+    return figure._replace(value=0.0 - figure.value) if split_amount(figure.unit) else figure
+
+
+def _note_accounts(entries: list[Entry], reading: Reading) -> None:
+    numbered = (entry for entry in entries if entry.facts.account)
+    for entry in sorted(numbered, key=lambda entry: entry.period):
+        series, account = entry.facts.series, entry.facts.account
+        reading.labels[series] = entry.facts.label
+        reading.accounts.setdefault(series, {})[account] = None
 
 
 def _no_table(has_content: bool, context: Context) -> Refusal:
     if has_content:
         return Refusal(
             "no table was found. It needs a header row: either series, period and value, or a "
-            "column of years beside a column for each series, or the years across. If it has one, "
-            f"{rerun('--period-from COLUMN')}, or give its cells with --range."
+            "column of years beside a column for each series, or the years across. If it has a "
+            f"column of periods, {rerun('--period-from COLUMN')}. If the whole table is of one "
+            "period, give `--period PERIOD`. Or give its cells with `--range CELLS`.",
+            "",
+            "no_table",
         )
     if context.given.range:
         return Refusal(f"the range {context.given.range} is empty. Check it, and --sheet.")

@@ -48,9 +48,10 @@ def test_a_table_with_subtotals_is_published_without_an_edit(tmp_path):
     assert set(project.show()["series"]) == set(written(project)["series"])
 
 
-def test_rows_without_a_total_get_one(tmp_path):
+def test_rows_without_a_total_get_none_but_a_comment(tmp_path):
     project = drafted(tmp_path, dict(zip("abcd", taxes(900, 500, 350, 40), strict=True)))
-    assert sums(project) == {"total": ["a", "b", "c", "d"]}
+    assert sums(project) == {}
+    assert '# sum = ["a", "b", "c", "d"]' in (project.path / "fiskal.toml").read_text("utf-8")
 
 
 @pytest.mark.parametrize("label", ["davon Quellensteuer", "Total Bund", "Direkte Steuern"])

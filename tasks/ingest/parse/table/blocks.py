@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from tasks.ingest.parse.document import Document
 from tasks.ingest.parse.grid import Area, Cell, Grid, Row
 from tasks.ingest.parse.numbers import is_number
-from tasks.ingest.parse.period_cells import parse_period
+from tasks.ingest.parse.period_cells import labelled_year, parse_period
 from tasks.ingest.parse.table.captions import Text, row_text
+from tasks.ingest.parse.table.declared import declared_header, with_period
 from tasks.ingest.parse.table.dialects import in_plain_form
 from tasks.ingest.parse.table.header import first_header
 from tasks.ingest.parse.table.header_signs import period_columns, runs_across
 from tasks.ingest.parse.table.labels import Labels, key
+from tasks.ingest.parse.table.layout import Header
 from tasks.ingest.parse.table.unparsed_cells import amounts_in
-from tasks.ingest.parse.words import header_word, kind_word, year_sort
+from tasks.ingest.parse.words import folded, header_word, kind_word, year_sort
 
 _SPOKEN = 300  # rows in which a sheet is taken to say what its years are
 
@@ -24,6 +27,7 @@ class Block(NamedTuple):
     around: tuple[Text, ...] = ()  # titles outside it, which may still give its unit
     years: str = ""  # "fiscal" or "calendar", if the sheet speaks of just one of them
     is_form: bool = False  # a release's sheet for new figures, with rows left empty
+    header: Header | None = None  # if the options tell it; the block is then one table
 
 
 def blocks(document: Document, labels: Labels) -> Iterator[Block]:
@@ -36,12 +40,18 @@ def blocks(document: Document, labels: Labels) -> Iterator[Block]:
             continue
         words = (c for row in sheet.rows[:_SPOKEN] for c in row if isinstance(c, str) and c)
         block = Block(
-            _reworded(in_plain_form(sheet, labels.currency), labels),
+            _reworded(in_plain_form(sheet, labels.currency, given.period_from), labels),
             years=year_sort(" ; ".join(dict.fromkeys(words))),
         )
         if given.range:
             area = Area.of(given.range)
             block = block._replace(grid=block.grid.cut(area), around=_around(sheet, area.top))
+        if given.period and (dated := with_period(block.grid, given)):
+            yield block._replace(grid=dated[0], header=dated[1])
+            continue
+        if not labels.guesses and (header := declared_header(block.grid, given)):
+            yield block._replace(header=header)
+            continue
         while split := _second_table(block.grid, given.period_from):
             grid, (top, column), last = block.grid, split, len(block.grid.rows) - 1
             block = block._replace(around=block.around or _around(grid, grid.numbers[top]))
@@ -52,17 +62,35 @@ def blocks(document: Document, labels: Labels) -> Iterator[Block]:
 
 def _reworded(grid: Grid, labels: Labels) -> Grid:
     """`rename` may also turn a file's word into a head, a period, a kind or a unit."""
+    given = labels.given
     words = {
         key(old): new
-        for old, new in labels.given.rename.items()
+        for old, new in given.rename.items()
         if header_word(new) not in ("", "series", "name", "remark")
         or parse_period(new)
-        or kind_word(new)
+        or (kind_word(new) and not given.kind_from)  # there it holds in that column alone
         or labels.unit(new)
     }
     if not words:
         return grid
-    rows = [[words.get(key(c), c) if isinstance(c, str) else c for c in row] for row in grid.rows]
+    kinds = {folded(old): new for old, new in given.rename.items() if kind_word(new)}
+
+    @cache
+    def reworded(cell: str, is_title: bool) -> str:
+        """A word for a kind is also found beside a year, and leaves the year as it is."""
+        name, unit = labels.split(cell)
+        if kinds and not is_title and (labelled := labelled_year(name)):
+            plain = f" {folded(labelled[0])} "
+            named = [old for old in kinds if old == folded(name) or f" {old} " in plain]
+            if named:
+                head = f"{kinds[max(named, key=len)]} {labelled[1]}"
+                return f"{head} ({unit})" if unit else head
+        return words.get(key(cell), cell)
+
+    rows: list[Row] = []
+    for row in grid.rows:
+        is_title = len(row) - row.count("") == 1
+        rows.append([reworded(c, is_title) if isinstance(c, str) else c for c in row])
     return replace(grid, rows=rows)
 
 

@@ -5,11 +5,17 @@ from dataclasses import dataclass, field
 
 from tasks.ingest.parse.grid import Cell, Row, written
 from tasks.ingest.parse.numbers import is_number, meant_as_value
-from tasks.ingest.parse.period_cells import Part, parse_part, parse_period
+from tasks.ingest.parse.period_cells import (
+    Part,
+    is_closing_period,
+    labelled_year,
+    parse_part,
+    parse_period,
+)
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.table.unparsed_cells import is_footnote
+from tasks.ingest.parse.table.unparsed_cells import is_footnote, unknown_head
 from tasks.ingest.parse.words import header_word, is_total, without_status
 
 
@@ -33,6 +39,8 @@ def sort_rows(layout: Layout, labels: Labels) -> Body:
         cell, part = ("" if period is None else row[period]), None
         if part_at is not None:
             part = parse_part(row[part_at], layout.season)
+            if layout.season == 12 and is_closing_period(row[part_at]):
+                part = _closing_month(layout, index, labels)
             cell = year if cell == "" and part else cell
         elif period is not None and year != "" and not parse_period(cell):
             part = parse_part(cell)  # "Jan" under "2024"
@@ -71,6 +79,21 @@ def sort_rows(layout: Layout, labels: Labels) -> Body:
     return body
 
 
+def _closing_month(layout: Layout, index: int, labels: Labels) -> Part:
+    if labels.given.add:
+        return Part(12, 12)
+    column = layout.fields["part"]
+    number = written(layout.grid.rows[index][column])
+    raise Refusal(
+        f"period {number} is no month: ledgers use it for the closing entries of a year. To add "
+        f"it to the year's last month, {rerun('--add')}. To leave it out, give "
+        f"`{flags('skip', number)}`.",
+        layout.grid.place(index, column),
+        "closing_period",
+        number=number,
+    )
+
+
 def _has_values(layout: Layout, row: Row, values: list[int], labels: Labels) -> bool:
     cells = [row[i] for i in values if row[i] != ""]
     if any(cell in labels.missing or meant_as_value(cell) for cell in cells):
@@ -92,6 +115,8 @@ def _is_total(layout: Layout, row: Row) -> bool:
 def _no_period(layout: Layout, body: Body, odd: list[tuple[int, int]]) -> Refusal:
     index, column = odd[0]
     cells = [layout.grid.rows[row][at] for row, at in odd]
+    if column != layout.fields.get("part") and labelled_year(cells[0]):
+        return Refusal.asking(unknown_head(layout, column, index))
     if column == layout.fields.get("part"):
         cause = f"{quoted(cells[0])} is no quarter or month of a year. Write its name or number"
     else:
@@ -139,7 +164,9 @@ def check_lengths(layout: Layout, data: list[int]) -> None:
         *layout.aside,
         *(column.index for column in layout.columns),
     ]
-    headed = max([*used, *(i for i, cell in enumerate(layout.head) if cell != "")]) + 1
+    used += [index for index, cell in enumerate(layout.head) if cell != ""]
+    in_file = len(layout.head) - grid.added
+    headed = max(index for index in used if index < in_file) + 1
     width = grid.lengths[layout.header.row]
     needed = min((column.index for column in layout.columns), default=0) + 1
     # Some programs leave out empty cells at the end of a line, but then of other lines too.
@@ -148,7 +175,7 @@ def check_lengths(layout: Layout, data: list[int]) -> None:
     for index in data:
         length = grid.lengths[index]
         if length > headed:
-            extra = [cell for cell in grid.rows[index][headed:] if cell != ""]
+            extra = [cell for cell in grid.rows[index][headed:in_file] if cell != ""]
             split = grid.delimiter == "," and any(map(is_number, extra[:1]))
             if not extra and length > width and grid.delimiter == "," and some_fit:
                 raise Refusal(

@@ -1,12 +1,13 @@
 """What the titles, subheadings and footnotes of a table say about its unit, kind and date."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
 from tasks.errors import listed
 from tasks.ingest.parse.dates import ends_early, is_part_of_year, named_by, possible_days
-from tasks.ingest.parse.grid import Grid, Percent, written
+from tasks.ingest.parse.grid import Cell, Grid, Percent, written
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.body import Body
 from tasks.ingest.parse.table.labels import Labels
@@ -34,6 +35,7 @@ from tasks.ingest.parse.words import (
 )
 from tasks.kinds import ACTUAL
 from tasks.units import PERCENT
+from tasks.validate.questions import Answer, Question
 
 Text = tuple[str, str]  # and its place
 _LONGEST_TITLE = 120  # characters; a longer text is a note
@@ -93,7 +95,7 @@ def read_captions(
     periods = {column.period for column in layout.columns} | {y for y, _ in body.when.values()}
     years = _years_in(" ".join(map(written, periods)))
     _read_kind(captions, above, max(years, default=labels.this_year), labels)
-    if (unsure := read_marks(layout, body)) and not labels.given.kind:
+    if (unsure := read_marks(layout, body)) and not labels.given.declares_kinds:
         captions.doubts["kind"] = unsure
     captions.years = next(filter(None, (year_sort(text) for text, _ in reversed(above))), "")
     captions.fiscal_quarters = any(_FISCAL_QUARTERS.search(text) for text, _ in above)
@@ -113,12 +115,26 @@ def read_captions(
         if header_word(word) == "published" and len(days := possible_days(rest.strip(" ,"))) == 1:
             captions.published = days[0]
         if kinds_in(text) - {ACTUAL} and (text, place) in below:
-            captions.marked_kind = doubt("kind", f"the footnote {quoted(text)}", place)
-            if years_given_a_kind(text) & {*map(str, years)} and not labels.given.kind:
+            captions.marked_kind = kind_doubt(text, place)
+            if years_given_a_kind(text) & {*map(str, years)} and not labels.given.declares_kinds:
                 captions.doubts["title"] = captions.marked_kind
-    _read_ignored_cells(captions, layout, body, labels)
+    if labels.guesses or not labels.given.unit:
+        _read_ignored_cells(captions, layout, body, labels)
     _read_subheadings(captions, layout, body, between, labels)
     return captions
+
+
+def without_guesses(captions: Captions, labels: Labels, notes: list[str]) -> Captions:
+    """With every role declared, the texts around a table count only for what is still open."""
+    kept = Captions(published=captions.published, years=captions.years, year_end=captions.year_end)
+    unit, given = captions.stated.get("unit"), labels.given.unit
+    if not given:
+        kept.stated = {"unit": unit} if unit else {}
+        kept.doubts = {key: doubt for key, doubt in captions.doubts.items() if key == "unit"}
+        kept.sections = {row: said | {"kind": ""} for row, said in captions.sections.items()}
+    elif unit and unit != labels.unit(given):
+        notes.append(f"A text around the table speaks of {unit}, but --unit {given} stands.")
+    return kept
 
 
 def _is_pure(title: str) -> bool:
@@ -138,7 +154,7 @@ def _corner(layout: Layout) -> list[Text]:
         for row in (layout.header.row, *layout.tiers)
         for column in stub
         if (cell := layout.grid.rows[row][column]) != "" and not header_word(cell)
-        if layout.across or column == layout.header.period_column
+        if (layout.across and column != layout.account) or column == layout.header.period_column
     ]
 
 
@@ -185,13 +201,13 @@ def _read_subheadings(
 def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: Labels) -> None:
     """A remark such as "Budget" or "in 1000 Fr." beside a value must not be ignored."""
     has = {"kind": "kind" in layout.fields, "unit": bool(layout.units)}
-    open_keys = [key for key in has if not has[key] and not getattr(labels.given, key)]
+    declared = {"kind": labels.given.declares_kinds, "unit": labels.given.unit}
+    open_keys = [key for key in has if not has[key] and not declared[key]]
     for column in set(layout.ignored) - layout.aside if open_keys else ():
         rows = {layout.grid.rows[row][column]: row for row in reversed(body.data)}
         head = written(layout.head[column])
         if "kind" in open_keys and folded(head) in MAYBE_KIND and mixes_short_kinds([*rows]):
-            place = layout.grid.place(layout.header.row, column)
-            captions.doubts["kind"] = doubt("kind", f"the column {quoted(head)}", place)
+            captions.doubts["kind"] = _kinds_in_column(layout, column, rows)
         is_remark = header_word(head) == "remark"
         for cell, row in rows.items():
             if is_remark and ends_early(written(cell), labels.first_month):
@@ -203,9 +219,13 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
             )
             said = {"kind": kind, "unit": unit or odd}
             for key in open_keys:
-                if said[key] and said[key] != captions.stated.get(key, ACTUAL):
+                if not said[key] or said[key] == captions.stated.get(key, ACTUAL):
+                    continue
+                if key == "unit":
                     place = layout.grid.place(row, column)
-                    captions.doubts[key] = doubt(key, quoted(cell), place, unit or "")
+                    captions.doubts[key] = unit_doubt(quoted(cell), place, unit or "")
+                else:
+                    captions.doubts[key] = _kinds_in_column(layout, column, {cell: row})
 
 
 def _marks_its_shares(layout: Layout, body: Body, labels: Labels) -> bool:
@@ -216,20 +236,38 @@ def _marks_its_shares(layout: Layout, body: Body, labels: Labels) -> bool:
     )
 
 
-def doubt(key: str, cause: str, place: str, unit: str = "") -> Refusal:
-    if key == "unit" and not unit:
-        return Refusal(
-            f"{cause} leaves the unit of the figures in doubt. If they are in a currency, or its "
-            f"thousands, millions or billions, {rerun('--unit UNIT')}, with one such as kCHF or "
-            "bnEUR. If not, convert them.",
-            place,
+def unit_doubt(cause: str, place: str, likely: str = "") -> Refusal:
+    if likely:
+        remedy = (
+            f"Add a column `unit`, or name it: {rerun(flags('unit', likely))}, or give another "
+            "with `--unit UNIT`."
         )
-    example = flags("unit", unit) if key == "unit" else "--kind actual"
-    return Refusal(
-        f"{cause} leaves the {key} of the figures in doubt. Add a column `{key}`, or name it: "
-        f"{rerun(example)}, for example.",
-        place,
-    )
+    else:
+        remedy = (
+            "If they are in a currency, or its thousands, millions or billions, "
+            f"{rerun('--unit UNIT')}, with one such as kCHF or bnEUR. If not, convert them."
+        )
+    return Refusal(f"{cause} leaves the unit of the figures in doubt. {remedy}", place, "unit")
+
+
+def kind_doubt(text: str, place: str) -> Refusal:
+    answers = (*Answer.for_each_kind(), Answer.typed("actuals_to"))
+    return Refusal.asking(Question("kind_in_text", {"text": quoted(text)}, (place,), answers))
+
+
+def kind_column_question(
+    code: str, layout: Layout, column: int, rows: Mapping[Cell, int] | Mapping[str, int]
+) -> Question:
+    """`rows` has a row for each of the words in doubt."""
+    name = layout.name_of(column)
+    first = sorted((row, word) for word, row in rows.items() if word != "")[:6]
+    values = {"column": quoted(name), "words": listed(quoted(word) for _, word in first)}
+    cells = tuple(layout.grid.place(row, column) for row, _ in first)
+    return Question(code, values, cells, (Answer({"kind_from": name}), Answer({"skip": [name]})))
+
+
+def _kinds_in_column(layout: Layout, column: int, rows: dict[Cell, int]) -> Refusal:
+    return Refusal.asking(kind_column_question("kind_column", layout, column, rows))
 
 
 def read_unit(
@@ -245,11 +283,11 @@ def read_unit(
         units |= dict.fromkeys(sorted(mentioned), place)
         unknown = names_unknown_unit(text, labels.currency)
         if unknown or (hints_at_scale(text) and not any(unit[0].islower() for unit in mentioned)):
-            vague = doubt("unit", quoted(text), place, likely_unit(text, labels.currency))
+            vague = unit_doubt(quoted(text), place, likely_unit(text, labels.currency))
     if marked and len(units) > 1:
         units.pop(PERCENT, None)
     if len(units) > 1:
-        vague = doubt("unit", f"the mention of {listed(units)}", [*units.values()][-1], example)
+        vague = unit_doubt(f"the mention of {listed(units)}", [*units.values()][-1], example)
     if vague and not labels.given.unit:
         captions.doubts["unit"] = vague
     elif len(units) == 1 and not vague:
@@ -262,7 +300,7 @@ def _read_kind(captions: Captions, titles: list[Text], last_year: int, labels: L
     for text, place in titles:
         is_past = last_year < min(_years_in(text), default=labels.this_year)
         kinds = kinds_in(_PLANS.sub("", text) if is_past else text)  # a plan's years lie ahead
-        if kinds - (exact if len(exact) == 1 else {ACTUAL}) and not labels.given.kind:
-            captions.doubts["title"] = doubt("kind", quoted(text), place)
+        if kinds - (exact if len(exact) == 1 else {ACTUAL}) and not labels.given.declares_kinds:
+            captions.doubts["title"] = kind_doubt(text, place)
     if len(exact) == 1:
         captions.stated["kind"] = exact.pop()

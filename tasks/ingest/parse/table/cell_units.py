@@ -6,7 +6,7 @@ from tasks.ingest.parse.currencies import currency_of
 from tasks.ingest.parse.grid import Cell, Percent, Row, Scaled, Worded, written
 from tasks.ingest.parse.numbers import BLANK, parse_number
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
-from tasks.ingest.parse.table.captions import doubt
+from tasks.ingest.parse.table.captions import unit_doubt
 from tasks.ingest.parse.table.defaults import Settler
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
@@ -31,6 +31,7 @@ class Units:
             None  # a unit that may be meant for all, and its place
         )
         self._is_first = True
+        self.is_assumed = False  # of the last value: it got the project's unit
         self._assumed = ""  # the place of a value that got the project's unit
 
     def of(
@@ -53,12 +54,18 @@ class Units:
                 self._labelled = self._labelled or (unit, place)
         self._is_first = False
         titled = settler.captions.stated.get("unit", "")
-        if isinstance(cell, Scaled) and (any(stated) or titled or not given):
-            raise Refusal(
-                f"the cell holds {written(cell)}, but its format shows it in thousands or "
-                "millions, so its unit is in doubt. Format the cells as plain numbers.",
-                place,
-            )
+        if isinstance(cell, Scaled):
+            # The sheet's unit is that of the numbers as shown, so the option must name another.
+            if not given or settler.defaults.options["unit"] in (*stated, titled):
+                raise Refusal(
+                    f"the cell holds {written(cell)}, but its format shows it in thousands or "
+                    "millions, so its unit is in doubt. To name the unit of the number held, "
+                    f"{rerun('--unit UNIT')}. Or format the cells as plain numbers.",
+                    place,
+                    "unit",
+                )
+            self.is_assumed = False
+            return settler.defaults.options["unit"], not any(stated)
         told = next(filter(None, stated), titled)
         option = "" if symbol else settler.defaults.options.get("unit", "")
         if currency and (scaled := told or option):
@@ -67,7 +74,8 @@ class Units:
         elif currency and "unit" not in settler.captions.doubts:
             stated = (currency,)
             self._shown = self._shown or (currency, place, isinstance(cell, Worded))
-        if not any(stated) and not titled and not given:
+        self.is_assumed = not any(stated) and not titled and not given
+        if self.is_assumed:
             self._assumed = self._assumed or place
         return settler.settle("unit", stated, "", place), not any(stated)
 
@@ -79,31 +87,30 @@ class Units:
         if self._assumed and (pure := self._settler.captions.pure):
             per_head = is_per_head(pure[0]) or "=" in pure[0]
             if per_head or all(map(_is_small, cells)):
-                raise doubt("unit", quoted(pure[0]), pure[1], INDEX if per_head else PERCENT)
+                raise unit_doubt(quoted(pure[0]), pure[1], INDEX if per_head else PERCENT)
         if not self._shown or self._shown[0] == self._settler.defaults.values["unit"]:
             return
         currency, place, by_format = self._shown
         if self._assumed:
             cause = f"the {currency} shown in {place}, but not here,"
-            raise doubt("unit", cause, self._assumed, currency)
+            raise unit_doubt(cause, self._assumed, currency)
         held = [abs(cell) for cell in cells if isinstance(cell, Worded)]
         if by_format and max(held) < _FEW and currency == self._labels.currency:
-            raise doubt(
-                "unit", f"a format of {currency} on such small numbers", place, f"m{currency}"
-            )
+            raise unit_doubt(f"a format of {currency} on such small numbers", place, f"m{currency}")
 
     def doubt(self, cause: str, place: str, unit: str) -> Refusal:
         """One unit will hardly do for a whole catalogue of indicators."""
         layout = self._layout
         names = layout.cells(layout.names[0]) if layout.names and layout.across else []
         if len(names) < _MANY:
-            return doubt("unit", cause, place, unit)
+            return unit_doubt(cause, place, unit)
         name = next((name for name in names if _TAX.match(folded(written(name)))), names[0])
         where = flags("where", f"{layout.name_of(layout.names[0])}={written(name)}")
         return Refusal(
             f"{cause} leaves the unit of the figures in doubt. To keep the rows that you need, "
-            f"{rerun(where)}, for example. If the rest share one unit, give --unit.",
+            f"{rerun(where)}, for example. If the rest share one unit, give `--unit UNIT`.",
             place,
+            "unit",
         )
 
     def _in_cell(self, cell: Cell, symbol: str, place: str) -> str:
@@ -115,7 +122,7 @@ class Units:
         vague = hints_at_scale(cell.words) or _SIGN.fullmatch(cell.words)
         foreign = currency_of(folded(cell.words), "", abroad=True)
         if not unit and (vague or foreign) and not self._labels.given.unit:
-            raise doubt("unit", f"the cell's format, which shows {quoted(cell.words)},", place)
+            raise unit_doubt(f"the cell's format, which shows {quoted(cell.words)},", place)
         return unit
 
     def _in_columns(self, row: Row, place: str) -> tuple[str, str]:
@@ -136,6 +143,8 @@ class Units:
             raise Refusal(
                 f"the unit is given both as {units[0]} and as {units[1]}. Keep one.", place
             )
+        if "scale" in layout.fields and not (units or currency or self._labels.given.unit):
+            return self._in_whole_units(row, place), ""
         power = written(row[layout.fields["power"]]) if "power" in layout.fields else ""
         if power_of_ten(power) != 0:
             return _multiplied(
@@ -144,6 +153,14 @@ class Units:
         if power and not units:
             return currency or self._labels.currency, ""
         return "".join(units), currency
+
+    def _in_whole_units(self, row: Row, place: str) -> str:
+        """The IMF's SCALE says only how to show a value. One that has such a scale is money."""
+        if not power_of_ten(written(row[self._layout.fields["scale"]])):
+            raise unit_doubt("this file names no unit, which", place, PERCENT)
+        currency = self._labels.currency
+        self._settler.notes.append(f"Values were taken as whole {currency}; SCALE is not applied.")
+        return currency
 
 
 def _is_small(cell: Cell) -> bool:

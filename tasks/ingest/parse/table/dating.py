@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from tasks.ingest.parse.date_periods import (
     a_year_apart,
+    are_bounds,
     fiscal_years,
     is_last_of_month,
     period_days,
@@ -15,8 +16,9 @@ from tasks.ingest.parse.dates import hour_in_utc, possible_days, settled_days
 from tasks.ingest.parse.grid import Cell
 from tasks.ingest.parse.period_cells import period_of_day
 from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.reading import Caution, Reading
-from tasks.words.language import ENGLISH
+from tasks.words.messages import Message
 
 SEASON_NAMES = {1: "years", 4: "quarters", 12: "months"}
 _EAST = 13  # from this hour on, a whole hour in UTC is midnight somewhere east of it
@@ -40,13 +42,16 @@ def days_of(
 
 
 def periods_of_dates(
-    places: dict[tuple[str, Cell], str], headed: int | None, first_month: int, reading: Reading
+    places: dict[tuple[str, Cell], str], headed: int | None, labels: Labels, reading: Reading
 ) -> dict[tuple[str, Cell], str]:
     """The period for each pair of a series and a date. Series may differ in their frequency."""
     where = {cell: place for (_, cell), place in reversed(places.items())}
     days = days_of((cell for _, cell in places), where.__getitem__, period_days)
     days = {cell: _local(cell, day, where[cell], reading) for cell, day in days.items()}
-    by_series = defaultdict(list)
+    if labels.given.add and not headed and not are_bounds(days.values()):
+        reading.notes.append("Bookings were added up by month. --period gives them one period.")
+        return {(series, cell): period_of_day(days[cell], 12) for series, cell in places}
+    first_month, by_series = labels.first_month, defaultdict(list)
     for series, cell in places:
         by_series[series].append(cell)
     periods: dict[tuple[str, Cell], str] = {}
@@ -55,7 +60,7 @@ def periods_of_dates(
         known = series_days if len(series_days) > 1 else set(days.values())
         period_by_day = None if headed in (4, 12) else fiscal_years(known, first_month, headed == 1)
         if period_by_day and len({day.month for day in known}) > 1:
-            text = ENGLISH("message.year_moves")
+            text = Message("year_moves")
             reading.cautions.append(Caution("year_end", series, "", place, text))
         season = 1 if period_by_day else season_of_days(known, headed)
         period_by_day = period_by_day or {
@@ -90,6 +95,8 @@ def _unclear(first: Cell, days: set[date]) -> str:
         f"the dates from {quoted(first)} on do not tell whether they stand for years, quarters or "
         "months. Write the periods like 2025, 2025Q3 or 2025-09."
     )
+    if not are_bounds(days):
+        text += " If they are the days of bookings, give `--add`."
     if a_year_apart(days):
         month = (min(days) + timedelta(days=1)).month
         text += f" If they bound fiscal years, set fiscal_year_start = {month} under [project]."

@@ -1,4 +1,4 @@
-"""What a value leaves open comes from the captions', the option or the default."""
+"""What a value leaves open comes from the captions, else from the options, else by default."""
 
 from collections import Counter
 from datetime import date
@@ -33,6 +33,7 @@ class Defaults:
             "source": fetched[0] if fetched else context.file_name,
             "published": (fetched[1] if fetched else context.today).isoformat(),
         } | self.options
+        self.has_last_actual = bool(given.actuals_to)  # the file may name it too
         self._dated = bool(fetched or given.published)
         self._used: Counter[str] = Counter()
         self._overruled: dict[str, dict[str, None]] = {}
@@ -67,7 +68,7 @@ class Defaults:
             notes.append(
                 f"Values without a unit were taken as {self.values['unit']}, the project's."
             )
-        if self._used["kind"] and "kind" not in self.options:
+        if self._used["kind"] and "kind" not in self.options and not self.has_last_actual:
             notes.append("Values without a kind were taken as actuals.")
         return notes
 
@@ -79,6 +80,7 @@ class Settler:
         self.captions, self.defaults = captions, defaults
         self.has_kinds = "kind" in layout.fields or any(c.kind for c in layout.columns)
         self.notes: list[str] = []
+        self._declares_kinds = "kind" in defaults.options or defaults.has_last_actual
         self._columns = {*layout.fields, *(["unit"] if layout.units else [])}
         self._above: dict[tuple[str, str], str] = {}  # the last unusual word in a column
 
@@ -88,7 +90,8 @@ class Settler:
         words = [word for word in dict.fromkeys(stated) if word]
         if len(words) > 1:
             raise Refusal(
-                f"the {key} of this value is given both as {words[0]} and as {words[1]}. Keep one.",
+                f"the {key} of this value is given both as {words[0]} and as {words[1]}. Keep one. "
+                "If a label is only a name, give its column with `--series-from COLUMN`.",
                 place,
             )
         self.check_gap(key, "".join(words), series, place)
@@ -97,7 +100,7 @@ class Settler:
         unsure = self.captions.doubts.get(key)
         if key == "kind" and not self.has_kinds:
             unsure = unsure or self.captions.doubts.get("title")
-        if marked and key not in self.defaults.options:
+        if marked and not self._declares_kinds:
             unsure = unsure or self.captions.marked_kind
         if unsure:
             raise unsure

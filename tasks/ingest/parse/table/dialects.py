@@ -5,13 +5,14 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from tasks.ingest.parse.cell_metadata import as_formatted
-from tasks.ingest.parse.grid import Grid, Row, written
+from tasks.ingest.parse.grid import Cell, Grid, Row, written
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import Refusal, quoted
+from tasks.ingest.parse.table.layout import column_named
 from tasks.ingest.parse.table.unparsed_cells import amounts_in
 from tasks.ingest.parse.unit_words import unit_of_code
-from tasks.ingest.parse.words import flags_a_forecast, header_word
+from tasks.ingest.parse.words import flags_a_forecast, header_word, year_sort
 
 _FLAGS = re.compile(r"(.*?) +([a-z]{1,4})")
 _MONTH = re.compile(r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])")
@@ -19,13 +20,14 @@ _SIGNS = ("$", "£", "€")
 _SEARCHED = 30  # rows
 
 
-def in_plain_form(grid: Grid, currency: str) -> Grid:
+def in_plain_form(grid: Grid, currency: str, period_from: str | None) -> Grid:
     corner = [written(row[0]) for row in grid.rows[:2]]
     if corner and re.search(r"\\time(?:_period)?$", corner[0], re.I):
         return _eurostat(grid, currency)
     if corner == ["Title", "CDID"]:
         return _ons(grid)
-    return _months_in_six_digits(_signs_joined(_without_column_numbers(grid)))
+    grid = _signs_joined(_without_column_numbers(grid))
+    return _months_in_six_digits(_fiscal_years_in_six_digits(grid, period_from))
 
 
 def _eurostat(grid: Grid, currency: str) -> Grid:
@@ -117,6 +119,31 @@ def _signs_joined(grid: Grid) -> Grid:
 
 def _is_sign_or_head(pair: Row) -> bool:
     return pair[0] in ("", *_SIGNS) or (pair[1] == "" and not amounts_in(pair))
+
+
+def _fiscal_years_in_six_digits(grid: Grid, period_from: str | None) -> Grid:
+    """200506 is 2005/06, in a column of periods that has nothing but such years."""
+    for top, head in enumerate(grid.rows[:_SEARCHED]):
+        declared = column_named(grid, head, period_from) if period_from else None
+        for column, cell in enumerate(head):
+            is_fiscal = isinstance(cell, str) and year_sort(cell) == "fiscal"
+            below = grid.rows[top + 1 :] if is_fiscal or column == declared else []
+            if not below or not _is_split_year(below[0][column]):
+                continue
+            years = {row[column] for row in below if is_number(row[column])}
+            if all(map(_is_split_year, years)) and (is_fiscal or len(years) > 1):
+                split = {year: f"{written(year)[:4]}/{written(year)[4:]}" for year in years}
+                rows = [
+                    [*row[:column], split.get(row[column], row[column]), *row[column + 1 :]]
+                    for row in below
+                ]
+                return replace(grid, rows=grid.rows[: top + 1] + rows)
+    return grid
+
+
+def _is_split_year(cell: Cell) -> bool:
+    match = re.fullmatch(r"(?:19|20)([0-9]{2})([0-9]{2})", written(cell))
+    return match is not None and (int(match[1]) + 1) % 100 == int(match[2])
 
 
 def _months_in_six_digits(grid: Grid) -> Grid:

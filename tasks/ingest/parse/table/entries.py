@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from tasks.ingest.parse import limits
-from tasks.ingest.parse.grid import Cell, Row, Worded, written
+from tasks.ingest.parse.grid import Cell, Worded, written
 from tasks.ingest.parse.numbers import BLANK, split_symbol
 from tasks.ingest.parse.period_cells import PeriodCell, parse_period
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
@@ -33,7 +33,7 @@ from tasks.ingest.reading import Caution, Reading
 from tasks.kinds import FORECAST, GROWTH, NAMED_KINDS
 from tasks.periods import split_period
 from tasks.units import PERCENT
-from tasks.words.language import ENGLISH
+from tasks.words.messages import Message
 
 _FIELDS = ("kind", "published", "source", "name", "lasting", "flags")
 
@@ -52,6 +52,12 @@ class Facts(NamedTuple):
     above: tuple[str, ...]  # labels that join the name if it is not unique, the outermost first
     below: tuple[str, ...]
     layout: Layout
+    label: str
+    account: str
+    by_account: bool
+    assumed_kind: bool  # nothing in the file gives it
+    assumed_unit: bool  # neither the file nor an option gives it
+    last_actual: int | None  # figures of later years without a kind are forecasts
 
 
 class Entry(NamedTuple):
@@ -63,6 +69,7 @@ class Entry(NamedTuple):
     cell: Cell
     place: str
     row: int
+    column: int
 
 
 class Entries:
@@ -100,7 +107,7 @@ class Entries:
         known: dict[object, Facts] = {}
         entries: list[Entry] = []
         dated = {}
-        for index, name in row_names(layout, self.body, self.captions, self.labels):
+        for index, name in row_names(layout, self.body, self.captions, self.labels, reading):
             row, (year, part) = grid.rows[index], self.body.when[index]
             words = tuple([row[column] for column in described])
             for column, head in zip(layout.columns, heads, strict=True):
@@ -117,12 +124,13 @@ class Entries:
                 key = (name, words, head, period.kind, period.marked or marked, symbol, sort)
                 if (facts := known.get(key)) is None:
                     period = period._replace(marked=period.marked or marked)
-                    facts = known[key] = self._facts(row, name, column, period, symbol, place)
+                    facts = known[key] = self._facts(index, name, column, period, symbol, place)
                 if (period.marked or marked) and len(period.period) == 4:
                     self._refuse_part(self.captions.marked_partial, "the figures that it marks")
                 if not period.period:
                     dated[len(entries)] = column.period or year
-                entries.append(Entry(facts, period.period, number, cell, place, index))
+                entry = Entry(facts, period.period, number, cell, place, index, column.index)
+                entries.append(entry)
             if len(entries) > limits.FIGURES:
                 raise limits.too_many("figures", limits.FIGURES)
         self._units.check([entry.cell for entry in entries])
@@ -138,7 +146,7 @@ class Entries:
             if self.labels.given.years:
                 return []
             self._refuse_part(self.captions.partial, "the figures")
-            text = ENGLISH("message.part_of_year", label=quoted(part[0]))
+            text = Message("part_of_year", label=quoted(part[0]))
             return [Caution("cumulative", "", "", part[1], text)]
         if self.labels.given.cumulative:
             return []
@@ -147,10 +155,10 @@ class Entries:
         if places and self.captions.cumulative and not said:
             said = [self.captions.cumulative]
             reading.so_far |= dict.fromkeys(places, self.captions.cumulative)
-        texts = [(at, ENGLISH("message.so_far", label=quoted(label))) for label, at in said]
+        texts = [(at, Message("so_far", label=quoted(label))) for label, at in said]
         yearly = next((t for t in places.items() if is_annualised(t[0])), self.captions.annualised)
         if places and yearly:
-            texts.append((yearly[1], ENGLISH("message.annualised", label=quoted(yearly[0]))))
+            texts.append((yearly[1], Message("annualised", label=quoted(yearly[0]))))
         return [Caution("cumulative", "", "", *placed) for placed in texts]
 
     def _refuse_part(self, part: Text | None, figures: str) -> None:
@@ -160,6 +168,7 @@ class Entries:
                 "whole years. Give months or quarters. If they are whole years, "
                 f"{rerun('--years calendar')}.",
                 part[1],
+                "which_years",
             )
 
     def _whens(self) -> list[When]:
@@ -192,36 +201,52 @@ class Entries:
         spelt = {split_period(period)[0] for period in {e.period for e in entries} if period}
         if not season and len({*dated.values()}) == 1 and len(spelt) == 1:
             season = spelt.pop()
-        periods = periods_of_dates(places, season, self.labels.first_month, reading)
+        periods = periods_of_dates(places, season, self.labels, reading)
         for i, key in keys.items():
             entries[i] = entries[i]._replace(period=periods[key])
 
+    def _nameless(self, index: int, place: str) -> Refusal:
+        layout, cause = self.layout, "nothing names the series of this value. "
+        if layout.names and index != self.body.data[0]:  # other rows have names
+            above = max(row for row in self.body.data if row < index)
+            option = layout.option_for(above)
+            remedy = f"Give its row a label, or to end the table above it, {rerun(option)}."
+            return Refusal(cause + remedy, place, "no_series")
+        sheet = layout.grid.sheet or ""
+        option = flags("series", sheet if sheet and not sheet[-1].isdigit() else "NAME")
+        remedy = (
+            f"Name it in each row of a column `series`, or {rerun(option)}. If a column has the "
+            "names, give `--series-from COLUMN`."
+        )
+        return Refusal(cause + remedy, place, "no_series")
+
     def _facts(
-        self, row: Row, name: RowName, column: Column, period: PeriodCell, symbol: str, place: str
+        self, index: int, name: RowName, column: Column, period: PeriodCell, symbol: str, place: str
     ) -> Facts:
         labels, defaults, settler = self.labels, self.defaults, self._settler
+        row = self.layout.grid.rows[index]
         cells = {key: row[at] for key, at in self.layout.fields.items() if row[at] not in BLANK}
         texts = {key: unguarded(written(cells.get(key, ""))) for key in _FIELDS}
         series = name.series or column.series
         if name.series and column.series:
             series = labels.series(f"{name.series}, {column.series}")
         if not (series := defaults.settle("series", series)):
-            sheet = self.layout.grid.sheet or ""
-            option = flags("series", sheet if sheet and not sheet[-1].isdigit() else "NAME")
-            raise Refusal(
-                "nothing names the series of this value. Name it in each row of a column "
-                f"`series`, or {rerun(option)}.",
-                place,
-            )
-        kinds = (kind_in_full(texts["kind"]) or texts["kind"], name.kind, column.kind, period.kind)
+            raise self._nameless(index, place)
+        read_kind = labels.kind if labels.given.kind_from else kind_in_full
+        kinds = (read_kind(texts["kind"]) or texts["kind"], name.kind, column.kind, period.kind)
         flagged = FORECAST if flags_a_forecast(texts["flags"]) else ""
         kind = settler.settle("kind", (*kinds, flagged), series, place, period.marked)
+        last_actual = labels.given.actuals_to or _year_in(cells.get("last_actual", ""))
+        defaults.has_last_actual |= bool(last_actual)
+        is_titled = "kind" in self.captions.stated and not (settler.has_kinds or last_actual)
         if kind == GROWTH and not symbol and all(row[at] in BLANK for at in self.layout.units):
             unit, common = PERCENT, False  # the unit of the table or of a tax's label is not meant
         else:
             labelled = (name.unit, column.unit)
             unit, common = self._units.of(row, labelled, row[column.index], symbol, place)
-        for text in (name.label, written(self.layout.head[column.index]), *column.above):
+        is_name = labels.given.declares_names and "unit" in self.captions.stated
+        label = "" if is_name else name.label
+        for text in (label, written(self.layout.head[column.index]), *column.above):
             if common and self._vague(text) and not labels.given.unit:
                 raise self._units.doubt(quoted(text), place, likely_unit(text, labels.currency))
         day = self._days.get(cells.get("published", ""), column.published)
@@ -243,4 +268,16 @@ class Entries:
             (self.captions.title, *name.above, *column.above),
             column.below,
             self.layout,
+            name.label,
+            name.account,
+            name.by_account,
+            not (any(kinds) or flagged or is_titled),
+            common and self._units.is_assumed,
+            last_actual,
         )
+
+
+def _year_in(cell: Cell) -> int | None:
+    """Of 2024, and of the IMF's FY2023/24."""
+    parsed = parse_period(cell)
+    return int(parsed.period[:4]) + parsed.split if parsed and parsed.period else None

@@ -5,7 +5,7 @@ import re
 from tasks.ingest.parse.dates import possible_days
 from tasks.ingest.parse.grid import Cell, written
 from tasks.ingest.parse.numbers import MISSING, is_number
-from tasks.ingest.parse.period_cells import parse_part, parse_period
+from tasks.ingest.parse.period_cells import is_closing_period, parse_part, parse_period
 from tasks.ingest.parse.refusal import flags, quoted, rerun
 from tasks.ingest.parse.table.header_signs import PERIOD_WORDS, is_long
 from tasks.ingest.parse.table.labels import Labels, key
@@ -27,6 +27,10 @@ def take_fields(layout: Layout, labels: Labels) -> list[int]:
     if given.period_from:
         layout.find(given.period_from, "period-from")
     take_given_names(layout, labels)
+    if given.kind_from:
+        layout.fields["kind"] = layout.find(given.kind_from, "kind-from")
+    if given.account_from:
+        layout.fields["account"] = layout.find(given.account_from, "account-from")
     taken = {*layout.fields.values(), *layout.names, *layout.aside}
     taken |= {column.index for column in layout.columns}
     if given.value_from and period is not None:
@@ -36,7 +40,7 @@ def take_fields(layout: Layout, labels: Labels) -> list[int]:
     rest = []
     for index, cell in enumerate(layout.head):
         word = header_word(cell)
-        if index not in taken and _dates_versions(layout, index):
+        if index not in taken and labels.guesses and _dates_versions(layout, index):
             word = "published"
         if index in taken or word == "remark" or index == layout.fields.get("part"):
             continue
@@ -48,6 +52,8 @@ def take_fields(layout: Layout, labels: Labels) -> list[int]:
         if word in PERIOD_WORDS or is_amounts or is_filter:
             word = ""  # "Jahr" names the row that it stands in; "Steuern" over amounts is a series
         word = word or _field_by_content(layout, index, labels)
+        if _is_overruled(layout, index, word, labels):
+            continue
         if word in ("", "value"):
             rest.append(index)
         elif word == "unit":
@@ -59,6 +65,19 @@ def take_fields(layout: Layout, labels: Labels) -> list[int]:
     if (named := layout.fields.pop("series", None)) is not None and not layout.names:
         layout.names = [named]
     return rest
+
+
+def _is_overruled(layout: Layout, index: int, word: str, labels: Labels) -> bool:
+    """Whether the user has declared what this column seems to hold."""
+    given = labels.given
+    if word == "kind":
+        return bool(given.kind_from) or not (labels.guesses or header_word(layout.head[index]))
+    if labels.guesses or not given.unit or word not in ("unit", "power"):
+        return False
+    # A column that is headed so and has nothing but units stands. "Einheit" may be an office too.
+    cells = (written(cell) for cell in layout.cells(index))
+    are_units = all(unit_of_code(text, labels.currency) for text in cells)
+    return not (header_word(layout.head[index]) and are_units)
 
 
 def take_given_names(layout: Layout, labels: Labels) -> None:
@@ -98,7 +117,8 @@ def _take_part(layout: Layout, free: list[int], labels: Labels) -> None:
 
 def _counts_months(head: Cell, cells: list[Cell]) -> bool:
     """Ledgers head the months "Period"."""
-    parts = [parse_part(cell, 12) for cell in cells] if "period" in words_in(head) else []
+    months = [cell for cell in cells if not is_closing_period(cell)]
+    parts = [parse_part(cell, 12) for cell in months] if "period" in words_in(head) else []
     return all(parts) and any(part and part.number > 4 for part in parts)
 
 
@@ -133,7 +153,8 @@ def _has_amounts(layout: Layout, index: int) -> bool:
 
 def _refuse_second_period(layout: Layout, index: int, labels: Labels) -> None:
     cells, first = layout.cells(index), layout.fields["period"]
-    if labels.given.period_from or index in layout.aside or not any(map(parse_period, cells)):
+    is_declared = labels.given.period_from or layout.grid.added
+    if is_declared or index in layout.aside or not any(map(parse_period, cells)):
         return
     others = [i for i, cell in enumerate(layout.head) if header_word(cell) in PERIOD_WORDS]
     others = [i for i in others if any(map(parse_period, layout.cells(i)))]
@@ -143,6 +164,7 @@ def _refuse_second_period(layout: Layout, index: int, labels: Labels) -> None:
         f"To name the right one, {rerun(flags('period-from', layout.name_of(finer)))}. "
         "A date of publication is headed `published`.",
         index,
+        "which_period",
     )
 
 
@@ -150,7 +172,7 @@ def _choose(layout: Layout, word: str, index: int, labels: Labels) -> None:
     """Of two columns for one thing, take the one with our own name for it."""
     first, second = layout.head[layout.fields[word]], layout.head[index]
     ours = [folded(written(cell)) == word for cell in (first, second)]
-    if word == "series" and labels.given.series_from:
+    if word == "series" and labels.given.declares_names:
         return
     if ours[0] == ours[1] or word == "kind":
         option = flags("series-from" if word == "series" else "skip", layout.name_of(index))
@@ -172,9 +194,7 @@ def _field_by_content(layout: Layout, index: int, labels: Labels) -> str:
     if not cells or not all(isinstance(cell, str) for cell in cells):
         return ""
     quantifier = any if head in MAYBE_KIND else all
-    if "kind" not in map(header_word, layout.head) and quantifier(
-        kind_word(cell) for cell in cells
-    ):
+    if "kind" not in map(header_word, layout.head) and quantifier(map(kind_word, cells)):
         return "kind"
     texts = [written(cell) for cell in cells]
     is_unit = (labels.unit(t) or (_CODE.fullmatch(t) and unit_of_code(t, "CHF")) for t in texts)

@@ -8,27 +8,30 @@ from tasks.ingest.parse.numbers import BLANK, MISSING, is_number, meant_as_value
 from tasks.ingest.parse.period_cells import labelled_year, parse_part, parse_period
 from tasks.ingest.parse.refusal import quoted
 from tasks.ingest.parse.table import sdmx
+from tasks.ingest.parse.table.accounts import account_column
 from tasks.ingest.parse.table.fields import take_fields
 from tasks.ingest.parse.table.header_signs import period_heading
 from tasks.ingest.parse.table.heads import read_heads
 from tasks.ingest.parse.table.labels import Labels, key
 from tasks.ingest.parse.table.layout import Column, Header, Layout
 from tasks.ingest.parse.table.name_columns import take_labels, take_values
-from tasks.ingest.parse.words import header_word, is_comparison
+from tasks.ingest.parse.words import header_word, is_comparison, words_in
 
 _TIERS = 5  # rows of a header on either side of its main one
 
 
-def lay_out(grid: Grid, header: Header, rows: range, labels: Labels) -> Layout:
+def lay_out(grid: Grid, header: Header, rows: range, labels: Labels, is_alone: bool) -> Layout:
     """`rows` are those that may belong to this table."""
     head = [*grid.rows[header.row]]
     layout = Layout(grid, header, header.row, [*range(header.row + 1, rows.stop)], head)
+    layout.is_alone = is_alone
     if header.period_column is None:
         _take_periods(layout, labels)
     else:
         layout.fields["period"] = header.period_column
-    lower = _tiers(layout, range(header.row + 1, rows.stop)[:_TIERS], labels)
-    upper = _tiers(layout, range(header.row - 1, rows.start - 1, -1)[:_TIERS], labels)
+    reach = _TIERS if labels.guesses or layout.across else 0
+    lower = _tiers(layout, range(header.row + 1, rows.stop)[:reach], labels)
+    upper = _tiers(layout, range(header.row - 1, rows.start - 1, -1)[:reach], labels)
     _complete_head(layout, lower, upper)
     layout.body = layout.body[len(lower) :]
     _keep_rows(layout, labels)
@@ -38,6 +41,7 @@ def lay_out(grid: Grid, header: Header, rows: range, labels: Labels) -> Layout:
     rest = take_fields(layout, labels)
     (take_labels if layout.across else take_values)(layout, rest, labels)
     read_heads(layout, lower, upper, labels)
+    layout.beside, layout.account = [*lower, *upper[:1]], account_column(layout, labels)
     layout.body[:0] = [row for row in lower if row not in layout.tiers]
     return layout
 
@@ -112,6 +116,9 @@ def _complete_head(layout: Layout, lower: list[int], upper: list[int]) -> None:
 def _keep_rows(layout: Layout, labels: Labels) -> None:
     """--where and --skip."""
     rows, given = layout.grid.rows, labels.given
+    if layout.grid.added or not labels.guesses:  # a printed ledger repeats its header on each page
+        head = rows[layout.header.row][: len(layout.head) - layout.grid.added]
+        layout.body = [index for index in layout.body if rows[index][: len(head)] != head]
     for name, values in given.where.items():
         column, wanted, kept = layout.find(name, "where"), {key(value) for value in values}, []
         keys = {cell: key(cell) for cell in {rows[index][column] for index in layout.body}}
@@ -130,13 +137,15 @@ def _keep_rows(layout: Layout, labels: Labels) -> None:
     if given.skip:
         period = layout.header.period_column
         stub = layout.columns[0].index if period is None else period + 1
+        stub = 1 if layout.grid.added else stub
+        coded = {at for at, cell in enumerate(layout.head) if words_in(cell) & {"period", "month"}}
         layout.body = [
             index
             for index in layout.body
             if not any(
                 labels.skips(cell)
                 for at, cell in enumerate(rows[index])
-                if at < stub or (cell != "" and not is_number(cell))
+                if at < stub or at in coded or (cell != "" and not is_number(cell))
             )
         ]
         for index, cell in enumerate(layout.head):

@@ -7,6 +7,7 @@ from tasks.ingest.parse.grid import written
 from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.labels import Labels, key
 from tasks.ingest.parse.table.layout import Column, Layout
+from tasks.ingest.parse.table.unparsed_cells import unknown_head
 from tasks.ingest.parse.unit_words import units_in
 from tasks.ingest.parse.words import folded, header_word, is_comparison, is_total
 from tasks.units import PERCENT
@@ -33,7 +34,8 @@ def name_down(layout: Layout, rows: list[int], upper: list[int], labels: Labels)
             rows = [row, *rows]
         _apply(layout, rows, stacked or ragged, labels)
     live = [c for c in layout.columns if c.index not in layout.aside and layout.cells(c.index)]
-    if layout.names and (len({c.series for c in live}) < 2 or not labels.given.series_from):
+    are_alike = len({column.series for column in live}) < 2 or layout.has_sides
+    if layout.names and (are_alike or not labels.given.series_from):
         for column in layout.columns:
             column.series = ""
 
@@ -84,12 +86,17 @@ def _refuse_unknown_word(layout: Layout, column: Column, lower: list[int], usual
         text = written(layout.grid.rows[row][column.index])
         months = [MONTHS[word] for word in folded(text).split() if word in MONTHS]
         partial = len(months) == 2 and (months[1] + 1 - months[0]) % 12 and row in lower
-        if partial or column.series != usual:
+        if partial:
             raise Refusal(
                 f"{quoted(text)} is no whole period of a known kind, such as Budget 2025. Write "
                 f"one, or to leave its column out, {rerun(flags('skip', text))}.",
                 layout.grid.place(row, column.index),
+                "not_a_period",
+                text=quoted(text),
             )
+    if column.series != usual:
+        unknown = {c.series: c for c in layout.columns if c.series and c.index not in layout.aside}
+        raise Refusal.asking(*(unknown_head(layout, other.index) for other in unknown.values()))
 
 
 def _texts(layout: Layout, row: int, labels: Labels) -> list[str]:

@@ -21,6 +21,7 @@ from tasks.ingest.parse.words import (
     without_status,
 )
 from tasks.units import PERCENT
+from tasks.validate.questions import Answer, Question
 
 _OF = ("of", "in", "as", "en", "des", "du", "del", "vom", "am", "gdp", "bip", "pib", "pil")
 _COUNTED = ([*"1234"], ["I", "II", "III", "IV"], [str(month + 1) for month in range(12)])
@@ -38,7 +39,11 @@ def read_heads(layout: Layout, lower: list[int], upper: list[int], labels: Label
         return
     main = layout.header.row
     worded = [row for row in lower if not _take(layout, row, labels)]
-    if layout.across or not _take_parts(layout, main, labels):
+    if (
+        layout.across
+        or _are_numbered_series(layout, labels)
+        or not _take_parts(layout, main, labels)
+    ):
         worded.insert(0, main)
     while upper and _take(layout, upper[0], labels):
         upper = upper[1:]
@@ -51,6 +56,20 @@ def read_heads(layout: Layout, lower: list[int], upper: list[int], labels: Label
     if not layout.across:
         _drop_empty(layout, labels)
         _take_vintages(layout, labels)
+
+
+def _are_numbered_series(layout: Layout, labels: Labels) -> bool:
+    """Heads 1 to 4 are quarters only if something else names the series."""
+    heads = [written(layout.head[column.index]) for column in layout.columns]
+    counted = [head.lstrip("0") for head in heads if not is_total(head)]
+    if counted not in _COUNTED or layout.names or labels.given.series or not layout.is_alone:
+        return False
+    if layout.tiers or labels.knows(layout.grid.sheet or "") or any(map(labels.knows, heads)):
+        return False
+    cells = tuple(layout.grid.place(layout.header.row, column.index) for column in layout.columns)
+    values = {"heads": f"{counted[0]}–{counted[-1]}"}
+    layout.questions.append(Question("numbered_heads", values, cells, (Answer.typed("series"),)))
+    return True
 
 
 def _take_vintages(layout: Layout, labels: Labels) -> None:
@@ -167,6 +186,10 @@ def _is_computed(layout: Layout, column: Column, cell: Cell, facts: _Said) -> bo
 
 def _odd_one(layout: Layout, index: int, column: Column, what: str, like: str) -> Refusal:
     cell = layout.grid.rows[index][column.index]
+    if what == "kind or unit" and not is_comparison(written(cell)):
+        answers = (*Answer.for_each_kind(written(cell)), Answer({"skip": [written(cell)]}))
+        cells = (layout.grid.place(index, column.index),)
+        return Refusal.asking(Question("unknown_kind", {"word": quoted(cell)}, cells, answers))
     return Refusal(
         f"{quoted(cell)} is no {what}, unlike the cells beside it. Write one such as {like}, or "
         f"to leave its column out, {rerun(flags('skip', cell))}.",

@@ -5,7 +5,14 @@ import re
 from tasks.ingest.parse.grid import Cell, shown, tidy, written
 from tasks.ingest.parse.numbers import MISSING
 from tasks.ingest.parse.unit_words import parse_unit, split_unit, unit_within
-from tasks.ingest.parse.words import NO_KIND, folded, kind_word, unguarded
+from tasks.ingest.parse.words import (
+    NO_KIND,
+    SHORT_KINDS,
+    folded,
+    kind_word,
+    unguarded,
+    without_status,
+)
 from tasks.ingest.reading import Context
 from tasks.units import split_amount
 
@@ -18,6 +25,7 @@ _KIND_BESIDE = [
         rf"(?P<kind>{words})[\s,:–-]+(?P<name>.+)",
     )
 ]
+_AMBIGUOUS = ("c", "e", "f", "re")  # E may be an estimate or the Ergebnis
 _NOTE_MARK = re.compile(r"(?:\*+|\.{3,}|…+|[¹²³⁴⁵⁶⁷⁸⁹]+|\(?[1-9]\)|\[note[0-9]+\])$")
 
 
@@ -30,14 +38,19 @@ class Labels:
     def __init__(self, context: Context) -> None:
         self.given = given = context.given
         self.currency = (split_amount(context.project_unit) or (1.0, "CHF"))[1]
-        self.this_year = context.today.year
+        self.today, self.this_year = context.today, context.today.year
+        self.accounts, self.asks = context.accounts, context.asks
+        # The readers before the third searched even a declared column for kinds and units.
+        self.heeds_declarations = context.reader_version > 2
+        self.guesses = not (self.heeds_declarations and given.declares_all)
         self.first_month = context.fiscal_year_start
         self.missing: frozenset[Cell] = MISSING | {tidy(mark).strip() for mark in given.missing}
         self.missing |= {float(m) for m in given.missing if re.fullmatch(r"-?\d+(\.\d+)?", m)}
         self.skipped: dict[str, bool] = dict.fromkeys(given.skip, False)  # whether each was met
         self._skips = {key(label): label for label in given.skip}
         self._exact = {name: name for name in context.names.values()}
-        self._names = {key(name): series for name, series in context.names.items()}
+        known = context.accounts | context.names
+        self._names = {key(name): series for name, series in known.items()}
         renamed = {
             key(label): self._exact.get(new) or self._names.get(key(new), new)
             for old, new in given.rename.items()
@@ -71,6 +84,12 @@ class Labels:
         return (
             known or self._names.get(_NOTE_MARK.sub("", plain)) or self._met.setdefault(plain, text)
         )
+
+    def kind(self, text: str) -> str:
+        """Of a cell in the declared column of kinds. Empty if the word is unknown or ambiguous."""
+        renamed = (new for old, new in self.given.rename.items() if key(old) == key(text))
+        plain = without_status(next(renamed, text))
+        return kind_word(plain) or ("" if plain in _AMBIGUOUS else SHORT_KINDS.get(plain, ""))
 
     def unit(self, text: str) -> str:
         return parse_unit(text.strip(), self.currency)

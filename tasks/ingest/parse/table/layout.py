@@ -15,6 +15,7 @@ from tasks.ingest.parse.numbers import BLANK, meant_as_value
 from tasks.ingest.parse.period_cells import Part, parse_period
 from tasks.ingest.parse.refusal import Refusal, argument, quoted
 from tasks.ingest.parse.table.labels import key
+from tasks.validate.questions import OTHER, Question
 
 SHEET = -1  # in place of a column: the sheet's name
 
@@ -47,13 +48,19 @@ class Layout:
     body: list[int]  # the rows below the header that the options keep
     head: Row  # the header's row; its gaps are filled from the rows beside it
     tiers: list[int] = field(default_factory=list)  # the header's further rows
+    beside: list[int] = field(default_factory=list)  # rows of words at the years, nearest first
     fields: dict[str, int] = field(default_factory=dict)  # such as "kind", and its column
     names: list[int] = field(default_factory=list)  # the columns that together name a series
     groups: list[int] = field(default_factory=list)  # those that tell equal names apart
+    account: int | None = None  # the column of account numbers
+    deleted: list[int] = field(default_factory=list)  # rows that take a figure back
+    questions: list[Question] = field(default_factory=list)  # on how it was laid out
     units: list[int] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
     aside: set[int] = field(default_factory=set)  # columns that are left out for a reason
     season: int | None = None  # as the head of the periods, or of their parts, says
+    has_sides: bool = False  # each series has its amounts in one of several columns
+    is_alone: bool = True  # on its sheet
     plain_names: bool = True  # the names are in a column `series`, and are kept whole
     _cells: dict[int, list[Cell]] = field(default_factory=dict)
     _valued: list[Row] | None = None
@@ -112,8 +119,10 @@ class Layout:
         sheet = "" if self.grid.sheet is None else f"--sheet {argument(self.grid.sheet)} "
         return f"{sheet}--range {self.area(last_row)}"
 
-    def refusal(self, text: str, column: int | None = None) -> Refusal:
-        return Refusal(text, self.grid.place(self.header.row, column))
+    def refusal(
+        self, text: str, column: int | None = None, code: str = OTHER, /, **values: str
+    ) -> Refusal:
+        return Refusal(text, self.grid.place(self.header.row, column), code, **values)
 
 
 def column_named(grid: Grid, head: Row, name: str) -> int | None:

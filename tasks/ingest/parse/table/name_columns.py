@@ -14,6 +14,9 @@ from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Column, Layout
 from tasks.ingest.parse.unit_words import split_unit
 from tasks.ingest.parse.words import (
+    MAYBE_KIND,
+    are_kinds,
+    folded,
     header_word,
     is_code,
     is_comparison,
@@ -22,6 +25,7 @@ from tasks.ingest.parse.words import (
     words_in,
 )
 from tasks.units import split_amount
+from tasks.validate.questions import Answer, Question
 
 
 def take_labels(layout: Layout, rest: list[int], labels: Labels) -> None:
@@ -43,6 +47,7 @@ def take_labels(layout: Layout, rest: list[int], labels: Labels) -> None:
             candidates = [layout.fields.pop("source")]  # of the revenue
         layout.names = _likeliest(layout, candidates)
         _name_by_name(layout, labels)
+    _name_by_account(layout, texts)
     if len(layout.names) == 1:
         layout.groups = [i for i in texts if i < layout.names[0] and _is_outline(layout, i)]
 
@@ -71,7 +76,8 @@ def take_values(layout: Layout, rest: list[int], labels: Labels) -> None:
         if nameless or (len(chosen) == 1 and (named or telling)):
             candidates = topics or (varying if nameless and _periods_repeat(layout) else [])
             layout.names, layout.plain_names = _likeliest(layout, candidates), False
-    if layout.names and not labels.given.series_from:
+    _name_by_account(layout, topics or texts)
+    if layout.names and (not labels.given.series_from or (layout.grid.added and not named)):
         chosen = _one_measure(layout, chosen, kinds)
     empty = [i for i in heads if not named and {*layout.cells(i)} <= labels.missing]
     layout.columns = [Column(index) for index in sorted({*chosen, *(empty if chosen else ())})]
@@ -113,6 +119,12 @@ def _name_by_name(layout: Layout, labels: Labels) -> None:
         layout.names = [layout.fields.pop("name")]
 
 
+def _name_by_account(layout: Layout, texts: list[int]) -> None:
+    """Where accounts name the series, any labels serve only rows without a number."""
+    if not layout.names and "account" in layout.fields:
+        layout.names, layout.plain_names = texts[:1] or [layout.fields["account"]], False
+
+
 def _one_measure(layout: Layout, chosen: list[int], kinds: list[int]) -> list[int]:
     """Beside a column of names, several columns of values are kinds, months or quarters."""
     if len(chosen) < 2 or sum(bool(parse_part(layout.head[i])) for i in chosen) > 1:
@@ -120,16 +132,49 @@ def _one_measure(layout: Layout, chosen: list[int], kinds: list[int]) -> list[in
     others = [i for i in chosen if i not in kinds]
     if kinds and all(is_comparison(written(layout.head[i])) for i in others):
         return kinds
+    if amounts := [i for i in chosen if i > min(layout.names) >= 0]:
+        codes = [i for i in chosen if i not in amounts and i in others and _has_codes(layout, i)]
+        if codes:
+            return _one_measure(layout, [i for i in chosen if i not in codes], kinds)
     heads = listed(quoted(layout.head[index]) for index in chosen)
+    if layout.grid.added and not kinds and _are_sides(layout, chosen):
+        answers = tuple(Answer({"value_from": layout.name_of(index)}) for index in chosen)
+        cells = tuple(layout.grid.place(layout.header.row, index) for index in chosen)
+        layout.questions.append(Question("two_sides", {"columns": heads}, cells, answers))
+        layout.has_sides = True
+        return chosen
     money = (i for i in others if split_amount(split_unit(written(layout.head[i]), "CHF")[1]))
+    likely = next(money, others[-1])
+    options = {i: flags("value-from", layout.name_of(i)) for i in chosen}
+    rest = " or ".join(f"`{option}`" for i, option in options.items() if i != likely)
     raise layout.refusal(
-        f"{heads} may each hold the values. To name the right one, "
-        f"{rerun(flags('value-from', layout.name_of(next(money, others[-1]))))}, for example."
+        f"{heads} may each hold the values. To name the right one, {rerun(options[likely])}, or "
+        f"give {rest}.",
+        None,
+        "which_values",
     )
+
+
+def _has_codes(layout: Layout, index: int) -> bool:
+    """Of a column of numbers to the left of the labels, where ledgers have their accounts."""
+    if not layout.grid.added and not is_code(layout.head[index]):
+        return False
+    return all(re.fullmatch(r"[0-9][0-9.]*", written(cell)) for cell in layout.cells(index))
+
+
+def _are_sides(layout: Layout, columns: list[int]) -> bool:
+    """Whether each label has its amounts in just one of them, as in expense and revenue."""
+    sides: dict[tuple[Cell, ...], set[int]] = {}
+    for row in (layout.grid.rows[index] for index in layout.body):
+        label = tuple(row[index] for index in layout.names)
+        sides.setdefault(label, set()).update(i for i in columns if is_number(row[i]))
+    return all(len(filled) < 2 for filled in sides.values())
 
 
 def _likeliest(layout: Layout, candidates: list[int]) -> list[int]:
     """Of several columns of labels, the one that names the series."""
+    if len(candidates) > 1:
+        candidates = [i for i in candidates if not are_kinds(layout.cells(i))] or candidates
     for better in (
         [i for i in candidates if not is_code(layout.head[i])],
         [i for i in candidates if names_a_topic(layout.head[i])],
@@ -138,6 +183,8 @@ def _likeliest(layout: Layout, candidates: list[int]) -> list[int]:
         [i for i in candidates if i == candidates[-1] or not _is_outline(layout, i)],
     ):
         candidates = [i for i in candidates if i in better] or candidates
+    if len(candidates) > 1 and "account" in layout.fields:
+        return candidates[-1:]
     if len(candidates) > 1:
         raise _several_labels(layout, candidates)
     return candidates
@@ -156,7 +203,11 @@ def _is_outline(layout: Layout, index: int) -> bool:
 
 def _several_labels(layout: Layout, candidates: list[int]) -> Refusal:
     names = [layout.name_of(index) for index in candidates]
+    likely = [name for name in names if folded(name) not in MAYBE_KIND] or names
+    alone = " or ".join(f"`{flags('series-from', name)}`" for name in names)
     return layout.refusal(
         f"the columns {listed(map(quoted, names))} may each name the series. Name the right ones: "
-        f"{rerun(flags('series-from', *names))}, for example."
+        f"{rerun(flags('series-from', *likely))}, or give {alone}.",
+        None,
+        "which_names",
     )

@@ -37,12 +37,21 @@ def may_be_pure(series: str) -> bool:
     return is_named or is_per_head(plain) or bool(_INDEX.match(series))
 
 
-def mark_pure_numbers(figures: list[Figure], entries: list[Entry], context: Context) -> list[str]:
-    """Give them their unit. Returns notes."""
+def is_named_like_a_rate(series: str) -> bool:
+    plain = folded(spaced(series))
+    is_rate = re.search(r"\b(?:rate|taux|satz)\b", plain) and not _PER_CENT.match(plain)
+    return bool(_RATE.search(plain) or is_rate)
+
+
+def mark_pure_numbers(
+    figures: list[Figure], entries: list[Entry], context: Context, by_name: bool
+) -> list[str]:
+    """Give them their unit: the project's rates, and `by_name` those named so. Returns notes."""
     names = {figure.series for figure in figures}
     if context.given.unit and len(names) == 1:
         return []
-    asked = {name for name in names if may_be_pure(name)} - {*context.amounts} | {*context.rates}
+    asked = {name for name in names if by_name and may_be_pure(name)} - {*context.amounts}
+    asked |= {*context.rates}
     members, largest = defaultdict(list), 0.0
     for index, figure in enumerate(figures if asked & names else []):
         if figure.series not in asked:

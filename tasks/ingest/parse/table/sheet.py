@@ -6,23 +6,31 @@ from dataclasses import dataclass, field
 
 from tasks.errors import listed
 from tasks.ingest.parse.dates import named_by
-from tasks.ingest.parse.grid import Grid
 from tasks.ingest.parse.numbers import is_number
 from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.refusal import CALL, Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.blocks import Block
 from tasks.ingest.parse.table.body import Body, sort_rows
-from tasks.ingest.parse.table.captions import Captions, read_captions, read_unit, row_text
+from tasks.ingest.parse.table.captions import (
+    Captions,
+    read_captions,
+    read_unit,
+    row_text,
+    without_guesses,
+)
 from tasks.ingest.parse.table.defaults import Defaults
+from tasks.ingest.parse.table.doubts import table_questions
 from tasks.ingest.parse.table.entries import Entries, Entry
 from tasks.ingest.parse.table.frame import lay_out
 from tasks.ingest.parse.table.header import find_headers
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
+from tasks.ingest.parse.table.sdmx import deletions
 from tasks.ingest.parse.table.unparsed_cells import (
-    office_number,
+    numbered_titles,
     stray_cells,
     strays_beside,
+    title_question,
     unparsed_refusal,
     unread_heads,
 )
@@ -40,7 +48,7 @@ class Sheet:
 
 
 def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Reading) -> Sheet:
-    grid, layouts = block.grid, _layouts(block.grid, labels)
+    grid, layouts = block.grid, _layouts(block, labels)
     sheet = Sheet(len(layouts))
     titles = list(range(layouts[0].top if layouts else len(grid.rows)))
     titles = [row for row in titles if not any(labels.skips(c) for c in grid.rows[row] if c != "")]
@@ -58,20 +66,30 @@ def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Readin
         body = sort_rows(layout, labels)
         after = [row for row in body.texts if not body.data or row > body.data[-1]]
         footnotes, next_titles = (after, []) if layout is layouts[-1] else _divide(layout, after)
-        numbered = office_number(grid, titles, labels) if first is None else []
-        _account(layout, body, titles if first is None and not numbered else [], sheet)
+        above = titles if first is None and labels.guesses else []
+        numbered = numbered_titles(grid, above, labels)
+        _account(layout, body, [] if numbered else above, sheet)
+        if body.data:
+            layout.questions += title_question(layout, numbered, body.data[-1])
         captions = read_captions(layout, body, titles, footnotes, labels)
         _inherit(captions, first, block, layout, labels)
         first = first or captions
+        if not labels.guesses:
+            captions = without_guesses(captions, labels, reading.notes)
         if len(layouts) > 1:
             _name_by_title(layout, captions, labels)
         entries = Entries(layout, body, captions, labels, defaults)
         with _may_be_skipped(layout, len(layouts) > 1):
             table_entries = entries.read(reading)
             _refuse_calendar_years(layout, entries, table_entries, labels)
+        if labels.asks:
+            reading.questions += layout.questions + table_questions(layout, table_entries, labels)
+        if labels.given.period and not grid.added:
+            reading.notes.append("The table has its own periods, so --period was ignored.")
+        reading.deleted += deletions(layout, labels)
         sheet.entries += table_entries
         sheet.missing += entries.missing
-        reading.notes += _ignored_columns(layout, body)
+        reading.notes += _ignored_columns(layout, body, table_entries)
         if table_entries:
             where = "" if grid.sheet is None else f" of sheet {grid.sheet}"
             reading.tables.append(f"{layout.area(body.data[-1])}{where}")
@@ -83,18 +101,19 @@ def read_sheet(block: Block, labels: Labels, defaults: Defaults, reading: Readin
     return sheet
 
 
-def _layouts(grid: Grid, labels: Labels) -> list[Layout]:
+def _layouts(block: Block, labels: Labels) -> list[Layout]:
     """From the last table up, because a header's upper rows end the table above it."""
-    headers, end = find_headers(grid, labels.given.period_from), len(grid.rows)
+    grid, end = block.grid, len(block.grid.rows)
+    headers = [block.header] if block.header else find_headers(grid, labels.given.period_from)
     layouts = []
     for position, header in reversed(list(enumerate(headers))):
         start = headers[position - 1].row + 1 if position else 0
         try:
-            layouts.append(lay_out(grid, header, range(start, end), labels))
+            layouts.append(lay_out(grid, header, range(start, end), labels, len(headers) == 1))
         except Refusal as refusal:
             if not position:
                 raise
-            first = lay_out(grid, headers[0], range(headers[1].row), labels)
+            first = lay_out(grid, headers[0], range(headers[1].row), labels, False)
             filled = (
                 i
                 for i in first.body
@@ -113,7 +132,9 @@ def _drop_unfilled(layout: Layout) -> None:
 
 
 def _account(layout: Layout, body: Body, titles: list[int], sheet: Sheet) -> None:
-    if refusal := unread_heads(layout):
+    refusal, questions = unread_heads(layout)
+    layout.questions += questions
+    if refusal:
         sheet.unaccounted.append(refusal)
     strays = stray_cells(layout.grid, titles) + strays_beside(layout, body.data, body.texts)
     if strays and layout.columns and not body.data:
@@ -153,7 +174,7 @@ def _inherit(
         captions.doubts.setdefault("unit", first.doubts["unit"])
     if "unit" in first.stated:
         captions.stated.setdefault("unit", first.stated["unit"])
-    if "kind" in first.stated and "kind" not in captions.stated and not labels.given.kind:
+    if "kind" in first.stated and "kind" not in captions.stated and not labels.given.declares_kinds:
         captions.doubts["title"] = layout.refusal(
             "it is open whether the kind of the first table also holds for this one. "
             "Write its kind above it."
@@ -176,7 +197,9 @@ def _refuse_calendar_years(
         raise layout.refusal(
             "this table has calendar years, and the project's begin in another month "
             f"(fiscal_year_start = {labels.first_month}). Give months or quarters. To store "
-            f"the years under their numbers all the same, {rerun('--years calendar')}."
+            f"the years under their numbers all the same, {rerun('--years calendar')}.",
+            None,
+            "which_years",
         )
 
 
@@ -216,9 +239,12 @@ def _name_by_title(layout: Layout, captions: Captions, labels: Labels) -> None:
             column.series = labels.heading(captions.title)[0]
 
 
-def _ignored_columns(layout: Layout, body: Body) -> list[str]:
+def _ignored_columns(layout: Layout, body: Body, entries: list[Entry]) -> list[str]:
     grid, names = layout.grid, []
+    by_account = any(entry.facts.by_account for entry in entries)
     for column in layout.ignored:
+        if by_account and column == layout.account:
+            continue
         heads = (grid.rows[row][column] for row in layout.tiers)
         if head := layout.head[column] or next(filter(None, heads), ""):
             names.append(quoted(head))

@@ -20,7 +20,7 @@ from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.words import words_in, year_sort
 from tasks.ingest.reading import Caution
 from tasks.periods import months_ahead, period_text, split_period
-from tasks.words.language import ENGLISH
+from tasks.words.messages import Message
 
 When = tuple[Cell, Part | None]
 
@@ -96,6 +96,7 @@ class Years:
                 f"If quarter 1 begins in January, {rerun('--years calendar')}. If it begins in "
                 f"{month_name[self._first]}, give {_START_OR_END}.",
                 self._layout.grid.place(self._layout.header.row),
+                "which_years",
             )
         return titled == "fiscal" and not new_year
 
@@ -180,19 +181,20 @@ class Years:
             if named[1] in (None, self._first):
                 side = named[0]
             elif not side:
-                text = ENGLISH("message.other_year", label=quoted(self._end[0]), month=named[1])
+                text = Message("other_year", label=quoted(self._end[0]), month=named[1])
                 if self._first > 1 or has_parts:
                     remedy = f"To store the years under their numbers, {rerun('--years calendar')}."
-                    raise Refusal(f"{text} {remedy}", self._end[1])
+                    raise Refusal(f"{text} {remedy}", self._end[1], "which_years")
                 self._warn(text, self._end[1])  # a project of years alone may not have set it
         if not side and 1 < self._first <= 6 and has_parts:
             raise Refusal(
                 f"the fiscal year {quoted(cell)} may begin or end in {parsed.period}. If it begins "
                 f"in it, {rerun('--years start')}; if it ends in it, give `--years end`.",
                 place,
+                "which_years",
             )
         if not side and 1 < self._first <= 6 and parsed.fiscal:
-            self._warn(ENGLISH("message.named_by_start", label=quoted(cell)), place)
+            self._warn(Message("named_by_start", label=quoted(cell)), place)
         return self._by(side, int(parsed.period))
 
     def _by(self, side: str | None, year: int) -> str:
@@ -238,7 +240,7 @@ class Years:
         raise Refusal(
             f"month {part.number} of a fiscal year may count from January or from "
             f"{month_name[self._first]}. Write the months' names, or head their column `fiscal "
-            "month` or `calendar month`; `rename` under [reader.NAME] can do that.",
+            "month` or `calendar month`; --rename can do that.",
             place,
         )
 
