@@ -73,6 +73,12 @@ def measures(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
         yield Subtraction(known.effect, yearly(known.effect, history.season))
 
 
+def judgements(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
+    """They leave the months that show them. The stage `amend` adds them to the year."""
+    if known.judged is not None:
+        yield Subtraction(known.judged, np.zeros((1, 1, known.rounds.span)))
+
+
 def rate(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
     if known.rate:
         yield Division(np.where(known.rate.billed == 0, np.nan, known.rate.billed)[None])
@@ -113,6 +119,7 @@ def start(known: InformationSet, history: Receipts) -> Iterator[Adjustment]:
 # Each is given the history as those before it have left it.
 ADJUSTMENTS: Sequence[Callable[[InformationSet, Receipts], Iterator[Adjustment]]] = (
     measures,
+    judgements,
     rate,
     links,
     start,

@@ -7,6 +7,8 @@ import numpy as np
 
 from models.interface import Ints
 from tasks.engine.context import Context
+from tasks.engine.family import with_parts
+from tasks.engine.moments import Moments
 from tasks.engine.rounds import Rounds
 from tasks.engine.select.calendar import years_with_actuals
 from tasks.engine.versions import NONE, Versions
@@ -30,8 +32,12 @@ class Opinion:
     value: float
     lasting: bool
     reason: str
-    day: int
+    moment: Moments  # of one element
     origin: Origin
+
+    @property
+    def day(self) -> int:
+        return int(self.moment.day[0])
 
     def explained(self, frame: Rounds) -> Judgement:
         return Judgement(
@@ -41,6 +47,16 @@ class Opinion:
             reason=self.reason,
             lasting=self.lasting,
         )
+
+
+@dataclass(frozen=True)
+class Decided:
+    """A decision that counts today."""
+
+    decision: Opinion
+    carriers: list[str]  # the taxes that have a share in it
+    gains: dict[str, float]  # by name: the measures since its day
+    rate_changed: bool
 
 
 def opinions_in(context: Context) -> tuple[list[Opinion], list[Opinion], list[Ints]]:
@@ -66,7 +82,7 @@ def opinions_in(context: Context) -> tuple[list[Opinion], list[Opinion], list[In
             value=float(versions.value[i]),
             lasting=bool(versions.lasting[i]),
             reason=versions.name[i],
-            day=int(versions.published[i]),
+            moment=versions.moments[[i]],
             origin=versions.origin(i),
         )
         (judgements if is_judgement[i] else decisions).append(opinion)
@@ -98,9 +114,10 @@ def _refuse_on_sums(context: Context, judgements: Sequence[Opinion]) -> None:
 
 def _newest(decisions: Sequence[Opinion], frame: Rounds) -> list[Opinion]:
     newest: dict[tuple[str, int], Opinion] = {}
-    for older in sorted(decisions, key=lambda decision: -decision.day):
+    for older in sorted(decisions, key=lambda d: (-d.day, -d.moment.sequence[0])):
         newer = newest.setdefault((older.series, older.column), older)
-        if newer.day == older.day and (newer.value, newer.lasting) != (older.value, older.lasting):
+        is_unordered = not newer.moment.after(older.moment)[0]
+        if is_unordered and (newer.value, newer.lasting) != (older.value, older.lasting):
             raise DataError(
                 f"{older.series} has two decisions for {frame.periods[older.column]} from the same "
                 f"day, in the vintages {newer.origin.vintage} and {older.origin.vintage}. "
@@ -110,13 +127,29 @@ def _newest(decisions: Sequence[Opinion], frame: Rounds) -> list[Opinion]:
 
 
 def shares_of(
-    settings: Settings, name: str, values: Mapping[str, float], free: set[str]
+    settings: Settings,
+    name: str,
+    values: Mapping[str, float],
+    free: set[str],
+    absorb: Sequence[str] = (),
 ) -> dict[str, float]:
-    """What each free series at the bottom gains for the sum to gain one: by its absolute size."""
+    """What each free series at the bottom gains for the sum to gain one: by its absolute size.
+
+    Only the parts that `absorb` names take a share. An outer sum's choice overrides an inner one's.
+    """
     parts = settings.series[name].parts
     if not parts:
         return {name: 1} if name in free else {}
-    inner = {part: shares for part in parts if (shares := shares_of(settings, part, values, free))}
+    below = with_parts(settings, parts)
+    absorb = [part for part in absorb if part in below] or getattr(
+        settings.series[name], "absorb", ()
+    )
+    inner = {
+        part: shares
+        for part in parts
+        if not absorb or not with_parts(settings, [part]).isdisjoint(absorb)
+        if (shares := shares_of(settings, part, values, free, absorb))
+    }
     sizes = {
         part: abs(parts[part] * sum(w * values[leaf] for leaf, w in leaves(settings, part).items()))
         for part in inner

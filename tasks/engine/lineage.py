@@ -97,6 +97,15 @@ def _arrays(known: InformationSet) -> list[Floats]:
     arrays.append(known.rate.billed if known.rate else None)
     arrays += [facts.official, facts.official_shown, facts.last_budget, facts.draft, facts.in_force]
     arrays += [drivers.growth for drivers in (known.drivers, known.base) if drivers]
+    if known.judgements_today:
+        arrays += [facts.judgement, known.judged]
+    if growth := known.growth:
+        arrays += [growth.versions.values_at(growth.picks), growth.guessed]
+        if known.official and news:  # which of the two is newer
+            made = growth.versions.moments_at(growth.picks)
+            for picks in (news.picks, known.official.last_budget):
+                levels = known.official.figures.versions.moments_at(picks)
+                arrays.append(levels.after(made).astype(float))
     if news:
         arrays += [news.value, news.guessed, news.last_guess, news.running_guess, news.profile]
         arrays.append(news.ended.astype(float))

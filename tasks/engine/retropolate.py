@@ -8,10 +8,12 @@ import numpy as np
 
 from models import retropolation
 from models.interface import Flags, Floats, Ints
-from models.method import PROJECT
+from models.method import AUTO, PROJECT
 from models.retropolation import open_years
 from tasks.engine.batches import in_batches
+from tasks.engine.combine import forecast_alone, without_official
 from tasks.engine.context import Context
+from tasks.engine.forecasts import Forecasts
 from tasks.engine.inputs import Inputs
 from tasks.engine.rounds import NEVER
 from tasks.engine.select import select_actuals, select_batch
@@ -169,6 +171,13 @@ def _split_provisionally(context: Context, name: str, fills: dict[str, Fill]) ->
     read = np.where(lacking.any(axis=2), np.maximum(latest, total_latest), NEVER)
     for part in lagging:
         _add(fills, part, name, read[position[part]], split=split[position[part]])
+
+
+def by_the_models_alone(context: Context, known: InformationSet) -> Forecasts:
+    """No level and no change enters a split, or an entry on one tax would move another."""
+    methods = tuple(dict.fromkeys([*without_official(known.table.method), AUTO]))
+    known = replace(known, table=known.table.model_copy(update={"method": methods}))
+    return forecast_alone(known, [PROJECT], context.rules).choices[PROJECT].forecasts
 
 
 def adding_up(total: Floats, values: Floats, weights: Floats, lacking: Flags) -> Floats:

@@ -11,7 +11,7 @@ from models.auto import anchor
 from models.auto.years import Years
 from models.interface import Fit, Flags, Floats, Ints
 from models.method import Member
-from tasks.engine import intervals
+from tasks.engine import amend, assume, intervals, levels, retropolate
 from tasks.engine.combine import Combined, auto, with_actuals
 from tasks.engine.combine.members import Combination, Members, last_years_with_actuals
 from tasks.engine.combine.official import PlanYears, all_at_the_models_rate, with_receipts
@@ -20,12 +20,12 @@ from tasks.engine.forecasts import Forecasts
 from tasks.engine.inputs import Inputs
 from tasks.engine.result import Amended, BatchResult
 from tasks.engine.rounds import Calendar, Rounds
-from tasks.engine.select import actuals, calendar, drivers
+from tasks.engine.select import actuals, calendar, drivers, official, rates
 from tasks.engine.select.information import InformationSet
 from tasks.engine.select.official import OfficialFigures, OfficialPicks
 from tasks.engine.select.rates import PickedRate
-from tasks.legacy import gains, opinions, scenario
-from tasks.legacy.rules import by_budget_year, older_rules
+from tasks.engine.versions import Versions
+from tasks.legacy.rules import older_rules
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +35,7 @@ class Rules:
     frequencies: Callable[[Inputs, str], tuple[int, ...]]  # of the actuals that are read
     level_before: drivers.Before  # from which a driver's forecast level grows
     rate: Callable[[Inputs, Rounds, Sequence[str]], PickedRate]
+    levels: Callable[[Inputs, Sequence[str]], Versions]  # the official figures that are read
     official: Callable[[OfficialFigures], OfficialPicks]
 
     # retropolate
@@ -74,10 +75,11 @@ NEWEST = Rules(
     calendar=calendar.by_the_figures,
     frequencies=actuals.years_and_periods,
     level_before=drivers.level_on_its_date,
-    rate=gains.select_rate,
-    official=by_budget_year,
-    forecast_for_split=gains.by_the_series_methods,
-    update=gains.update_with_news,
+    rate=rates.select_rate,
+    levels=official.without_repeats,
+    official=official.by_budget_in_vintage,
+    forecast_for_split=retropolate.by_the_models_alone,
+    update=levels.by_the_one_rule,
     auto_members=auto.the_anchor,
     auto_model=anchor.forecast_weighing_the_base,
     guide_members=auto.both_anchors,
@@ -87,10 +89,10 @@ NEWEST = Rules(
     plan_years=all_at_the_models_rate,
     running_year=with_receipts,
     closed_years=with_actuals,
-    assume=scenario.assume,
-    amend=opinions.amend,
+    assume=assume.assume,
+    amend=amend.amend,
     intervals=intervals.with_intervals,
-    read_by_amend=opinions.read_by_amend,
+    read_by_amend=amend.read_by_amend,
 )
 RULES = {**older_rules(NEWEST), 3: NEWEST}
 

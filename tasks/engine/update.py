@@ -19,7 +19,13 @@ UpToDate = Callable[[str, Ints, Ints], Floats]
 
 
 def update(context: Context, batches: Sequence[InformationSet]) -> list[InformationSet]:
-    """A sum then takes its parts' figures wherever it has none of its own."""
+    """Gives each round its changes in money, and brings its levels up to date (levels.py):
+
+        level today = r(y, today) · (level / r(y, d) − C(y, d) + measures(y, today))
+
+    Effects are series x rounds x periods, and levels series x rounds x columns. A sum then takes
+    its parts' figures wherever it has none of its own.
+    """
     done: list[InformationSet] = []
     names, facts = list[Sequence[str]](), list[Facts]()
     for known in batches:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.interface import Flags, Floats, Ints, Texts
+from tasks.engine.moments import Moments, first_with_its_value
 from tasks.engine.rounds import EPOCH, NEVER
 from tasks.explanation import Origin
 from tasks.kinds import KINDS
@@ -26,6 +27,11 @@ class Versions:
     season: Ints
     ordinal: Ints
     published: Ints
+    # The moment from which the figure has had this value. A repeat has that of an earlier version.
+    day: Ints
+    sequence: Ints
+    entered: Flags
+    is_repeat: Flags
     value: Floats
     percent: Flags
     lasting: Flags
@@ -42,7 +48,11 @@ class Versions:
         return Versions(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def is_kind(self, *kinds: str) -> Flags:
-        return np.isin(self.kind, [KINDS.index(kind) for kind in kinds])
+        return np.array([kind in kinds for kind in KINDS])[self.kind]
+
+    @property
+    def moments(self) -> Moments:
+        return Moments(self.day, self.sequence, self.entered)
 
     def then(self, more: "Versions") -> "Versions":
         pairs = ((getattr(self, f.name), getattr(more, f.name)) for f in fields(self))
@@ -71,6 +81,14 @@ class Versions:
 
     def days_at(self, positions: Ints) -> Ints:
         return np.append(self.published, NEVER)[positions]
+
+    def moments_at(self, positions: Ints) -> Moments:
+        arrays = (
+            np.append(self.day, NEVER),
+            np.append(self.sequence, 0),
+            np.append(self.entered, False),
+        )
+        return Moments(*arrays)[positions]
 
     def rows_at(self, positions: Ints) -> Ints:
         return np.append(self.row, NONE)[positions]
@@ -106,17 +124,25 @@ class VintageIndex:
         codes, names = pd.factorize(figures["series"])
         edges = np.searchsorted(codes, np.arange(len(names) + 1)).tolist()
         self._ranges = dict(zip(names.tolist(), zip(edges, edges[1:], strict=False), strict=True))  # noqa: RUF007
+        published = figures["published"].to_numpy("datetime64[D]").astype(np.int64)
+        first = first_with_its_value(figures)
         self._all = Versions(
-            figures.index.to_numpy(),
-            codes,
-            pd.Index(KINDS).get_indexer(pd.Index(figures["kind"])),
-            figures["season"].to_numpy(),
-            figures["ordinal"].to_numpy(),
-            figures["published"].to_numpy("datetime64[D]").astype(np.int64),
-            figures["value"].to_numpy(),
-            (figures["unit"] == PERCENT).to_numpy(),
-            figures["lasting"].to_numpy(),
-            *(figures[column].to_numpy(object) for column in ("name", "source", "vintage")),
+            row=figures.index.to_numpy(),
+            series=codes,
+            kind=pd.Index(KINDS).get_indexer(pd.Index(figures["kind"])),
+            season=figures["season"].to_numpy(),
+            ordinal=figures["ordinal"].to_numpy(),
+            published=published,
+            day=published[first],
+            sequence=figures["sequence"].to_numpy()[first],
+            entered=figures["entered"].to_numpy()[first],
+            is_repeat=first != np.arange(len(first)),
+            value=figures["value"].to_numpy(),
+            percent=(figures["unit"] == PERCENT).to_numpy(),
+            lasting=figures["lasting"].to_numpy(),
+            name=figures["name"].to_numpy(object),
+            source=figures["source"].to_numpy(object),
+            vintage=figures["vintage"].to_numpy(object),
         )
 
     def of(self, names: Sequence[str]) -> Versions:

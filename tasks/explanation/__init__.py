@@ -167,6 +167,7 @@ class Rate:
     name: str
     unit: str
     values: ByYear
+    billed: ByYear = field(default_factory=dict, metadata=IF_ANY)  # their mean by `rate_lags`
     origins: dict[str, Origin]  # by year
     ahead: list[str]  # the years that a scenario can change
     unfitted: list[str]  # years with an actual but no rate, which the models leave out

@@ -17,7 +17,7 @@ from tasks.engine.select.information import Gains, InformationSet
 from tasks.engine.select.rates import RATE_KINDS, PickedRate
 from tasks.engine.update import budget_periods, news_since
 from tasks.engine.versions import NONE, Versions
-from tasks.kinds import MEASURE
+from tasks.kinds import JUDGEMENT, MEASURE
 from tasks.periods import fiscal_year
 
 
@@ -255,7 +255,9 @@ class _Update:
         known = self.known
         assert known.official
         figures = known.official.figures
-        values, days = figures.versions.values_at(picks), figures.versions.days_at(picks)
+        values, days = figures.versions.values_at(picks), figures.versions.moments_at(picks).day
+        if what == "last_budget":
+            values -= self._judgements_in(picks)
         years = np.broadcast_to(years, picks.shape)
         self.read.append(figures.rows(picks))
         gains = self._gains[what] = {}
@@ -280,10 +282,28 @@ class _Update:
             facts = replace(
                 facts,
                 official=self.up_to_date("member", official.member, years),
-                official_late=self._too_late(official.figures.versions.days_at(official.member)),
+                official_late=self._too_late(
+                    official.figures.versions.moments_at(official.member).day
+                ),
                 last_budget=self.up_to_date("last_budget", official.last_budget, years),
             )
         return replace(known, facts=facts, read=self.read, gains=self._gains)
+
+    def _judgements_in(self, picks: Ints) -> Floats:
+        """Those in a printed budget that is our own number. The stage `amend` adds them again."""
+        known, contained = self.known, np.zeros(picks.shape)
+        assert known.official
+        budgets, stored = (
+            known.official.figures.versions,
+            self._context.inputs.vintage_index.of(known.names),
+        )
+        stored = stored.where(stored.is_kind(JUDGEMENT) & (stored.season == 1))
+        for i in np.unique(picks[picks != NONE]).tolist() if len(stored) else ():
+            before = (stored.series == budgets.series[i]) & (stored.ordinal == budgets.ordinal[i])
+            before &= known.official.barred[i] & (stored.published <= budgets.day[i])
+            by_name = dict(zip(stored.name[before], stored.value[before], strict=True))
+            contained[picks == i] = sum(by_name.values())
+        return contained
 
     def _too_late(self, days: Ints) -> Floats:
         """The effects of the measures known today that each official figure lacks."""

@@ -1,7 +1,8 @@
 """In what rules 2 differ from today's, and rules 1 from those. docs/rules.md says it in words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,12 +10,13 @@ import numpy as np
 from models.auto import anchor
 from models.auto import members as three
 from models.combine import mix, normalised
-from models.interface import Flags, Floats, texts
+from models.interface import Flags, Floats, Ints, texts
 from models.method import AUTO, OFFICIAL, Member, parse
 from tasks.engine.combine.members import OFFICE, Basis, Combination, Members, budget_errors
 from tasks.engine.combine.official import grown, with_all_years
+from tasks.engine.inputs import Inputs
 from tasks.engine.rounds import BUDGET
-from tasks.engine.select.calendar import by_the_calendar
+from tasks.engine.select.calendar import by_the_calendar, by_the_figures
 from tasks.engine.select.drivers import level_in_the_round
 from tasks.engine.select.information import InformationSet
 from tasks.engine.select.official import (
@@ -24,7 +26,8 @@ from tasks.engine.select.official import (
     round_before_budget_year,
     year_published,
 )
-from tasks.engine.versions import NONE, either
+from tasks.engine.versions import NONE, Versions, either
+from tasks.kinds import OFFICIAL_KINDS
 from tasks.legacy import gains, intervals, opinions, scenario
 
 if TYPE_CHECKING:
@@ -34,7 +37,9 @@ if TYPE_CHECKING:
 def older_rules(newest: "Rules") -> dict[int, "Rules"]:
     second = replace(
         newest,
+        calendar=partial(by_the_figures, levels=with_repeats),
         rate=gains.select_rate,
+        levels=with_repeats,
         official=by_budget_year,
         forecast_for_split=gains.by_the_series_methods,
         update=gains.update_with_news,
@@ -67,9 +72,20 @@ def older_rules(newest: "Rules") -> dict[int, "Rules"]:
 # Rules 2
 
 
+def with_repeats(inputs: Inputs, names: Sequence[str]) -> Versions:
+    stored = inputs.vintage_index.of(names)
+    return stored.where(stored.is_kind(*OFFICIAL_KINDS))
+
+
 def by_budget_year(figures: OfficialFigures) -> OfficialPicks:
     """A plan, like a draft, belongs to the round before the first year that had not begun."""
-    return picks_by_round(figures, round_before_budget_year(figures.versions, figures.first_month))
+    versions = figures.versions
+
+    def published_later(first: Ints, second: Ints) -> Ints:
+        return np.where(versions.days_at(first) >= versions.days_at(second), first, second)
+
+    round_year = round_before_budget_year(versions, figures.first_month)
+    return picks_by_round(figures, round_year, published_later)
 
 
 # Rules 1

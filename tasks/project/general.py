@@ -9,7 +9,7 @@ from tasks.project.table import Names, day_of_year
 from tasks.project.wording import Wording
 from tasks.units import split_amount
 
-NEWEST_RULES = 2
+NEWEST_RULES = 3
 
 
 def _money(unit: str) -> str:

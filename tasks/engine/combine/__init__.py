@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from models.combine import inverse_error_weights, normalised
-from models.interface import texts
+from models.interface import Flags, texts
 from models.method import AUTO, MODELS_ALONE, OFFICIAL, PROJECT, SUM, Member, Method, parse
 from models.registry import MODELS
 from tasks.engine.adjust import Adjusted, adjust_batch
@@ -24,7 +24,7 @@ from tasks.engine.combine.members import (
 from tasks.engine.combine.official import with_all_years
 from tasks.engine.context import Context, Detail
 from tasks.engine.forecasts import Choice, Forecasts
-from tasks.engine.refit import Estimate, FitJob, Fits, fit_job, model_name
+from tasks.engine.refit import ANY_ANCHOR, Estimate, FitJob, Fits, fit_job, model_name
 from tasks.engine.select.information import InformationSet
 from tasks.words.messages import Message
 
@@ -42,6 +42,7 @@ class Combined:
     choices: dict[str, Choice] = field(default_factory=dict)  # by method of the plan
     listed: Mapping[str, Combination] = field(default_factory=dict)  # the series' list of methods
     auto: Combination | None = None
+    by_growth: Flags | None = None  # series x rounds x columns: set by the office's growth rate
 
     @property
     def known(self) -> InformationSet:
@@ -138,6 +139,8 @@ def _members_needed(known: InformationSet, method: str, rules: "Rules") -> Itera
         yield from rules.guide_members(known.season)
         if method == MODELS_ALONE and without_official(entries) == (AUTO,):
             names.add(AUTO)
+    if known.growth and known.history.periods is not None:  # to weigh the months against it
+        yield ANY_ANCHOR
     if AUTO in names:
         yield from rules.auto_members(known.season)
     for member in members:

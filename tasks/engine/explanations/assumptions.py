@@ -65,14 +65,16 @@ def _rate(inputs: Inputs, known: InformationSet, s: int) -> Rate | None:
     rates, rounds = known.rate, known.rounds
     if not rates:
         return None
-    shown = range(max(rounds.columns[-1, 0] - 1, 0), rounds.columns[-1, -1] + 1)
+    lags = getattr(known.table, "rate_lags", ())
+    shown = range(max(rounds.columns[-1, 0] - max(len(lags), 1), 0), rounds.columns[-1, -1] + 1)
     picks = {str(rounds.start + y): rates.picks[-1, y] for y in shown if rates.picks[-1, y] != NONE}
     past = rounds.start + np.arange(rounds.known)
     unfitted = np.isfinite(known.history.annual[s, -1]) & np.isnan(rates.billed[-1, : len(past)])
     return Rate(
         name=rates.name,
         unit=inputs.figures["unit"].iloc[rates.versions.row[-1]] if picks else "",
-        values={year: float(rates.versions.value[i]) for year, i in picks.items()},
+        values={year: float(rates.stated[-1, int(year) - rounds.start]) for year in picks},
+        billed=by_year(rates.billed[-1, shown], rounds.start + shown.start) if lags else {},
         origins={year: rates.versions.origin(i) for year, i in picks.items()},
         ahead=np.array(rounds.periods)[~known.closed[s, -1]].tolist(),
         unfitted=past[unfitted & (past >= (known.table.start or 0))].astype(str).tolist(),

@@ -61,10 +61,20 @@ def _figure(
         role, picks = "news", known.news.picks
     position, since = int(picks[s, -1, column]), known.gains[role].get(s)
     gains = {name: float(gain[-1, column]) for name, gain in since.by_name.items()} if since else {}
+    year, judged, contains = known.rounds.columns[-1, column], {}, []
+    for name, amounts in known.judgements_today.get(s, {}).items() if since else ():
+        assert since
+        contained = float(since.judgements_contained[name][-1, column])
+        if contained:
+            contains.append(name)
+        if not np.isclose(amounts[year], contained, rtol=1e-9, atol=0):
+            judged[name] = float(amounts[year] - contained)
     return position, OfficialFigure(
         **vars(official.figures.versions.origin(position)),
         value=float(official.figures.versions.value[position]),
         gains={name: gain for name, gain in gains.items() if gain},
+        judged=judged,
+        contains=contains,
         rate_factor=float(since.rate_factor[-1, column]) if since else 1.0,
         release=official.figures.release_before(position),
         used=used,

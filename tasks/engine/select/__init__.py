@@ -40,7 +40,7 @@ def select_batch(
     drivers = drivers_by_round(inputs, rounds, table.drivers, season, lag, rules.level_before)
     base = base_by_round(inputs, rounds, table.base, rules.level_before) if table.base else None
     rate = rules.rate(inputs, rounds, names) if table.rate else None
-    figures = OfficialFigures(inputs, rounds, names)
+    figures = OfficialFigures(inputs, rounds, names, rules.levels(inputs, names))
     official = rules.official(figures) if len(figures.versions) else None
 
     facts = replace(

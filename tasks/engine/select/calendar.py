@@ -1,6 +1,6 @@
 """Which rounds there are, and which of them is the current one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from models.interface import Ints
 from tasks.engine.inputs import Inputs
 from tasks.engine.rounds import HORIZONS, Calendar, Rounds, day_number
-from tasks.engine.select.official import newest_budget_year
+from tasks.engine.select.official import newest_budget_year, without_repeats
+from tasks.engine.versions import Versions
 from tasks.kinds import ACTUAL, DECISION, JUDGEMENT
 from tasks.periods import fiscal_year
 from tasks.project.resolve import sums_in_order
@@ -16,7 +17,9 @@ from tasks.project.resolve import sums_in_order
 NO_YEAR = 0
 
 
-def by_the_figures(inputs: Inputs) -> Calendar:
+def by_the_figures(
+    inputs: Inputs, levels: Callable[[Inputs, Sequence[str]], Versions] = without_repeats
+) -> Calendar:
     """Each series' round follows its last complete year and its newest draft, and no date."""
     project, today = inputs.settings.project, day_number(inputs.as_of)
     if inputs.has_accounts:  # the budget year is over, so its round is replayed at its cut-off
@@ -26,7 +29,7 @@ def by_the_figures(inputs: Inputs) -> Calendar:
 
     names = list(inputs.settings.series)
     complete, begun = years_with_actuals(inputs, names)
-    drafted = newest_budget_year(inputs, names) - 1
+    drafted = newest_budget_year(levels(inputs, names), len(names), project.fiscal_year_start) - 1
     first_open = np.where(complete > NO_YEAR, complete + 1, begun)
     first_open = np.where(first_open > NO_YEAR, first_open, np.maximum(drafted, NO_YEAR))
     has_no_figures = first_open == NO_YEAR

@@ -8,11 +8,13 @@ import numpy as np
 
 from models.interface import Flags, Floats, Ints
 from tasks.engine.forecasts import Facts
+from tasks.engine.moments import Moments
 from tasks.engine.rounds import Rounds
 from tasks.engine.select.actuals import Receipts
 from tasks.engine.select.drivers import Drivers, PickedDrivers
 from tasks.engine.select.official import OfficialPicks
 from tasks.engine.select.rates import PickedRate
+from tasks.engine.versions import Versions
 from tasks.explanation import Retropolation
 from tasks.project.series import Series
 
@@ -50,6 +52,26 @@ class News:
     profile: Floats | None  # series x rounds x season: the budget's periods of that year, or NaN
 
 
+@dataclass(frozen=True)
+class GrowthRates:
+    """Those that the office has set itself. Arrays are series x rounds x columns."""
+
+    versions: Versions
+    picks: Ints
+    guessed: Floats  # as for `News`
+    ended: Flags
+
+
+@dataclass(frozen=True)
+class LastingDecision:
+    """What a decision carries into one tax's later years."""
+
+    series: str  # that was decided: the tax, or a sum over it
+    reason: str
+    moment: Moments  # of one element
+    worth: Floats  # by year, for each unit of the rate
+
+
 @dataclass(frozen=True, kw_only=True)
 class InformationSet:
     # From `select`
@@ -75,9 +97,16 @@ class InformationSet:
 
     # From `update`, which also completes `facts`. Keys are the series' positions in `names`.
     effect: Floats | None = None  # of measures: series x rounds x periods, into the plan
+    judged: Floats | None = None  # likewise for judgements, if periods that have come in show any
     measures_today: Mapping[int, Mapping[str, Floats]] = field(default_factory=dict)  # by year
+    judgements_today: Mapping[int, Mapping[str, Floats]] = field(default_factory=dict)
     gains: Mapping[str, Mapping[int, Gains]] = field(default_factory=dict)  # by kind of pick
     news: News | None = None
+    growth: GrowthRates | None = None
+    is_new: Flags | None = None  # series x rounds: it has levels, and no actual but zeros
+
+    # From `amend`, which then updates the levels again
+    lasting_decisions: Mapping[int, Sequence[LastingDecision]] = field(default_factory=dict)
 
     @property
     def shape(self) -> tuple[int, ...]:

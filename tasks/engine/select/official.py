@@ -1,6 +1,6 @@
 """The office's drafts, estimates, budgets and plans, and the round to which each belongs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,12 +20,12 @@ NONE_AHEAD = 10**6  # the budget year of a vintage that budgets no year to come
 class OfficialFigures:
     """Those of a batch, by fiscal year. A pick is series x rounds x columns of their positions."""
 
-    def __init__(self, inputs: Inputs, rounds: Rounds, names: Sequence[str]) -> None:
+    def __init__(
+        self, inputs: Inputs, rounds: Rounds, names: Sequence[str], stored: Versions
+    ) -> None:
         self.inputs, self.rounds, self.names = inputs, rounds, names
         self.first_month = inputs.settings.project.fiscal_year_start
         self.shape = (len(names), *rounds.columns.shape)
-        stored = inputs.vintage_index.of(names)
-        stored = stored.where(stored.is_kind(*OFFICIAL_KINDS))
         sums, behind = _whole_years(stored.where(stored.season > 1), self.first_month)
         self.versions = sums.then(stored.where(stored.season == 1))  # so an annual one is better
         self.is_sum = np.arange(len(self.versions)) < len(sums)  # of quarters or months
@@ -71,8 +71,22 @@ class OfficialFigures:
         )
 
     def newer(self, first: Ints, second: Ints) -> Ints:
-        days = self.versions.days_at
-        return np.where(days(first) >= days(second), first, second)
+        made = self.versions.moments_at
+        return np.where(made(second).after(made(first)), second, first)
+
+    def newest(self) -> Ints:
+        """Each year's newest figure by the cut-off, of whatever kind and round."""
+        rounds, versions, newest = self.rounds, self.versions, np.full(self.shape, NONE)
+        year, size = versions.ordinal - rounds.start, len(self.names) * rounds.span
+        for kind in OFFICIAL_KINDS:
+            of_kind = np.flatnonzero(versions.is_kind(kind) & (year >= 0) & (year < rounds.span))
+            cells = versions.series[of_kind] * rounds.span + year[of_kind]
+            picks = np.append(of_kind, NONE)[
+                versions.where(of_kind).as_of(cells, size, rounds.cutoffs)
+            ]
+            picks = picks.reshape(len(rounds), -1, rounds.span).swapaxes(0, 1)
+            newest = self.newer(newest, np.take_along_axis(picks, rounds.columns[None], axis=-1))
+        return newest
 
     @cached_property
     def in_force(self) -> Ints:
@@ -128,7 +142,33 @@ class OfficialPicks:
     barred: Flags  # by version: it may be our own number
 
 
-def picks_by_round(figures: OfficialFigures, round_year: Ints) -> OfficialPicks:
+def without_repeats(inputs: Inputs, names: Sequence[str]) -> Versions:
+    """The official figures, but for tables that only repeat what was stored.
+
+    Such a table opens no round. A repeated figure beside a new one joins that one's round.
+    """
+    stored = inputs.vintage_index.of(names)
+    stored = stored.where(stored.is_kind(*OFFICIAL_KINDS))
+    if not stored.is_repeat.any():
+        return stored
+    table = stored.is_kind("draft") + 2 * stored.is_kind("budget", "plan")
+    only_repeats = least_among(stored.is_repeat.astype(int), stored.series, stored.published, table)
+    return stored.where((only_repeats == 0) & ~(stored.is_repeat & stored.is_kind("estimate")))
+
+
+def by_budget_in_vintage(figures: OfficialFigures) -> OfficialPicks:
+    """A plan belongs to the round of the latest budget in its vintage, whatever the date."""
+    versions = figures.versions
+    budgets = np.where(versions.is_kind("budget"), versions.ordinal, 0)
+    latest = -least_among(-budgets, versions.series, versions.published)
+    by_date = round_before_budget_year(versions, figures.first_month)
+    round_year = np.where(versions.is_kind("plan") & (latest > 0), latest - 1, by_date)
+    return picks_by_round(figures, round_year, figures.newer)
+
+
+def picks_by_round(
+    figures: OfficialFigures, round_year: Ints, newer: Callable[[Ints, Ints], Ints]
+) -> OfficialPicks:
     """A round takes its draft or estimate, or else its printed budget and plan.
 
     `round_year` gives each draft's and plan's round. A budget that may be our own number coming
@@ -138,7 +178,7 @@ def picks_by_round(figures: OfficialFigures, round_year: Ints) -> OfficialPicks:
     is_draft, is_budget = versions.is_kind("draft"), versions.is_kind("budget")
     draft = figures.pick(is_draft & (versions.ordinal >= round_year), round_year)
     estimate = figures.pick(versions.is_kind("estimate"), versions.ordinal, live=everything)
-    internal = figures.newer(draft, estimate)
+    internal = newer(draft, estimate)
 
     budget_year = np.where(is_budget, versions.ordinal, round_year + 1)
     barred = versions.is_kind("budget", "plan") & np.isin(budget_year, list(figures.inputs.adopted))
@@ -157,7 +197,7 @@ def picks_by_round(figures: OfficialFigures, round_year: Ints) -> OfficialPicks:
         shown=either(internal, figures.printed(everything, round_year)),
         draft=draft,
         last_budget=either(for_years_begun(is_budget), old_draft),
-        earlier=figures.newer(for_years_begun(is_budget & ~barred), old_draft),
+        earlier=newer(for_years_begun(is_budget & ~barred), old_draft),
         barred=barred,
     )
 
@@ -189,14 +229,12 @@ def round_before_budget_year(versions: Versions, first_month: int) -> Ints:
     return np.where(year == NONE_AHEAD, year_published(versions, first_month), year - 1)
 
 
-def newest_budget_year(inputs: Inputs, names: Sequence[str]) -> Ints:
+def newest_budget_year(versions: Versions, series: int, first_month: int) -> Ints:
     """By series: that year for its newest draft or budget that has one, or else 0."""
-    versions = inputs.vintage_index.of(names)
-    versions = versions.where(versions.is_kind(*OFFICIAL_KINDS))
-    year = first_year_ahead(versions, inputs.settings.project.fiscal_year_start)
+    year = first_year_ahead(versions, first_month)
     ahead = np.flatnonzero(versions.is_kind("draft", "budget") & (year != NONE_AHEAD))
     ahead = ahead[np.lexsort([year[ahead], versions.published[ahead]])]
-    newest = np.zeros(len(names), dtype=int)
+    newest = np.zeros(series, dtype=int)
     newest[versions.series[ahead]] = year[ahead]  # the last one stands
     return newest
 
@@ -214,8 +252,12 @@ def _whole_years(periods: Versions, first_month: int) -> tuple[Versions, Ints]:
             if len(counting) == season:
                 complete.append(sorted(counting.values(), key=lambda i: periods.published[i]))
     newest = np.array([members[-1] for members in complete], dtype=int)
+    changed = [
+        max(members, key=lambda i: (periods.day[i], periods.sequence[i])) for members in complete
+    ]
     sums = replace(
         periods.where(newest),
+        **vars(periods.moments[np.array(changed, dtype=int)]),
         season=np.ones_like(newest),
         ordinal=year[newest],
         value=np.array([periods.value[members].sum() for members in complete], dtype=float),
