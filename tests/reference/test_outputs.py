@@ -109,6 +109,7 @@ def test_the_manifest_is_the_same(reference, tmp_path, no_pages):
         then[table] = reference.without_errata(then[table])
     for notice in then.pop("notices"):
         del notice["text"]
+        notice["values"].pop("newest", None)  # the number of the newest rules
         if (reference.path.stem.partition("-")[0], notice["code"]) in FALSE_NOTICES:
             assert notice["code"] not in {given["code"] for given in now["notices"]}
             continue
