@@ -1,5 +1,6 @@
 """The command line. Its modules import the steps inside the commands, so that help is instant."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -17,8 +18,10 @@ from fiskal.cli import (
     risk,
     service,
 )
+from fiskal.cli.overview import CommandsByTask
 
 app = typer.Typer(
+    cls=CommandsByTask,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -50,37 +53,34 @@ def _fiskal(
     """
 
 
-for command in (
-    entering.init,
-    forecast.run,
-    forecast.forecast,
-    bridge.bridge,
-    risk.risk,
-    monitor.monitor,
-    figures.ingest,
-    figures.fetch,
-    figures.show,
-    figures.vintages,
-    figures.withdraw,
-    entering.unset,
-    evaluate.backtest,
-    evaluate.retropolate,
-    evaluate.analyse,
-    audit.releases,
-    audit.adopt,
-    audit.explain,
-    audit.impact,
-    audit.log,
-    audit.record_settings,
-    audit.verify,
-    compare.diff,
-    compare.review,
-    service.serve,
-    service.deploy,
-    service.status,
-    service.runs,
-    service.backup,
-):
-    app.command()(command)
-# A negative value must not be taken for an option.
-app.command("set", context_settings={"ignore_unknown_options": True})(entering.set_figure)
+COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Get started": [entering.init, forecast.run],
+    "Bring figures in": [
+        figures.ingest,
+        figures.fetch,
+        entering.set_figure,
+        entering.unset,
+        figures.withdraw,
+        figures.show,
+        figures.vintages,
+    ],
+    "Make the budget": [forecast.forecast, bridge.bridge, risk.risk, audit.releases, audit.adopt],
+    "Follow it up": [monitor.monitor, compare.diff, compare.review],
+    "Judge the methods": [evaluate.backtest, evaluate.analyse, evaluate.retropolate],
+    "Audit": [audit.explain, audit.impact, audit.log, audit.record_settings, audit.verify],
+    "Run it as a service": [
+        service.serve,
+        service.deploy,
+        service.status,
+        service.runs,
+        service.backup,
+    ],
+}
+
+for task, commands in COMMANDS.items():
+    for command in commands:
+        if command is entering.set_figure:  # a negative value must not be taken for an option
+            negative = {"ignore_unknown_options": True}
+            app.command("set", rich_help_panel=task, context_settings=negative)(command)
+        else:
+            app.command(rich_help_panel=task)(command)
