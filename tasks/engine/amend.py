@@ -87,7 +87,7 @@ class DecisionBook:
         if abs(reach) < AGREE:
             if abs(gap) > AGREE * sum(abs(w * on_its_day[tax]) for tax, w in weights.items()):
                 others = [self._fixed_by[tax, year] for tax in sorted(movable - free)]
-                raise disagreement(decision, others, gap, frame)
+                raise disagreement(self.context, decision, others, gap)
             shares = {}
         for tax, share in shares.items():
             self._replace(tax, year, decision, on_its_day[tax] + gap * share / reach, then[tax])

@@ -141,9 +141,7 @@ def shares_of(
     if not parts:
         return {name: 1} if name in free else {}
     below = with_parts(settings, parts)
-    absorb = [part for part in absorb if part in below] or getattr(
-        settings.series[name], "absorb", ()
-    )
+    absorb = [part for part in absorb if part in below] or settings.series[name].absorb
     inner = {
         part: shares
         for part in parts
@@ -162,11 +160,22 @@ def shares_of(
     return shares
 
 
-def disagreement(decision: Opinion, others: list[Opinion], gap: float, frame: Rounds) -> DataError:
+def disagreement(
+    context: Context, decision: Opinion, others: list[Opinion], gap: float
+) -> DataError:
     named = dict.fromkeys(f"{o.series} {amount(o.value)} ({o.reason})" for o in others)
+    series = context.settings.series
+    stated = (
+        f"The decision on {decision.series} for {context.frame.periods[decision.column]} is "
+        f"{amount(decision.value)} ({decision.reason})"
+    )
+    if any(series[name].absorb for name in with_parts(context.settings, [decision.series])):
+        return DataError(
+            f"{stated}, but the parts add up to {amount(decision.value - gap)}, and each part that "
+            f"`absorb` names has its actual or a decision. {listed(named)}{'. ' if named else ''}"
+            "Name another part in `absorb`, or change a decision with `fiskal set`."
+        )
     return DataError(
-        f"The decision on {decision.series} for {frame.periods[decision.column]} is "
-        f"{amount(decision.value)} ({decision.reason}), but its parts are all decided and add up "
-        f"to {amount(decision.value - gap)}: {listed(named)}. Change one of these decisions with "
-        "`fiskal set`, or withdraw it."
+        f"{stated}, but its parts are all decided and add up to {amount(decision.value - gap)}: "
+        f"{listed(named)}. Change one of these decisions with `fiskal set`, or withdraw it."
     )

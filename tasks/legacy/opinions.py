@@ -144,7 +144,7 @@ def _decided(
         if abs(reach) < AGREE:
             if abs(gap) > AGREE * sum(abs(w * then[leaf]) for leaf, w in weights.items()):
                 others = [fixed[leaf, at] for leaf in sorted(open_parts - free)]
-                raise disagreement(decision, others, gap, frame)
+                raise disagreement(context, decision, others, gap)
             shares = {}
         for leaf, share in shares.items():
             old = value[leaf][at]

@@ -38,7 +38,10 @@ def resolve(settings: Settings, stored: Iterable[str]) -> Settings:
     for name in sums:
         series[name] = series[name].model_copy(update={"sum": _parts(name, series, plain)})
     resolved = settings.model_copy(update={"series": series})
-    sums_in_order(resolved)
+    for name in sums_in_order(resolved):
+        if series[name].absorb:
+            series[name] = series[name].model_copy(update={"absorb": _absorbing(name, series)})
+    _check_rate_lags(resolved)
     return resolved
 
 
@@ -84,6 +87,35 @@ def _parts(name: str, series: dict[str, Series], plain: list[str]) -> Parts:
         return found
     signs = {p: "-" if weight < 0 else "+" * (p[0] in "+-") for p, weight in found.items()}
     return tuple(sign + part for part, sign in signs.items())
+
+
+def _absorbing(name: str, series: dict[str, Series]) -> tuple[str, ...]:
+    """The parts that `absorb` names, at any depth of the sum."""
+    below, chosen = list(series[name].parts), list[str]()
+    for part in below:
+        below += series[part].parts if part in series else ()
+    for entry in series[name].absorb:
+        matches = matching(entry, below)
+        if not matches and not any(map(is_pattern, below)):  # else it has no figures yet
+            raise _wrong(
+                f"{name}.absorb", f"{entry} is none of its parts. {did_you_mean(entry, below)}"
+            )
+        chosen += matches
+    return tuple(dict.fromkeys(chosen))
+
+
+def _check_rate_lags(settings: Settings) -> None:
+    for name, table in settings.series.items():
+        if table.rate_lags and not table.rate:
+            raise _wrong(
+                f"{name}.rate_lags", 'the tax has no rate. Add rate = "NAME", or remove the key.'
+            )
+        if table.rate_lags and settings.project.rules < 3:
+            raise _wrong(
+                f"{name}.rate_lags",
+                f"rules {settings.project.rules} bill each year at its own rate. Set rules = 3 "
+                "under [project], or remove the key.",
+            )
 
 
 def sums_in_order(settings: Settings) -> list[str]:

@@ -38,12 +38,21 @@ def _weights(parts: dict[str, float]) -> dict[str, float]:
     return parts
 
 
+def _shares(shares: tuple[float, ...]) -> tuple[float, ...]:
+    if shares and abs(sum(shares) - 1) > 0.011:  # thirds may be written 0.33
+        raise ValueError(
+            f"the shares add up to {sum(shares):g}, not to 1. Write them like [0, 0.6, 0.4]"
+        )
+    return shares
+
+
 def _links(given: Any) -> Any:
     if isinstance(given, list | tuple | int):
         return dict.fromkeys([given] if isinstance(given, int) else map(str, given))
     return given
 
 
+Share = Annotated[FiniteFloat, Field(ge=0)]
 Year = Annotated[int, Field(ge=1800, le=2200)]
 Parts = Annotated[
     Annotated[Names, Tag("parts")]
@@ -72,9 +81,12 @@ class _Keys(Table):
     sources: Names = ()
     base: str = ""
     rate: str = ""
+    # The shares that are billed at the rate of this year, of last year, and so on.
+    rate_lags: Annotated[tuple[Share, ...], Field(max_length=11), AfterValidator(_shares)] = ()
     start: Year | None = None
     link: Links = Field(default_factory=dict)
     sum: Parts = ()
+    absorb: Names = ()  # the parts that carry a decision on this sum; all unless set
     retropolate: Retropolate | None = None
     measures: bool = True
     min_actuals: int | None = Field(None, ge=3)  # None: as many as each model needs
@@ -100,6 +112,10 @@ class _Keys(Table):
         for key in ("base", "rate", "link"):
             if self.sum and getattr(self, key):
                 raise ValueError(f"a sum adds its parts, so `{key}` belongs in their tables")
+        if self.absorb and not self.sum:
+            raise ValueError(
+                "`absorb` belongs in the table of the sum whose decisions it shares out"
+            )
         if self.retropolate and not self.sum:
             raise ValueError("`retropolate` belongs in the table of the sum whose split it extends")
         return self

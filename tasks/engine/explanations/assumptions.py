@@ -65,7 +65,7 @@ def _rate(inputs: Inputs, known: InformationSet, s: int) -> Rate | None:
     rates, rounds = known.rate, known.rounds
     if not rates:
         return None
-    lags = getattr(known.table, "rate_lags", ())
+    lags = known.table.rate_lags
     shown = range(max(rounds.columns[-1, 0] - max(len(lags), 1), 0), rounds.columns[-1, -1] + 1)
     picks = {str(rounds.start + y): rates.picks[-1, y] for y in shown if rates.picks[-1, y] != NONE}
     past = rounds.start + np.arange(rounds.known)

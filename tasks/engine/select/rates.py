@@ -52,7 +52,7 @@ class RateHistory:
         is_read = stored.is_kind(*RATE_KINDS) & (stored.season == 1) & (stored.ordinal < end)
         self.versions = versions = stored.where(is_read)
         self._lags, self._first_month = (
-            getattr(table, "rate_lags", ()),
+            table.rate_lags,
             inputs.settings.project.fiscal_year_start,
         )
         self._first = int(versions.ordinal.min(initial=rounds.start - len(self._lags)))

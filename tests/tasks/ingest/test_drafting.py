@@ -41,7 +41,7 @@ def test_a_table_with_subtotals_is_published_without_an_edit(tmp_path):
         "total": ["total_np", "gewinn_jp"],
     }
     assert written(project)["project"]["unit"] == "kCHF"
-    assert written(project)["project"]["rules"] == 2
+    assert written(project)["project"]["rules"] == 3
     assert written(project)["service"]["login"] is True
     release = projects.publish(project, as_of=str(pd.Timestamp.today().date()))
     assert project.verify(release)["ok"].all()
