@@ -23,18 +23,22 @@ def _letter(letter: str) -> float:
     return 1 if letter > "\u2e80" else 0.72 if letter.isupper() else 0.63
 
 
+def width(text: str, size: float) -> float:
+    return size * sum(map(_letter, text))
+
+
 @lru_cache(1024)
 def _lines(text: str, room: float) -> int:
     lines, used = 1, 0.0
     for word in text.split(" "):
-        width = sum(map(_letter, word))
-        if used and used + width > room:
+        length = width(word, 1)
+        if used and used + length > room:
             lines, used = lines + 1, 0
-        lines += int(width // room)
-        used += width % room + _letter(" ")
+        lines += int(length // room)
+        used += length % room + _letter(" ")
     return lines
 
 
-def height(texts: Iterable[str], size: float, width: float = WIDTH, margin: float = 0) -> float:
+def height(texts: Iterable[str], size: float, room: float = WIDTH, margin: float = 0) -> float:
     """Of paragraphs in this size of type, each with its margin."""
-    return sum(size * LEADING * _lines(text, width / size) + margin for text in texts if text)
+    return sum(size * LEADING * _lines(text, room / size) + margin for text in texts if text)

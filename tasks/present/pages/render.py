@@ -25,21 +25,21 @@ def _environment() -> Environment:
     )
 
 
-def _shown(words: Words, cell: Cell) -> str:
+def cell_text(words: Words, cell: Cell) -> str:
     match cell:
         case Number(value, decimals, signed, percent):
             return (words.percent if percent else words.number)(value, decimals, signed)
         case Span(low, high):
             between = "…" if low.value < 0 else "–"  # a dash would read as a minus
-            ends = _shown(words, low), between, _shown(words, high)
+            ends = cell_text(words, low), between, cell_text(words, high)
             return " ".join(ends)
         case Lacking(text):
             return Markup("<em>{}</em>").format(text)
         case Noted(inner, note):
-            shown = _shown(words, inner)
+            shown = cell_text(words, inner)
             return Markup("{} <small>{}</small>").format(shown, note) if note else shown
         case Marked(number, mark):
-            return Markup("{}<sup>{}</sup>").format(_shown(words, number), mark)
+            return Markup("{}<sup>{}</sup>").format(cell_text(words, number), mark)
         case date():
             return Markup("<time>{}</time>").format(words.day(cell))
     return cell
@@ -60,7 +60,7 @@ def render(template: str, words: Words, **values: object) -> str:
         .get_template(template)
         .render(
             words=words,
-            shown=lambda cell: _shown(words, cell),
+            shown=lambda cell: cell_text(words, cell),
             inline=lambda svg: Markup(with_own_ids(svg, f"c{next(numbers)}-")),
             fit=_fit,
             chart_width=WIDTH,

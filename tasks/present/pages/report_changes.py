@@ -4,51 +4,64 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tasks.present.pages.marks import Chart
-from tasks.present.pages.waterfall import waterfall
-from tasks.present.views.comparisons import causes_table, change_title, changed_figures_table
+from tasks.present.pages.waterfall import Bar, bar_chart
+from tasks.present.views.comparisons import (
+    causes_table,
+    change_title,
+    changed_figures_table,
+    named_changes,
+)
 from tasks.present.views.outline import Item, Outline
-from tasks.present.views.table import Table, capped
+from tasks.present.views.points import Point, points
+from tasks.present.views.table import Number, Table
 from tasks.release.diff import Change
 
-MOST_CHARTS = 4
 MOST_ROWS = 25
+MOST_NOTICES = 12
 
 
 @dataclass(frozen=True)
 class Account:
     title: str
     remark: str
-    charts: list[Chart]
-    tables: list[Table]
+    chart: Chart | None  # of the foremost series that moved
+    notices: list[Point]  # such as a change of method
+    tables: list[Table]  # for the appendix
 
 
 def account(outline: Outline, change: Change, foremost: Sequence[Item]) -> Account:
     """For the budget year, or else the nearest year that both releases cover."""
     words = outline.words
     period = min(sorted(set(change.totals["period"])), key=lambda p: abs(int(p) - outline.year))
-    causes = change.causes[change.causes["period"] == period]
-    totals = change.totals[change.totals["period"] == period].set_index("series")["before"]
-    names, moved = (item.name for item in foremost), set(causes["series"])
-    items = [outline.items[n] for n in dict.fromkeys([*names, *outline.items]) if n in moved]
-
-    charts = []
-    # A single cause needs no chart: the table says as much.
-    several = causes["series"].value_counts() > 1
-    for item in [*items[:1], *(i for i in items[1:] if several[i.name])][:MOST_CHARTS]:
-        own = causes[causes["series"] == item.name]
-        ends = totals[item.name], item.paths["value"][outline.periods.index(period)]
-        before, after = (words.number(value, item.decimals) for value in ends)
-        title = words.named(
-            item.label, words("text.waterfall", year=period, before=before, after=after)
-        )
-        amounts = dict(zip(own["cause"], own["amount"], strict=True))
-        charts.append(waterfall(words, title, item.unit, amounts, item.decimals))
-
-    table = causes_table(outline, change, items, [period])
-    rows, more = capped(words, table.rows, len(table.rows), MOST_ROWS, "manifest.json")
+    moved = set(change.causes.loc[change.causes["period"] == period, "series"])
+    names = dict.fromkeys([*(item.name for item in foremost), *outline.items])
+    items = [outline.items[name] for name in names if name in moved]
+    shown = {item.name for item in items[:MOST_ROWS]}
+    table = causes_table(
+        outline, change, [i for i in outline.items.values() if i.name in shown], [period]
+    )
+    if rest := len(items) - len(shown):
+        table = table.noting(words("text.more_rows", n=rest, where="manifest.json"))
     tables = [
-        replace(table, rows=rows, title="", note=more),
+        replace(table, title="").with_unit_noted(words),
+        *named_changes(outline, change, MOST_ROWS),
         changed_figures_table(outline, change, MOST_ROWS),
     ]
-    remark = "" if items else words("text.unchanged", year=period)
-    return Account(change_title(outline, change), remark, charts, [t for t in tables if t.rows])
+    top = min(items, key=lambda item: (item.place.depth, -item.size), default=None)
+    return Account(
+        change_title(outline, change),
+        "" if items else words("text.unchanged", year=period),
+        _chart(outline, change, top, period) if top else None,
+        points(outline, change.notices)[:MOST_NOTICES],
+        [table for table in tables if table.rows],
+    )
+
+
+def _chart(outline: Outline, change: Change, item: Item, period: str) -> Chart:
+    table = causes_table(outline, change, [item], [period])
+    bars = [
+        Bar(label, cell.value, is_level=not cell.signed)
+        for label, cell in zip(table.head, table.rows[0].cells, strict=True)
+        if isinstance(cell, Number) and (cell.value or not cell.signed)
+    ]
+    return bar_chart(outline.words, f"{item.label}, {period}", item.unit, bars, item.decimals)

@@ -12,9 +12,10 @@ from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart
 from tasks.present.views.assumed import opinion_text
 from tasks.present.views.assumptions import opinions_on
+from tasks.present.views.budgets import course
 from tasks.present.views.origin import origin, track_record
 from tasks.present.views.outline import Item, Outline
-from tasks.present.views.points import Point, plain, points
+from tasks.present.views.points import Point, for_committee, points
 from tasks.present.views.table import Row, Table
 
 MOST_YEARS = 40  # of history in a fan chart
@@ -38,7 +39,9 @@ def section(outline: Outline, item: Item) -> Section:
         item,
         [*origin(outline, item), *facts(outline.words, item.explanation, outline.year, received)],
         [Point(opinion_text(outline, own)) for own in opinions_on(item)[:MOST_MEASURES]]
-        + points(outline, (n for n in outline.notices if n.series == item.name and plain(n))),
+        + points(
+            outline, (n for n in outline.notices if n.series == item.name and for_committee(n))
+        ),
         [chart for chart in (_fan(outline, item), _errors(outline, item)) if chart],
         _paths(outline, item),
         track_record(outline, item),
@@ -88,6 +91,20 @@ def _fan(outline: Outline, item: Item) -> Chart | None:
         ),
     ]
     return time_chart(words, words("title.fan"), item.unit, traces, item.decimals)
+
+
+def total_chart(outline: Outline, item: Item) -> Chart | None:
+    """Its past, its range and the earlier budgets."""
+    words, paths = outline.words, course(outline, item)
+    breaks = outline.breaks(item).items()
+    traces = [
+        Trace(words("role.actual"), marks.ACTUAL, paths["actual"]),
+        Trace(words("word.forecast"), marks.FORECAST, paths["value"]),
+        Trace(words("word.range80"), marks.INNER, paths["lower80"], paths["upper80"]),
+        Trace(words("front.budgets"), marks.OFFICIAL, paths["budgets"]),
+        Trace(words("basis.link"), marks.LINK, {y: v for y, v in breaks if y in paths["actual"]}),
+    ]
+    return time_chart(words, item.label, item.unit, traces, item.decimals)
 
 
 def _errors(outline: Outline, item: Item) -> Chart | None:

@@ -13,6 +13,8 @@ Sheet = Any  # XlsxWriter has no types
 Style = dict[str, Any]
 
 BLUE, TINT, SOFT = "#00578A", "#EDF5FB", "#56606B"
+GREY = "#A3ABB3"
+MAIN_SHEETS = ("overview", "forecast", "what_if", "entry")  # the others are marked as detail
 HEAD_ROW = 3  # after the title, the release and a note
 WIDEST = 70  # characters
 ROW_STYLES: dict[str, Style] = {"": {}, "total": {"bold": True}, "detail": {"italic": True}}
@@ -101,9 +103,9 @@ class Book:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         status = [words(f"status.{state}") for state in outline.status]
-        stamp = " · ".join(
-            [self.words.owner(outline.settings.project.name), outline.stamp, *status]
-        )
+        marks = status if key in MAIN_SHEETS else [*status, words("sheet.detail")]
+        stamp = " · ".join([words.owner(outline.settings.project.name), outline.stamp, *marks])
+        sheet.set_tab_color(BLUE if key in MAIN_SHEETS else GREY)
         self.put(sheet, 0, 0, title, {"bold": True, "font_size": 14, "font_color": BLUE})
         self.put(sheet, 1, 0, stamp, {"font_color": SOFT, "bold": bool(status)})
         self.remark(sheet, 2, note, widths)

@@ -60,7 +60,7 @@ class ForecastSheet:
                 rows.append(Row(cells, "detail", item.place.depth + 1))
         head = words.heads("label", "series", "unit")
         head += [f"{words('role.actual')} {year}" for year in self.past]
-        head += [*outline.year_heads, *words.heads("change", "method")]
+        head += [*outline.role_heads, *words.heads("change", "method")]
         title = words("title.years")
         return Table(head, rows, title, self._note(), stress=NOWCAST + BUDGET)
 

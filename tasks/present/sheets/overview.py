@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tasks.present.sheets.book import BLUE, HEAD_ROW, Book, widths_of
+from tasks.present.sheets.book import BLUE, HEAD_ROW, SOFT, Book, widths_of
 from tasks.present.sheets.charts import HEIGHT_IN_ROWS, line_chart
 from tasks.present.views.briefing import Briefing
 from tasks.present.views.budgets import course
@@ -24,7 +24,7 @@ class OverviewSheet:
         self.book, self.briefing, self.outline, self.words = (
             book,
             briefing,
-            book.outline,
+            briefing.outline,
             book.words,
         )
         self.table = self._table()
@@ -39,6 +39,8 @@ class OverviewSheet:
         if short := len(self.table.rows) <= LONGEST_FIRST:
             self._list(self.table)
         self._topics()
+        self.row += 1
+        self._say(self.words("text.details"), font_color=SOFT)
         chart_row, self.row = self.row + 1, self.row + HEIGHT_IN_ROWS + 1
         if not short:
             self._list(self.table)
@@ -50,7 +52,7 @@ class OverviewSheet:
 
     def _table(self) -> Table:
         items = list(self.outline.items.values())
-        table = self.briefing.headline.table(items)
+        table = self.briefing.headline.table(list(map(self.outline.line, items)))
         rows = [
             row._replace(cells=[row.cells[0], item.name, *row.cells[1:]])
             for item, row in zip(items, table.rows, strict=True)

@@ -1,5 +1,7 @@
 """forecast.xlsx. Every series has its forecast; long listings stop, and say where the rest is."""
 
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import xlsxwriter
@@ -12,8 +14,9 @@ from tasks.present.sheets.forecast import ForecastSheet, mark_fills
 from tasks.present.sheets.overview import OverviewSheet
 from tasks.present.sheets.totals import Totals
 from tasks.present.sheets.what_if import WhatIfSheet
-from tasks.present.views import comparisons, evidence, methods
+from tasks.present.views import comparisons, evidence, message, methods
 from tasks.present.views.assumption_tables import assumption_tables
+from tasks.present.views.assumptions import Assumptions
 from tasks.present.views.briefing import Briefing
 from tasks.present.views.outline import Outline
 from tasks.present.views.risks import risk_table
@@ -24,7 +27,7 @@ MOST_IN_DETAIL = 500  # series on the sheets that only list
 
 
 def write_sheets(contents: Contents, path: Path) -> None:
-    outline = Outline(contents)
+    outline = Outline(contents, exact=True)
     # In memory, so that confidential figures never lie in the system's temporary folder.
     workbook = xlsxwriter.Workbook(path, {"in_memory": True})
     title = outline.words("title.release", year=outline.year)
@@ -41,21 +44,28 @@ def write_sheets(contents: Contents, path: Path) -> None:
 def _fill(book: Book) -> None:
     outline, contents = book.outline, book.outline.contents
     items = outline.first(MOST_IN_DETAIL)
-    briefing, totals = Briefing(outline), Totals(book)
+    # Sheets with formulas keep all digits, whatever `round_to` says.
+    shown = Outline(contents) if outline.settings.project.round_to else outline
+    briefing, totals = Briefing(shown), Totals(book)
+    assumptions = briefing.assumptions if shown is outline else Assumptions(outline)
     OverviewSheet(book, briefing).write()
     ForecastSheet(book, totals).write()
-    WhatIfSheet(book, briefing.assumptions, totals).write()
+    WhatIfSheet(book, assumptions, totals).write()
     write_entry(book)
+    book.tables("bridge", [message.Bridge(shown).whole()])
+    running = message.running_year_table(shown, shown.lines(MOST_IN_DETAIL))
     book.tables(
-        "reasons", assumption_tables(outline, briefing.assumptions, MOST_ROWS, "manifest.json")
+        "running", [replace(running, title=book.words("monitor.title", year=outline.year - 1))]
     )
+    reasons = assumption_tables(outline, assumptions, MOST_ROWS, "manifest.json")
+    book.tables("reasons", list(reasons.values()))
     book.tables("notes", [listings.notices_table(outline, MOST_ROWS)])
+    book.tables("variants", list(message.variants_tables(shown)))
+    scenarios = outline.settings.scenario
     details = {
         "ranges": [listings.ranges_table(outline, items)],
         "risk": [risk_table(outline, items)],
-        "scenarios": [
-            comparisons.scenario_table(outline, name, items) for name in outline.settings.scenario
-        ],
+        "scenarios": [comparisons.scenario_table(outline, name, items) for name in scenarios],
         "changes": [
             comparisons.causes_table(outline, change, items, outline.periods)
             for change in contents.changes
@@ -66,6 +76,8 @@ def _fill(book: Book) -> None:
     }
     for key, tables in details.items():
         book.tables(key, [table.noting(outline.selection(items)) for table in tables])
+    named = [comparisons.named_changes(outline, change, MOST_ROWS) for change in contents.changes]
+    book.tables("settings", list(chain(*named)))
     book.tables("errors", [methods.errors_table(outline, MOST_ROWS)])
     history = listings.history_table(outline, items).noting(outline.selection(items))
     if any(map(outline.breaks, items)):

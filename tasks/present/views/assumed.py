@@ -76,10 +76,18 @@ def _measures(outline: Outline) -> Iterator[str]:
         if not item.parts
         for name, effect in item.explanation.measures.items()
     ]
-    for change, name, item in sorted(changes, key=lambda own: -abs(own[0])):
-        if round(change, item.decimals):
-            amount, name = outline.money(item, change, signed=True), words.quoted(name)
-            yield words("assumed.measure", series=item.label, name=name, amount=amount, year=before)
+    changes = [entry for entry in changes if round(entry[0], entry[2].decimals)]
+    total = outline.total
+    if len(changes) > 1 and (effect := total.paths["measures"][BUDGET]):
+        yield words(
+            "assumed.measures",
+            series=total.label,
+            amount=outline.money(total, effect, signed=True),
+            year=year,
+        )
+    for change, name, item in sorted(changes, key=lambda entry: -abs(entry[0])):
+        amount, name = outline.money(item, change, signed=True), words.quoted(name)
+        yield words("assumed.measure", series=item.label, name=name, amount=amount, year=before)
 
 
 def _official(outline: Outline, taxes: Sequence[Item]) -> Iterator[str]:

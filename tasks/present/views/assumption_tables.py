@@ -5,23 +5,21 @@ import math
 from tasks.kinds import DECISION
 from tasks.present.views.assumptions import Assumptions, Origin
 from tasks.present.views.outline import Outline
-from tasks.present.views.table import Number, Row, Table, capped, percent
+from tasks.present.views.table import Number, Row, Table, percent
+from tasks.project.resolve import leaves
 
 
 def assumption_tables(
     outline: Outline, assumptions: Assumptions, most: int, where: str
-) -> list[Table]:
+) -> dict[str, Table]:
     """Those that have a row."""
-    tables = []
-    for table in (
-        _economy(outline, assumptions),
-        _measures(outline),
-        _opinions(outline, assumptions),
-        _official(outline),
-    ):
-        rows, more = capped(outline.words, table.rows, len(table.rows), most, where)
-        tables.append(Table(table.head, rows, table.title, table.note).noting(more))
-    return [table for table in tables if table.rows]
+    tables = {
+        "economy": _economy(outline, assumptions).with_even_decimals(),
+        "measures": _measures(outline),
+        "opinions": _opinions(outline, assumptions),
+        "official": _official(outline),
+    }
+    return {key: t.cut(outline.words, most, where) for key, t in tables.items() if t.rows}
 
 
 def _economy(outline: Outline, assumptions: Assumptions) -> Table:
@@ -50,19 +48,28 @@ def _economy(outline: Outline, assumptions: Assumptions) -> Table:
 
 
 def _measures(outline: Outline) -> Table:
-    words = outline.words
-    rows = [
-        Row(
-            [
-                name,
-                item.label,
-                item.unit,
-                *item.numbers((effect.get(y, 0) for y in outline.periods), signed=True),
-            ]
-        )
+    """With their total first, which they add up to."""
+    words, total = outline.words, outline.total
+    weights = leaves(outline.settings, total.name)
+    measures = [
+        (name, item, [effect.get(year, 0.0) for year in outline.periods])
         for item in outline.items.values()
         if not item.parts
         for name, effect in item.explanation.measures.items()
+    ]
+    inside = [(weights[i.name], amounts) for _, i, amounts in measures if i.name in weights]
+    rows = []
+    if len(inside) > 1:
+        sums = [outline.path_column("measures", h)[total.name] for h in range(len(outline.periods))]
+        cells = [words("word.all_measures"), total.label, total.unit, *total.numbers(sums, True)]
+        rows.append(Row(cells, "total"))
+        for h in range(len(sums)) if all(weight == 1 for weight, _ in inside) else ():
+            shares = total.rounding.split(sums[h], [amounts[h] for _, amounts in inside])
+            for (_, amounts), share in zip(inside, shares, strict=True):
+                amounts[h] = share
+    rows += [
+        Row([name, item.label, item.unit, *item.numbers(amounts, signed=True)])
+        for name, item, amounts in measures
     ]
     head = [*words.heads("measure_name", "revenue", "unit"), *outline.periods]
     return Table(head, rows, words("line.measures"))
@@ -76,7 +83,7 @@ def _opinions(outline: Outline, assumptions: Assumptions) -> Table:
                 own.item.label,
                 words(f"line.{own.kind}") + f", {words('word.lasting')}" * own.lasting,
                 own.period,
-                Number(own.value, own.item.decimals, signed=own.kind != DECISION),
+                own.item.rounding.number(own.value, signed=own.kind != DECISION),
                 own.item.unit,
                 own.reason,
                 own.published,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tasks import explanation
 from tasks.present.views.outline import Item, Outline
+from tasks.validate.review import BY_HAND
 from tasks.words.language import Words
 
 
@@ -20,7 +21,12 @@ class Origin(NamedTuple):
         return cls(stored.source, stored.published)
 
     def text(self, words: Words) -> str:
-        return f"{self.source}, {words.day(self.published)}"
+        return f"{source_name(words, self.source)}, {words.day(self.published)}"
+
+
+def source_name(words: Words, source: str) -> str:
+    """What was typed in is stored under a command's name, which tells a committee nothing."""
+    return words("word.entered") if source.startswith(BY_HAND) else source
 
 
 @dataclass(frozen=True)
@@ -57,12 +63,16 @@ class Rate(Path):
         return 1 if self.in_percent or max(self.values.values(), default=0) > 20 else 0.01
 
     @property
-    def decimals(self) -> int:
+    def _exact_decimals(self) -> int:
         exact = (d for d in range(4) if all(round(v, d) == v for v in self.values.values()))
-        return max(next(exact, 4), 1 if self.point == 1 else 2)
+        return next(exact, 4)
+
+    @property
+    def decimals(self) -> int:
+        return max(self._exact_decimals, 1 if self.point == 1 else 2)
 
     def text(self, words: Words, year: str) -> str:
-        number = words.exact(self.values.get(year, math.nan))
+        number = words.number(self.values.get(year, math.nan), self._exact_decimals)
         return words("format.percent", number=number) if self.in_percent else number
 
 

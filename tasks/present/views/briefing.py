@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from tasks.present.views.assumed import assumed
 from tasks.present.views.assumptions import Assumptions
-from tasks.present.views.headline import Headline, lead
+from tasks.present.views.headline import Headline
 from tasks.present.views.news import news
 from tasks.present.views.outline import Outline
 from tasks.present.views.points import Point, plain_points
@@ -36,10 +36,11 @@ class Briefing:
         self.outline, words = outline, outline.words
         self.headline, self.assumptions = Headline(outline), Assumptions(outline)
         self.leads = [
-            (shortened(item.label, LONGEST_LABEL), lead(outline, item)) for item in outline.tops
+            (shortened(item.label, LONGEST_LABEL), self.headline.lead(item))
+            for item in outline.tops
         ]
         said = {
-            "risks": (risks(outline, self.assumptions), "series", "ranges"),
+            "risks": (risks(outline, self.assumptions), "risk", "risk"),
             "news": (news(outline), "changes", "changes"),
             "assumed": (assumed(outline, self.assumptions), "assumptions", "reasons"),
         }

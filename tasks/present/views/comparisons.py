@@ -1,11 +1,13 @@
 """Tables that set the forecast beside a scenario, or beside an earlier release."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.table import Number, Row, Table, capped, decimals_for
 from tasks.project.scenario import Scenario
 from tasks.release.diff import CAUSES, Change
+from tasks.words.language import ABSENT
 
 NEWEST = 3  # periods of each series and kind, where not all changed figures fit
 
@@ -63,24 +65,33 @@ def causes_table(
     for row in found.to_dict("records"):
         amounts.setdefault((row["series"], row["period"]), {})[row["cause"]] = row["amount"]
     totals = {(row["series"], row["period"]): row for row in change.totals.to_dict("records")}
-    rows = [
-        Row(
-            [
-                item.label,
-                item.unit,
-                period,
-                *item.numbers([totals[key]["before"]]),
-                *item.numbers((amounts[key].get(cause, 0) for cause in causes), signed=True),
-                *item.numbers([totals[key]["after"]]),
-            ]
-        )
-        for item in items
-        for period in periods
-        if (key := (item.name, period)) in amounts
-    ]
+    rows = []
+    for item, period in product(items, periods):
+        if moved := amounts.get((item.name, period)):
+            after = outline.path_column("value", outline.periods.index(period))[item.name]
+            before = item.rounding.one(totals[item.name, period]["before"])
+            steps = item.rounding.split(after - before, [moved.get(cause, 0) for cause in causes])
+            numbers = [*item.numbers([before]), *item.numbers(steps, True), *item.numbers([after])]
+            rows.append(Row([item.label, item.unit, period, *numbers]))
     head = [*words.heads("series", "unit", "year"), change.before]
     head += [*(words.term("cause", cause) for cause in causes), change.after]
     return Table(head, rows, change_title(outline, change))
+
+
+def named_changes(outline: Outline, change: Change, most: int) -> list[Table]:
+    """The settings that changed and the vintages that were withdrawn, as far as there are any."""
+    words = outline.words
+    settings = [Row([text or ABSENT for text in row]) for row in change.settings.to_numpy()]
+    withdrawals = [
+        Row([row["file_name"], row["withdrawn"].date(), row["user"], row["reason"]])
+        for row in change.withdrawals.to_dict("records")
+    ]
+    titles = (words(f"title.{key}", release=change.before) for key in ("settings", "withdrawn"))
+    tables = (
+        Table(words.heads("setting", "before", "after"), settings, next(titles)),
+        Table(words.heads("file", "day", "user", "reason"), withdrawals, next(titles)),
+    )
+    return [table.cut(words, most, "manifest.json") for table in tables if table.rows]
 
 
 def changed_figures_table(outline: Outline, change: Change, most: int) -> Table:
@@ -96,4 +107,4 @@ def changed_figures_table(outline: Outline, change: Change, most: int) -> Table:
         rows.append(Row([*start, row["period"], *(Number(value, decimals) for value in pair)]))
     shown, more = capped(words, rows, len(change.figures), len(rows), "manifest.json")
     head = words.heads("series", "unit", "kind", "period", "before", "after")
-    return Table(head, shown, words("title.changed_figures"), more)
+    return Table(head, shown, words("title.changed_figures"), more).with_even_decimals()

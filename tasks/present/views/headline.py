@@ -3,133 +3,128 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from tasks.engine.rounds import BUDGET
 from tasks.present.views.budgets import last_plan
-from tasks.present.views.outline import Item, Outline
-from tasks.present.views.table import Cell, Marked, Noted, Number, Row, Table, percent
+from tasks.present.views.outline import RUNNING, Item, Line, Outline
+from tasks.present.views.table import Cell, Marked, Noted, Table, percent
 
-RUNNING = BUDGET - 1
 ON_ESTIMATE, APART = "*", "†"
-
-
-@dataclass(frozen=True)
-class Step:
-    """From the running year to the budget year, so that a per cent spans one year."""
-
-    start: float
-    end: float
-    in_force: bool  # it starts from the budget in force, and not from the estimate
-
-    @classmethod
-    def of(cls, item: Item) -> "Step":
-        budget = float(item.paths["budget_in_force"][RUNNING])
-        if math.isnan(budget):
-            return cls(float(item.paths["value"][RUNNING]), item.budget, False)
-        return cls(budget, item.budget, True)
-
-    @property
-    def amount(self) -> float:
-        return self.end - self.start
-
-    @property
-    def percent(self) -> float:
-        return 100 * self.amount / abs(self.start) if self.start else math.nan
-
-
-def lead(outline: Outline, item: Item) -> str:
-    words, step = outline.words, Step.of(item)
-    if math.isnan(item.budget):
-        return words("front.missing", year=outline.year)
-    said = words("front.lead", amount=outline.money(item, item.budget), year=outline.year)
-    if math.isnan(step.percent):
-        return said
-    before = "front.than_budget" if step.in_force else "front.than_estimate"
-    if not step.in_force and outline.roles[RUNNING] == "actual":
-        before = "front.than_actual"
-    change = words(
-        "front.less" if step.amount < 0 else "front.more",
-        amount=outline.money(item, abs(step.amount)),
-        percent=words.percent(abs(step.percent)),
-        than=words(before, year=outline.periods[RUNNING]),
-    )
-    return f"{said} {change}"
 
 
 class Headline:
     def __init__(self, outline: Outline) -> None:
         self.outline, self.words = outline, outline.words
-        self.plan = last_plan(outline.contents)
+        plan = last_plan(outline.contents)
         years = Counter(self._last_accounts(item)[0] for item in outline.items.values())
         self.accounts = max(years, key=lambda year: (years[year], year)) or str(outline.year - 2)
-        # By column, the figures that a sum may have of its own.
-        self.figures: dict[int, Callable[[Item], float]] = {
-            1: lambda item: item.history.values.get(self.accounts, math.nan),
-            2: lambda item: float(item.paths["budget_in_force"][RUNNING]),
-            3: lambda item: float(item.paths["value"][RUNNING]),
-            7: lambda item: self.plan[item.name],
-            8: lambda item: float(item.paths["budget_in_force"][BUDGET]),
+        figures: dict[str, Callable[[Item], float]] = {
+            "actual": lambda item: item.history.values.get(self.accounts, math.nan),
+            "last_budget": lambda item: item.paths["budget_in_force"][RUNNING],
+            "estimate": lambda item: item.paths["value"][RUNNING],
+            "budget": lambda item: item.paths["budget_in_force"][BUDGET],
+            "forecast": lambda item: item.budget,
+            "plan": lambda item: plan[item.name],
         }
-
-    def _apart(self, item: Item) -> list[int]:
-        return [at for at, figure in self.figures.items() if self.outline.apart(item, figure)]
+        self.columns = {key: outline.column(figure) for key, figure in figures.items()}
+        # The figures of a sum's own, which its parts do not add up to.
+        self.apart = {
+            (item.name, key)
+            for item in outline.items.values()
+            for key, figure in figures.items()
+            if item.parts and outline.apart(item, figure)
+        }
 
     def _last_accounts(self, item: Item) -> tuple[str, float]:
         past = (pair for pair in item.history.actuals.items() if pair[0] < self.outline.periods[0])
         return max(past, default=("", math.nan))
 
-    def table(self, items: Sequence[Item]) -> Table:
-        """A column of earlier figures is left out where no series has one."""
-        outline, words = self.outline, self.words
-        running, steps = outline.periods[RUNNING], [Step.of(item) for item in items]
-        marked = len({step.in_force for step in steps if math.isfinite(step.amount)}) > 1
-        in_force = any(step.in_force for step in steps)
+    def _start(self, line: Line) -> str:
+        """The column from which its change is counted, so that a per cent spans one year."""
+        return "estimate" if math.isnan(line.amount(self.columns["last_budget"])) else "last_budget"
+
+    def _change(self, line: Line, end: str) -> tuple[float, float]:
+        """In money and in per cent."""
+        start = line.amount(self.columns[self._start(line)])
+        change = line.amount(self.columns[end]) - start
+        return change, 100 * change / abs(start) if start else math.nan
+
+    def lead(self, item: Item) -> str:
+        """Once a budget is in force it is the headline, and fiskal's number follows it."""
+        outline, words, line = self.outline, self.words, self.outline.line(item)
+        budget, forecast = (self.columns[key][item.name] for key in ("budget", "forecast"))
+        end = "forecast" if math.isnan(budget) else "budget"
+        if math.isnan(amount := self.columns[end][item.name]):
+            return words("front.missing", year=outline.year)
+        key = "front.lead_budget" if end == "budget" else "front.lead"
+        said = [words(key, amount=outline.money(item, amount), year=outline.year)]
+        change, per_cent = self._change(line, end)
+        if math.isfinite(per_cent):
+            than = "front.than_actual" if outline.closed(item, RUNNING) else "front.than_estimate"
+            than = "front.than_budget" if self._start(line) == "last_budget" else than
+            said.append(
+                words(
+                    "front.less" if change < 0 else "front.more",
+                    amount=outline.money(item, abs(change)),
+                    percent=words.percent(abs(per_cent)),
+                    than=words(than, year=outline.periods[RUNNING]),
+                )
+            )
+        if math.isfinite(gap := forecast - budget):
+            values = {"amount": outline.money(item, forecast)}
+            values["gap"] = outline.amount(item, gap, signed=True)
+            said.append(words("front.lead_forecast", **values))
+        return " ".join(said)
+
+    def table(self, lines: Sequence[Line]) -> Table:
+        """A column of earlier figures is left out where no line has one."""
+        outline, words, running = self.outline, self.words, self.outline.periods[RUNNING]
+        end = "budget" if outline.has_budget else "forecast"
+        starts = {self._start(ln) for ln in lines if math.isfinite(self._change(ln, end)[0])}
         role = "role.actual" if outline.roles[RUNNING] == "actual" else "word.estimate"
-        rows = [self._row(item, step, marked) for item, step in zip(items, steps, strict=True)]
-        head = [
-            words("word.revenue"),
-            f"{words('role.actual')} {self.accounts}",
-            f"{words('line.budget_in_force')} {running}",
-            f"{words(role)} {running}",
-            outline.year_heads[BUDGET],
-            words("front.on_budget" if in_force else "front.on_year", year=running),
-            words("word.in_percent"),
-            words("front.last_plan", year=outline.year),
-            f"{words('line.budget_in_force')} {outline.year}",
-        ]
-        notes = [words("text.amounts", unit=outline.unit)]
-        if marked:
+        on = "front.on_budget" if "last_budget" in starts else "front.on_year"
+        heads = {
+            "actual": f"{words('role.actual')} {self.accounts}",
+            "last_budget": f"{words('line.budget_in_force')} {running}",
+            "estimate": f"{words(role)} {running}",
+            "budget": f"{words('line.budget_in_force')} {outline.year}",
+            "forecast": outline.year_heads[BUDGET],
+            "change": words(on, year=running),
+            "percent": words("word.in_percent"),
+            "plan": words("front.last_plan", year=outline.year),
+        }
+        keys = ["actual", "last_budget", "estimate", end, "change", "percent"]
+        keys += ["forecast", "plan"] if end == "budget" else ["plan", "budget"]
+        for key in ("last_budget", "budget", "plan"):
+            if all(math.isnan(line.amount(self.columns[key])) for line in lines):
+                keys.remove(key)
+
+        notes = []
+        if len(starts) > 1:
             notes.append(f"{ON_ESTIMATE} {words('front.on_estimate', year=running)}")
-        elif not in_force:
+        elif "last_budget" not in keys:
             notes.append(words("front.none_in_force", year=running))
-        if any(self._apart(item) for item in items):
+        if any((ln.item.name, key) in self.apart for ln in lines if ln.item for key in keys):
             notes.append(f"{APART} {words('front.apart')}")
         if (month := outline.settings.project.fiscal_year_start) != 1:
             notes.append(words("text.fiscal_year", month=words.month(month)))
-        return Table(head, rows, note=" ".join(notes), stress=4).without_empty(2, 7, 8)
+        cells = (self._cells(line, end, marked=len(starts) > 1) for line in lines)
+        rows = zip(lines, ([row[key] for key in keys] for row in cells), strict=True)
+        stress = keys.index(end) if end in keys else None
+        return outline.table([heads[key] for key in keys], rows, " ".join(notes), stress)
 
-    def _row(self, item: Item, step: Step, marked: bool) -> Row:
-        year, actual = self._last_accounts(item)
-        in_force, forecasts = (
-            item.numbers(item.paths["budget_in_force"]),
-            self.outline.forecasts(item),
-        )
-        change = Number(step.amount, item.decimals, signed=True)
-        mark = marked and not step.in_force and math.isfinite(step.amount)
-        cells: list[Cell] = [
-            self.outline.first_cell(item),
-            Number(actual, item.decimals),
-            in_force[RUNNING],
-            forecasts[RUNNING],
-            forecasts[BUDGET],
-            Marked(change, ON_ESTIMATE) if mark else change,
-            percent(step.percent, signed=True),
-            Number(self.plan[item.name], item.decimals),
-            in_force[BUDGET],
-        ]
-        for at in self._apart(item):
-            cells[at] = Marked(Number(self.figures[at](item), item.decimals), APART)
-        if year != self.accounts:
-            cells[1] = Noted(Number(actual, item.decimals), year)
-        return Row(cells, "total" if item.parts else "", item.place.depth)
+    def _cells(self, line: Line, end: str, marked: bool) -> dict[str, Cell]:
+        cells: dict[str, Cell] = {}
+        for key, column in self.columns.items():
+            cells[key] = number = line.number(column)
+            if line.item and (line.item.name, key) in self.apart:
+                cells[key] = Marked(number, APART)
+            elif key in ("estimate", "forecast"):
+                cells[key] = self.outline.or_missing(number)
+        if line.item and (last := self._last_accounts(line.item))[0] != self.accounts:
+            cells["actual"] = Noted(line.rounding.number(last[1]), last[0])
+        change, per_cent = self._change(line, end)
+        cells["change"] = number = line.rounding.number(change, signed=True)
+        if marked and self._start(line) == "estimate" and math.isfinite(change):
+            cells["change"] = Marked(number, ON_ESTIMATE)
+        return cells | {"percent": percent(per_cent, signed=True)}

@@ -7,6 +7,8 @@ import pandas as pd
 
 from models.method import AUTO
 from tasks.engine.rounds import BUDGET
+from tasks.evaluate.retropolation import hold_out_checks
+from tasks.periods import spans
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.table import Cell, Number, Row, Table, capped, percent
 
@@ -19,7 +21,7 @@ def methods_table(outline: Outline, items: Sequence[Item]) -> Table:
             item.paths[AUTO][BUDGET] if AUTO in outline.rivals(item, with_auto=True) else math.nan
         )
         cells: list[Cell] = [outline.first_cell(item), item.name, item.full_method]
-        numbers = [outline.forecasts(item)[BUDGET], Number(auto, item.decimals)]
+        numbers = [outline.forecasts(item)[BUDGET], item.rounding.number(auto)]
         rows.append(Row([*cells, *numbers], "total" if item.parts else "", item.place.depth))
     head = [*words.heads("label", "series", "method"), outline.year_heads[BUDGET]]
     note = words("text.auto") * outline.has_named_methods
@@ -69,6 +71,30 @@ def record_table(outline: Outline, items: Sequence[Item]) -> Table:
     head = words.heads("series", "method", "years", "realtime", "mape", "mpe", "coverage")
     head += words.heads("common_years", "mape_common")
     return Table(head, rows, words("title.record"), words("text.record"))
+
+
+def retropolation_check(outline: Outline) -> Table:
+    """How well the regression finds years of a split that were hidden from it."""
+    words = outline.words
+    rows = [
+        Row(
+            [
+                outline.label(check.series),
+                f"{check.first}–{check.last}",
+                percent(check.mape),
+                percent(check.constant_share_mape),
+            ]
+        )
+        for check in hold_out_checks(outline.contents.candidate.inputs)
+    ]
+    head = words.heads("series", "hold_out.years", "hold_out.regression", "hold_out.constant")
+    filled = (i for i in outline.items.values() if i.explanation.retropolated)
+    said = [
+        words("hold_out.used", series=item.label, years=spans(item.explanation.retropolated))
+        for item in filled
+    ]
+    note = " ".join([words("hold_out.note"), *(said or [words("hold_out.unused")])])
+    return Table(head, rows, words("hold_out.title"), note)
 
 
 def errors_table(outline: Outline, most: int) -> Table:

@@ -34,8 +34,6 @@ def news(outline: Outline) -> Iterator[str]:
             yield f"{title} {view.sentence(outline.total.name)}"
     if contents.version == 1 and not contents.changes:
         yield words("text.first_release")
-    if not contents.provisional:
-        yield words("front.not_provisional")
 
 
 def _topmost(outline: Outline, moved: set[str]) -> list[Item]:
@@ -50,7 +48,8 @@ def _moved(outline: Outline, item: Item, own: pd.DataFrame) -> str:
     own = own.sort_values("amount", key=abs, ascending=False, kind="stable")
     names = [words.lower(words.term("cause", cause)) for cause in own["cause"]]
     if len(own) > 1:
-        amounts = (words.number(amount, item.decimals, signed=True) for amount in own["amount"])
+        steps = item.rounding.split(own["amount"].sum(), own["amount"].tolist())
+        amounts = (outline.amount(item, amount, signed=True) for amount in steps)
         names = [f"{name} {amount}" for name, amount in zip(names, amounts, strict=True)]
     total = outline.money(item, own["amount"].sum(), signed=True)
     return f"{item.label} {total} ({words.listed(names, MOST_CAUSES)})"

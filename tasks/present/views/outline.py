@@ -14,14 +14,16 @@ from tasks.engine.rounds import BUDGET
 from tasks.explanation import Explanation
 from tasks.forecast.table import BOUNDS
 from tasks.present.views.history import History
-from tasks.present.views.ranking import Place, foremost, tree
-from tasks.present.views.table import Cell, Lacking, Noted, Number, Span, decimals_for
+from tasks.present.views.ranking import Place, Rest, foremost, tree, whole_levels
+from tasks.present.views.rounding import Rounding, Roundings
+from tasks.present.views.table import Cell, Lacking, Noted, Number, Row, Span, Table
 from tasks.project.resolve import leaves
 from tasks.release.contents import Contents
 from tasks.words.language import Words
 from tasks.words.notices import Notice, label_of
 
 MOST_TOPS = 3
+RUNNING = BUDGET - 1
 _NUMBERS = (
     *("value", *BOUNDS, "before_measures", "measures", "judgement", "decision"),
     *("official", "models", "budget_in_force"),
@@ -42,6 +44,7 @@ class Item:
     scenarios: dict[str, Floats]
     history: History
     explanation: Explanation
+    rounding: Rounding
 
     @property
     def name(self) -> str:
@@ -94,23 +97,54 @@ class Item:
         last = self.last_actual[1]
         return 100 * (self.budget - last) / abs(last) if last else math.nan
 
-    @cached_property
+    @property
     def decimals(self) -> int:
-        return decimals_for([*self.paths["value"].tolist(), self.last_actual[1]])
+        return self.rounding.decimals
 
     def numbers(self, values: Iterable[float], signed: bool = False) -> list[Number]:
-        return [Number(float(value), self.decimals, signed) for value in values]
+        return [self.rounding.number(value, signed) for value in values]
+
+
+Column = dict[str, float]  # a rounded amount for each series
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row of a table that adds up: one series, or the rest of a sum's parts."""
+
+    label: Noted
+    weights: dict[str, float]
+    depth: int
+    rounding: Rounding
+    item: Item | None = None  # unless it is a rest
+
+    def amount(self, column: Mapping[str, float]) -> float:
+        terms = (weight * column.get(name, math.nan) for name, weight in self.weights.items())
+        return self.rounding.one(sum(terms))
+
+    def number(self, column: Mapping[str, float], signed: bool = False) -> Number:
+        return self.rounding.number(self.amount(column), signed)
 
 
 class Outline:
-    def __init__(self, contents: Contents) -> None:
+    """With `exact`, amounts are left unrounded, for the cells of a workbook."""
+
+    def __init__(self, contents: Contents, exact: bool = False) -> None:
+        self.exact = exact
         self.contents, self.settings = contents, contents.settings
         self.words = Words.of(self.settings.project)
         self.year = contents.candidate.inputs.year
         years = contents.computed.forecast.drop_duplicates("period")
         self.periods: list[str] = years["period"].tolist()
         self.unit = self.words.unit(self.settings.project.unit)
+        self.places = tree(self.settings)
+        budgets = contents.computed.forecast[BUDGET :: len(self.periods)]
+        units, sizes = (
+            dict(zip(budgets["series"], budgets[key], strict=True)) for key in ("unit", "value")
+        )
+        self.roundings = Roundings(self.settings, units, sizes, exact)
         self.items = {item.name: item for item in self._items()}
+        self._columns: dict[tuple[str, int], Column] = {}
         self.roles: list[str] = [
             "actual" if all(self.closed(item, h) for item in self.items.values()) else role
             for h, role in enumerate(years["role"])
@@ -131,7 +165,7 @@ class Outline:
         first = computed.forecast[::steps]
         row = {name: i for i, name in enumerate(first["series"])}
         units, methods, chosen = (first[key].tolist() for key in ("unit", "method", "chosen"))
-        for place in tree(self.settings):
+        for place in self.places:
             name, i = place.name, row[place.name]
             parts = self.settings.series[name].parts
             yield Item(
@@ -145,6 +179,7 @@ class Outline:
                 {key: values[i] for key, values in scenarios.items()},
                 History.of(computed.result, name, computed.inputs.start),
                 computed.result.explanations[name],
+                self.roundings[name],
             )
 
     @cached_property
@@ -181,7 +216,7 @@ class Outline:
         """Whether a sum's figure differs, by more than rounding, from those shown for its parts."""
         parts = [weight * figure(self.items[name]) for name, weight in item.parts.items()]
         known = [value for value in parts if math.isfinite(value)]
-        return bool(known) and abs(figure(item) - sum(known)) > 10.0**-item.decimals
+        return bool(known) and abs(figure(item) - sum(known)) > item.rounding.step
 
     def first(self, most: int) -> list[Item]:
         sizes = {name: item.size for name, item in self.items.items()}
@@ -193,15 +228,81 @@ class Outline:
         kept = {item.name for item in ranked[:most]}
         return [item for item in items if item.name in kept]
 
+    def lines(self, most: int) -> list[Line]:
+        """About so many rows, in which every sum is followed or preceded by all that it adds."""
+        sizes = {name: item.size for name, item in self.items.items()}
+        return [
+            self._rest(row) if isinstance(row, Rest) else self.line(self.items[row.name])
+            for row in whole_levels(self.settings, self.places, sizes, most)
+        ]
+
+    def line(self, item: Item) -> Line:
+        return Line(self.first_cell(item), {item.name: 1}, item.place.depth, item.rounding, item)
+
+    def _rest(self, rest: Rest) -> Line:
+        """Series in different units have no total."""
+        items = [self.items[name] for name in rest.weights]
+        units = {item.unit for item in items}
+        weights = rest.weights if len(units) == 1 else dict.fromkeys(rest.weights, math.nan)
+        unit = items[0].unit if len(units) == 1 and self.unit not in units else ""
+        label = Noted(self.words("front.rest", n=len(items)), unit)
+        return Line(label, weights, rest.depth, items[0].rounding)
+
+    def column(self, figure: Callable[[Item], float]) -> Column:
+        """A figure of every series, rounded so that the parts add up to their sums."""
+        return self.roundings.column({name: float(figure(i)) for name, i in self.items.items()})
+
+    def path_column(self, key: str, horizon: int) -> Column:
+        if (key, horizon) not in self._columns:
+            self._columns[key, horizon] = self.column(lambda item: item.paths[key][horizon])
+        return self._columns[key, horizon]
+
+    def table(
+        self,
+        head: Sequence[str],
+        rows: Iterable[tuple[Line, Sequence[Cell]]],
+        note: str = "",
+        stress: int | None = None,
+    ) -> Table:
+        """Each line's label and account number, then its cells. `stress` counts those cells."""
+        listed = [
+            Row(
+                [line.label, self.account(line.item) if line.item else "", *cells],
+                "total" if line.item and line.item.parts else "",
+                line.depth,
+            )
+            for line, cells in rows
+        ]
+        head = [*self.words.heads("revenue", "account"), *head]
+        note = f"{self.words('text.amounts', unit=self.unit)} {note}".strip()
+        stress = None if stress is None else 2 + stress
+        return Table(head, listed, note=note, stress=stress).without_empty(1)
+
+    def account(self, item: Item) -> str:
+        return ", ".join(getattr(self.settings.series[item.name], "account", ()))
+
     def selection(self, items: Sized) -> str:
         """Says so if these are not all the series."""
         shown, n = map(self.words.number, (len(items), len(self.items)))
         return self.words("text.some_series", shown=shown, n=n) if shown != n else ""
 
     @property
-    def year_heads(self) -> list[str]:
+    def has_budget(self) -> bool:
+        """Whether the year's budget is printed, voted or adopted, so that ours is not it."""
+        return math.isfinite(self.total.paths["budget_in_force"][BUDGET])
+
+    @property
+    def role_heads(self) -> list[str]:
+        """Each year with its role in the forecast table."""
         years = zip(self.roles, self.periods, strict=True)
         return [f"{self.words(f'role.{role}')} {period}" for role, period in years]
+
+    @property
+    def year_heads(self) -> list[str]:
+        heads = self.role_heads
+        if self.has_budget:
+            heads[BUDGET] = self.words("front.current", year=self.year)
+        return heads
 
     @cached_property
     def has_named_methods(self) -> bool:
@@ -240,7 +341,10 @@ class Outline:
         return dict(zip(self.periods, values.tolist(), strict=True))
 
     def money(self, item: Item, value: float, signed: bool = False) -> str:
-        return f"{self.words.number(value, item.decimals, signed)} {item.unit}"
+        return f"{self.amount(item, value, signed)} {item.unit}"
+
+    def amount(self, item: Item, value: float, signed: bool = False) -> str:
+        return self.words.number(item.rounding.one(value), item.decimals, signed)
 
     def first_cell(self, item: Item) -> Noted:
         """Its label, and its unit if that is not the project's."""
@@ -262,8 +366,14 @@ class Outline:
         )
 
     def forecasts(self, item: Item, values: Floats | None = None) -> list[Cell]:
-        numbers = item.numbers(item.paths["value"] if values is None else values)
-        return [Lacking(self.words("word.missing")) if math.isnan(n.value) else n for n in numbers]
+        """By year: its forecasts as every table has them, or else these values."""
+        shown = [self.path_column("value", h)[item.name] for h in range(len(self.periods))]
+        if values is not None:  # a year that does not move is rounded alike
+            shown = np.where(values == item.paths["value"], shown, values).tolist()
+        return list(map(self.or_missing, item.numbers(shown)))
+
+    def or_missing(self, number: Number) -> Cell:
+        return Lacking(self.words("word.missing")) if math.isnan(number.value) else number
 
     def range_cell(self, item: Item, level: int, horizon: int) -> Cell:
         low, high = item.numbers(item.paths[f"{end}{level}"][horizon] for end in ("lower", "upper"))
@@ -289,5 +399,12 @@ class Outline:
                 lines.append((self.words(f"line.{key}"), item.paths[key]))
         if not lines:
             return []
-        before = self.words("line.before_measures"), item.numbers(item.paths["before_measures"])
-        return [before, *((label, item.numbers(path, signed=True)) for label, path in lines)]
+        lines.insert(0, (self.words("line.before_measures"), item.paths["before_measures"]))
+        years = [
+            item.rounding.split(self.path_column("value", h)[item.name], [p[h] for _, p in lines])
+            for h in range(len(self.periods))
+        ]
+        return [
+            (label, item.numbers((year[i] for year in years), signed=i > 0))
+            for i, (label, _) in enumerate(lines)
+        ]

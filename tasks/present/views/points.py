@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tasks.kinds import DECISION, JUDGEMENT, MEASURE
 from tasks.present.views.outline import Outline
-from tasks.words.notices import MOST_ALIKE, Notice, grouped, remedy, summary
+from tasks.words.notices import MOST_ALIKE, Notice, grouped, summary
 
 _TECHNICAL = {"method", "member", "model", "reason"}  # values that hold method codes
 # They tell an analyst how the figures were used, or page one says the same in another place.
@@ -17,30 +17,27 @@ _ENTERED = {"draft", JUDGEMENT, DECISION, MEASURE}  # whoever enters one expects
 class Point:
     text: str
     provisional: bool = False
-    more: str = ""  # in small print
 
 
 def points(outline: Outline, notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[Point]:
-    """Each with its remedy."""
-    words, found = outline.words, []
-    for group in grouped(notices, most):
-        text = summary(words, group, outline.settings)
-        found.append(Point(text, group[0].provisional, remedy(words, group)))
-    return found
+    """Without remedies, which are for the analyst and so in the workbook."""
+    return [
+        Point(summary(outline.words, group, outline.settings), group[0].provisional)
+        for group in grouped(notices, most)
+    ]
 
 
 def plain_points(outline: Outline) -> list[Point]:
-    """For a committee, so without remedies and closely grouped."""
-    found = points(outline, filter(_for_committee, outline.notices), most=2)
-    return [Point(point.text, point.provisional) for point in found]
+    """For a committee, so closely grouped."""
+    return points(outline, filter(for_committee, outline.notices), most=2)
 
 
-def _for_committee(notice: Notice) -> bool:
+def for_committee(notice: Notice) -> bool:
     if notice.code.startswith("unused_"):
         return notice.values.get("kind") in _ENTERED
-    return plain(notice) and notice.code not in _FOR_ANALYSTS
+    return _is_plain(notice) and notice.code not in _FOR_ANALYSTS
 
 
-def plain(notice: Notice) -> bool:
+def _is_plain(notice: Notice) -> bool:
     """It names no method and no key of the project file, or it makes the release provisional."""
     return notice.provisional or not (notice.values.keys() & _TECHNICAL or notice.code == "no_base")

@@ -1,7 +1,8 @@
 """What could go wrong, in sentences and as a table."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from tasks.engine.rounds import BUDGET
 from tasks.forecast.risk import CONFIDENCE, IN_FORCE
@@ -26,18 +27,53 @@ def _chance(outline: Outline, item: Item) -> Iterator[str]:
     if years.empty:  # rules 1 have no distribution
         yield from _range(outline, item)
         return
-    budget, last = years.iloc[0], years.iloc[-1]
-    amount = outline.money(item, budget["amount"])
+    budget = years.to_dict("records")[0]
     said = words(
-        "risks.chance",
-        amount=words("risks.in_force", amount=amount) if budget["basis"] == IN_FORCE else amount,
-        chance=probability(words, budget["p_short"]),
+        "risks.prudent",
         confidence=words.percent(CONFIDENCE, 0),
+        year=budget["period"],
         prudent=outline.money(item, budget["prudent"]),
-        reserve=outline.money(item, last["reserve"]),
-        until=last["period"],
+        gap=outline.money(item, _reserve(item, budget)),
+        amount=outline.amount(item, budget["amount"]),
     )
-    yield words.named(item.label, said + f" {words('risks.cautious')}" * bool(budget["cautious"]))
+    yield words.named(
+        item.label, f"{said} {words('risks.cautious')}" if budget["cautious"] else said
+    )
+    if _has_a_chance(outline, item, budget):
+        amount = outline.money(item, budget["amount"])
+        target = words("risks.in_force", amount=amount) if budget["basis"] == IN_FORCE else amount
+        yield words("risks.chance", amount=target, chance=probability(words, budget["p_short"]))
+
+
+def _has_a_chance(outline: Outline, item: Item, row: Mapping[Any, Any]) -> bool:
+    """A forecast falls short of itself half the time, which tells nothing. A decision may."""
+    decision = outline.by_year(item.paths["decision"])[row["period"]]
+    is_itself = abs(row["amount"] - (row["value"] - decision)) < item.rounding.step / 2
+    return not is_itself and round(row["p_short"]) != 50
+
+
+def _reserve(item: Item, row: Mapping[Any, Any]) -> float:
+    """The first year's is the amount less the prudent one, also as they are rounded."""
+    if row["role"] != "budget":
+        return float(row["reserve"])
+    return max(item.rounding.one(row["amount"]) - item.rounding.one(row["prudent"]), 0)
+
+
+def reserve_over_the_plan(outline: Outline, item: Item) -> str:
+    """With what it assumes, since it is easily misquoted. Empty without plan years."""
+    words, risk = outline.words, outline.contents.computed.risk
+    years = risk[risk["series"] == item.name].dropna(subset="reserve")
+    if len(years) < 2:
+        return ""
+    said = words(
+        "risks.over_the_plan",
+        first=years["period"].iloc[0],
+        last=years["period"].iloc[-1],
+        reserve=outline.money(item, years["reserve"].iloc[-1]),
+        revenue=outline.money(item, years["amount"].sum()),
+        confidence=words.percent(CONFIDENCE, 0),
+    )
+    return words.named(item.label, said)
 
 
 def probability(words: Words, p: float) -> str:
@@ -60,8 +96,13 @@ def risk_table(outline: Outline, items: Sequence[Item]) -> Table:
                 row["period"],
                 words("line.budget_in_force" if row["basis"] == IN_FORCE else "word.forecast"),
                 *item.numbers([row["amount"]]),
-                percent(row["p_short"], decimals=0),
-                *item.numbers([row["prudent"], row["reserve"]]),
+                percent(
+                    row["p_short"]
+                    if outline.exact or _has_a_chance(outline, item, row)
+                    else math.nan,
+                    decimals=0,
+                ),
+                *item.numbers([row["prudent"], _reserve(item, row)]),
             ]
         )
         for item in items
@@ -72,13 +113,14 @@ def risk_table(outline: Outline, items: Sequence[Item]) -> Table:
         "series", "unit", "year", "against", "amount", "p_short", "prudent", "reserve"
     )
     note = words("risks.reading", confidence=words.percent(CONFIDENCE, 0))
-    return Table(head, rows, words("title.risk"), note)
+    table = Table(head, rows, words("title.risk"), note)
+    return table if outline.exact else table.without_empty(5)
 
 
 def _range(outline: Outline, item: Item) -> Iterator[str]:
     words, (low, high) = outline.words, (item.paths[key][BUDGET] for key in ("lower80", "upper80"))
     if math.isfinite(low):
-        ends = {"low": words.number(low, item.decimals), "high": outline.money(item, high)}
+        ends = {"low": outline.amount(item, low), "high": outline.money(item, high)}
         yield words.named(item.label, words("risks.range", **ends))
     elif math.isfinite(item.budget):
         yield words.named(item.label, words("risks.no_range"))

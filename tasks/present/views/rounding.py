@@ -60,12 +60,15 @@ class Rounding:
             steps[takers[turn % len(takers)]] += sign
         return [self._amount(count) for count in steps]
 
-    def tree(self, settings: Settings, values: Mapping[str, float]) -> dict[str, float]:
+    def tree(
+        self, settings: Settings, values: Mapping[str, float], tops: Mapping[str, float] = {}
+    ) -> dict[str, float]:
         """By series, from the top down: each sum's parts add up to it, if they did unrounded.
 
         A sum that takes only a share of a part is left alone, as a reader cannot add it anyway.
+        `tops` are sums whose rounded amount is given.
         """
-        rounded = {name: self.one(value) for name, value in values.items()}
+        rounded = {name: self.one(tops.get(name, value)) for name, value in values.items()}
         settled: set[str] = set()  # a part of two sums follows the first
         for name in reversed(sums_in_order(settings)):
             parts = settings.series[name].parts
@@ -78,7 +81,7 @@ class Rounding:
                 taken = sum(parts[part] * rounded[part] for part in parts if part in settled)
                 shares = self.split(rounded[name] - taken, [terms[part] for part in free])
                 for part, share in zip(free, shares, strict=True):
-                    if abs(share - terms[part]) < self.step * (1 + NOISE):
+                    if abs(share - terms[part]) < 2 * self.step:
                         rounded[part] = parts[part] * share + 0.0
                 settled.update(free)
         return rounded
@@ -112,10 +115,12 @@ class Roundings:
     def __getitem__(self, series: str) -> Rounding:
         return self._by_unit[self._units[series]]
 
-    def column(self, values: Mapping[str, float]) -> dict[str, float]:
+    def column(
+        self, values: Mapping[str, float], tops: Mapping[str, float] = {}
+    ) -> dict[str, float]:
         """One amount for each series, rounded so that the parts add up."""
         rounded: dict[str, float] = {}
         for unit, rounding in self._by_unit.items():
             in_unit = {name: value for name, value in values.items() if self._units[name] == unit}
-            rounded |= rounding.tree(self._settings, in_unit)
+            rounded |= rounding.tree(self._settings, in_unit, tops)
         return rounded

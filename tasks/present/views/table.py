@@ -72,6 +72,8 @@ class Table:
 
     def with_unit_noted(self, words: Words) -> "Table":
         """Its column of units becomes a note, if all rows have the same."""
+        if words("word.unit") not in self.head:
+            return self
         column = self.head.index(words("word.unit"))
         if len(units := {str(row.cells[column]) for row in self.rows} - {""}) != 1:
             return self
@@ -90,6 +92,11 @@ class Table:
 
         rows = [row._replace(cells=list(map(even, row.cells, most))) for row in self.rows]
         return replace(self, rows=rows)
+
+    def cut(self, words: Words, most: int, where: str) -> "Table":
+        """Its first rows, with a note that says where the others are."""
+        rows, more = capped(words, self.rows, len(self.rows), most, where)
+        return replace(self, rows=rows).noting(more)
 
     def noting(self, remark: str) -> "Table":
         return replace(self, note=f"{self.note} {remark}".strip())

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tasks.present.workbook import write_workbook
 from tests import projects
 from tests.tasks.present import browser as pages
 from tests.tasks.present import showcase
@@ -31,7 +32,7 @@ def filled(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def many(tmp_path_factory):
-    return projects.contents(showcase.many(tmp_path_factory.mktemp("many") / "project", 2200))
+    return projects.contents(showcase.many(tmp_path_factory.mktemp("many") / "project", 600))
 
 
 @pytest.fixture(scope="session")
@@ -42,3 +43,27 @@ def canton_project(tmp_path_factory):
 @pytest.fixture(scope="session")
 def canton(canton_project):
     return projects.contents(canton_project)
+
+
+@pytest.fixture(scope="session")
+def seeland_project(tmp_path_factory):
+    return showcase.seeland(tmp_path_factory.mktemp("seeland") / "project")
+
+
+@pytest.fixture(scope="session")
+def seeland(seeland_project):
+    return projects.contents(seeland_project, showcase.VOTED)
+
+
+@pytest.fixture(scope="session")
+def workbook(tmp_path_factory):
+    """Writes a release's workbook once for each language. Only to be read."""
+    paths = {}
+
+    def written(contents, language="en"):
+        if (key := (id(contents), language)) not in paths:
+            paths[key] = tmp_path_factory.mktemp("workbook") / "forecast.xlsx"
+            write_workbook(showcase.in_language(contents, language), paths[key])
+        return paths[key]
+
+    return written

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 from tests import projects
 from tests.shared_data import STARTER
@@ -151,6 +152,27 @@ def filled(path):
     part = rows["series"].isin(["dbst_np", "dbst_jp"]) & (rows["kind"] == "actual")
     rows[~part | rows["period"].between("2000", "2024")].to_csv(path / "figures.csv", index=False)
     project.ingest(path / "figures.csv")
+    return project
+
+
+VOTED = "2024-10-25"
+COMMENTARY = """# Lage
+Die Erträge steigen **deutlich**, und zwar:
+
+- bei der *Einkommenssteuer*
+- [nicht hier](http://a.invalid) ![Bild](http://a.invalid/x.png) <script>alert(1)</script>
+"""
+
+
+def seeland(path):
+    """The case of a canton with 18 lines and three variants, and with the office's own words."""
+    case = Path(__file__).parents[2] / "cases" / "canton"
+    project = projects.empty(path, (case / "fiskal.toml").read_text(encoding="utf-8"))
+    project.ingest(case / "figures.csv")
+    projects.edit(project, "rules = 2", "rules = 2\nround_to = 0.5")
+    comment = 'comment = "Die Veranlagungen liegen *3%* höher."'
+    projects.edit(project, "[series.gewinnsteuern]", f"[series.gewinnsteuern]\n{comment}")
+    (path / "commentary.md").write_text(COMMENTARY, encoding="cp1252")
     return project
 
 

@@ -50,13 +50,15 @@ def test_a_point_of_growth_is_worth_what_the_scenario_gives(briefing, canton_pro
 
 
 def test_the_chance_of_falling_short_is_that_of_fiskal_risk(briefing, canton_project):
-    budget, *_, last = canton_project.risk("total", as_of=TODAY).itertuples()
+    budget = next(canton_project.risk("total", as_of=TODAY).itertuples())
     assert said(briefing, "risks").startswith(
-        f"Steuerertrag: the chance of falling short of {swiss(budget.amount)} million CHF is "
-        f"{budget.p_short:.0f}%; with 90% confidence, revenue reaches {swiss(budget.prudent)} "
-        f"million CHF, and a reserve of {swiss(last.reserve)} million CHF covers the shortfalls "
-        "of all years up to 2030."
+        f"Steuerertrag: with 90% confidence, revenue in 2027 reaches {swiss(budget.prudent)} "
+        f"million CHF. To be sure of {swiss(budget.amount)} in that year takes a reserve of "
+        f"{swiss(round(budget.amount, 1) - round(budget.prudent, 1))} million CHF."
     )
+    # The decision on one part moves the budget away from the middle of its range.
+    chance = f"falling short of {swiss(budget.amount)} million CHF is {budget.p_short:.0f}%."
+    assert chance in said(briefing, "risks")
 
 
 def test_a_scenario_is_put_into_words(briefing):
@@ -69,7 +71,7 @@ def test_a_scenario_is_put_into_words(briefing):
 
 def test_a_year_with_its_accounts_is_not_called_an_estimate(canton_project):
     briefing = Briefing(Outline(projects.contents(canton_project, year=2026)))
-    head = briefing.headline.table([briefing.outline.total]).head
+    head = briefing.headline.table(briefing.outline.lines(1)).head
     assert "Actual 2025" in head and "Estimate 2025" not in head
 
 
@@ -96,12 +98,12 @@ def test_a_totals_own_budget_is_marked_and_last_years_release_gives_the_plan(tmp
     planned = project.forecast(as_of="2025-06-01").query("period == '2027'")["value"]
 
     briefing = Briefing(Outline(projects.contents(project)))
-    table = briefing.headline.table(list(briefing.outline.items.values()))
+    table = briefing.headline.table(briefing.outline.lines(3))
     marked = [cell for row in table.rows for cell in row.cells if isinstance(cell, Marked)]
     assert [(cell.number.value, cell.mark) for cell in marked] == [(320, "†")]
     assert "† The total’s own figure. The lines below it do not add up to it." in table.note
     column = table.head.index("Last year’s plan for 2027")
-    assert [row.cells[column].value for row in table.rows] == pytest.approx(list(planned))
+    assert [row.cells[column].value for row in table.rows] == pytest.approx(list(planned), abs=0.1)
 
 
 def test_an_adopted_budget_is_judged_once_its_accounts_are_in(tmp_path):

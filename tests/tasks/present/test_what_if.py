@@ -2,14 +2,19 @@
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from tasks.ingest.inbox import ingest_inbox
-from tasks.present.workbook import write_workbook
+from tasks.present.sheets.book import Book
+from tasks.present.sheets.entry import write_entry
+from tasks.present.views.outline import Outline
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
+from tasks.words.language import Words
 from tests import projects
 from tests.projects import TODAY
 from tests.tasks.present.office import recalculated
+from tests.tasks.present.showcase import in_language
 
 YEARS = [str(year) for year in range(2026, 2031)]
 LEVERS, RESULT, JUDGEMENTS = "Growth and rates to change", "Result", "Judgements to change"
@@ -40,9 +45,8 @@ def is_open(cell):
 
 
 @pytest.fixture(scope="module")
-def published(canton, tmp_path_factory):
-    write_workbook(canton, path := tmp_path_factory.mktemp("published") / "forecast.xlsx")
-    return path
+def published(workbook, canton):
+    return workbook(canton)
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +64,7 @@ def results(published, tmp_path_factory):
     return {p.stem: cells(openpyxl.load_workbook(p, data_only=True))[RESULT] for p in paths}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_formulas_equal_the_forecast_under_that_scenario(canton_project, results, case):
     table = canton_project.forecast(as_of=TODAY, **CASES[case][1])
@@ -70,6 +75,7 @@ def test_the_formulas_equal_the_forecast_under_that_scenario(canton_project, res
     assert (change == 0) == (case == "unchanged")
 
 
+@pytest.mark.slow
 def test_a_judgement_moves_its_tax_and_its_share_of_the_sum(results):
     moved = {name: row["2027, less as published"].value for name, row in results["judged"].items()}
     assert moved == pytest.approx(dict.fromkeys(moved, 0) | {"share": 100, "total": 21.2})
@@ -87,6 +93,7 @@ def test_a_decided_year_is_a_fixed_value_and_says_so(published):
 def test_what_is_entered_is_all_that_the_inbox_reads(canton_project, published, tmp_path):
     project, book = projects.copy(canton_project, tmp_path / "p"), openpyxl.load_workbook(published)
     rows = {tuple(c.value for c in row[:3]): row for row in book["Entry"].iter_rows(min_row=5)}
+    assert next(iter(rows)) == ("steuerfuss", "draft", "2027")
     rows["share", "draft", "2028"][3].value = 1800
     rows["profit", "judgement", "2027"][3].value = -25
     rows["profit", "judgement", "2027"][5].value = "A large firm leaves"
@@ -99,3 +106,27 @@ def test_what_is_entered_is_all_that_the_inbox_reads(canton_project, published, 
     assert table.loc[("profit", "2027"), "judgement"] == -25
     assert table.loc[("share", "2030"), "measures"] == 12
     assert table.loc[("share", "2028"), "official"] == 1800
+
+
+@pytest.mark.parametrize("language", ["de", "fr", "it"])
+def test_every_prepared_kind_is_read_in_each_language(canton, canton_project, language, tmp_path):
+    words, path = Words(language), tmp_path / "entry.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        write_entry(Book(book, Outline(in_language(canton, language), exact=True)))
+    book = openpyxl.load_workbook(path)
+    rows = {tuple(c.value for c in row[:3]): row for row in book.active.iter_rows(min_row=5)}
+    entries = [
+        ["income", "estimate", "2026", 4500, "mCHF", "", False],
+        ["income", "growth", "2030", 2.5, "%", "", False],
+        ["profit", "judgement", "2027", -25, "mCHF", "B", False],
+        ["share", "measure", "2027", 12, "mCHF", "A", True],
+        ["steuerfuss", "draft", "2027", 105, "%", "", False],
+    ]
+    for series, kind, year, value, _, name, lasting in entries:
+        row = rows[series, words(f"entry.{kind}"), year]
+        row[3].value, row[5].value = value, name or None
+        row[6].value = words(f"entry.{lasting}".lower()) if name else None
+    book.save(path)
+    read = canton_project.ingest(path, dry_run=True).sort_values(["series", "kind"])
+    columns = ["series", "kind", "period", "value", "unit", "name", "lasting"]
+    assert read[columns].to_numpy().tolist() == entries
