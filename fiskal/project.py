@@ -32,7 +32,7 @@ from tasks.project.load import load_settings
 from tasks.project.resolve import resolve
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings
-from tasks.words.notices import lines
+from tasks.words.notices import by_urgency, lines
 
 if TYPE_CHECKING:
     from tasks.forecast.monitor import Monitor
@@ -284,15 +284,18 @@ class Project:
         """
         from tasks.explanation.sentences import reasons
         from tasks.forecast.forecast import forecast
-        from tasks.forecast.notices import older_rules
         from tasks.ingest.waiting import waiting_notes
+        from tasks.release.newest_rules import about_the_rules
 
         given = {"shift": shift, "set": set, "scale": scale}
         asked = {key: changes(key, own) for key, own in given.items() if own}
         inputs, chosen = self._pin(series, as_of, year, rules=rules)
         supposing = checked(Scenario, **asked) if asked else None
         result = forecast(inputs, chosen, method, scenario, with_progress, supposing)
-        notices = result.notices + ([] if rules else older_rules(inputs.settings))
+        notices = result.notices
+        if not rules:  # only the project's own forecast can be set beside the newest rules'
+            table = None if method or scenario or supposing else result.table
+            notices = by_urgency(notices + about_the_rules(self._folder, inputs, table))
         return with_notes(
             result.table,
             [*waiting_notes(self._folder), *lines(notices, inputs.settings)],
@@ -470,13 +473,14 @@ class Project:
         """Ingest the inbox, forecast and publish. `attrs["release"]` is the release that stands."""
         from deployments.launch import run_budget
         from tasks.publish.runs import Run
+        from tasks.release.newest_rules import notices_today
         from tasks.release.stored import open_release
 
         run = Run(self._folder, "manual", day(as_of), year)
         run_budget(run, dask=dask)
         release = open_release(self._folder, run.release)
         about = {"release": run.release, "published": run.published, "refused": run.refused}
-        notes = lines(release.notices, release.settings)
+        notes = lines(notices_today(self._folder, release), release.settings)
         return with_notes(
             release.forecast, notes, provisional=release.manifest["provisional"], **about
         )

@@ -10,10 +10,11 @@ from fiskal.cli.output import MOST_NOTES, MOST_ROWS, draw, emit, say, say_list
 from tasks.explanation.sentences import reasons
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
+from tasks.release.newest_rules import notices_today
 from tasks.release.stored import open_release
 from tasks.words.language import Words
 from tasks.words.messages import translated
-from tasks.words.notices import by_urgency, grouped, lines
+from tasks.words.notices import grouped, lines
 
 STEPS = ("measures", "judgement", "decision")  # with before_measures they add up to the value
 FIRST_NOTICES = 5  # of a run; those that make its release provisional are shown in any case
@@ -29,13 +30,14 @@ def show_forecast(table: pd.DataFrame, form: str, project: Path, all_notices: bo
 def show_run(table: pd.DataFrame, form: str, project: Path, all_notices: bool = False) -> None:
     """The forecast, and what became of it."""
     about = table.attrs
-    release = open_release(Folder.open(project), about["release"])
+    folder = Folder.open(project)
+    release = open_release(folder, about["release"])
     settings, words = release.settings, Words.of(release.settings.project)
     table = table.copy(deep=False)
     table.attrs["reasons"] = reasons(settings, table, release.explanations)
     say(form=form)
     _show(words, table, form)
-    notices, most = by_urgency(release.notices), MOST_NOTES
+    notices, most = notices_today(folder, release), MOST_NOTES
     if form == "table":  # beside data, the notices go to a log
         pressing = sum(group[0].provisional for group in grouped(notices))
         most = min(max(pressing, FIRST_NOTICES), MOST_NOTES)

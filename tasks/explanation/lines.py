@@ -24,6 +24,8 @@ WHY_UNUSED = {
     "other": "the {instead} counts",
     "round": "it belongs to another round",
     "method": "the method takes no official figure",
+    "ended": "an estimate or receipts of its year have come in since",
+    "superseded": "a newer official figure stands",
 }
 
 
@@ -45,6 +47,8 @@ def notes(explanation: Explanation, period: str) -> Iterator[str]:
         yield f"receipts to {max(explanation.received)}"
     if period in explanation.grown:
         yield "official grown from its last figure"
+    if growth := explanation.growth.get(period):
+        yield f"the office's own growth of {exact(growth.value)}%"
     yield from _opinion_notes(explanation, period)
 
 
@@ -93,6 +97,9 @@ def lines_of(node: Node, full: bool) -> Iterator[str]:
         yield f"measure {name}: {amount(effects.get(period, 0))}, included in each member"
     yield from _official(explanation, period, node["entered"])
     yield from _auto(explanation, node)
+    for year, growth in explanation.growth.items():
+        if year <= period:
+            yield f"growth {year}: {exact(growth.value)}% on the year before, {_dated(growth)}"
     yield from _opinions(explanation, period, node["entered"])
     yield from _made_up_of(node)
 
@@ -149,6 +156,7 @@ def _official(explanation: Explanation, period: str, entered: Node) -> Iterator[
     if year and (year == period or period in explanation.grown):
         figure = explanation.official[year]
         steps = _gains(figure.gains)
+        steps += [f"it is taken to contain the judgement {name}" for name in figure.contains]
         if figure.rate_factor != 1:
             steps.append(f"the rate since then × {figure.rate_factor:.6g}")
         if figure.corrected:

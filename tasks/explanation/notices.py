@@ -53,23 +53,27 @@ def on_assumptions(name: str, explanation: Explanation) -> Iterator[Notice]:
 
 
 def on_levels(name: str, explanation: Explanation) -> Iterator[Notice]:
-    """What official figures and decisions have gained since their day."""
-    gained: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+    """What official figures and decisions have gained since their day, and what they contain."""
+    changes: defaultdict[tuple[str, str, str], list[str]] = defaultdict(list)  # code, kind, name
     rescaled: defaultdict[str, list[str]] = defaultdict(list)
     for period, figure in explanation.official.items():
         for measure in figure.gains:
-            gained[figure.kind, measure].append(period)
+            changes["gained", figure.kind, measure].append(period)
+        for judgement in figure.judged:
+            changes["gained_judgement", figure.kind, judgement].append(period)
+        for judgement in figure.contains:
+            changes["contains_judgement", figure.kind, judgement].append(period)
         if figure.rate_factor != 1:
             rescaled[figure.kind].append(period)
         if figure.release:
             yield Notice("after_release", name, {"period": period, "release": figure.release})
     for decision in explanation.decisions:
         for measure in decision.gains:
-            gained[decision.kind, measure].append(decision.period)
+            changes["gained", decision.kind, measure].append(decision.period)
         if decision.rate_changed:
             rescaled[decision.kind].append(decision.period)
-    for (kind, measure), periods in gained.items():
-        yield Notice("gained", name, {"kind": kind, "name": measure, "periods": spans(periods)})
+    for (code, kind, change), periods in changes.items():
+        yield Notice(code, name, {"kind": kind, "name": change, "periods": spans(periods)})
     for kind, periods in rescaled.items():
         yield Notice("rescaled", name, {"kind": kind, "periods": spans(periods)})
 

@@ -20,7 +20,7 @@ LEAST_PULL = 0.05  # a smaller share of the gap is not worth a clause
 def reasons(
     settings: Settings, table: pd.DataFrame, explanations: Mapping[str, Explanation]
 ) -> list[str]:
-    """Under a forecast table: its decisions and judgements, then what `auto` did."""
+    """Under a forecast table: its decisions and judgements, then how its numbers came about."""
     words, first_rows = Words.of(settings.project), table.drop_duplicates("series")
     units = dict(zip(first_rows["series"], first_rows["unit"], strict=True))
     opinions: list[tuple[str, Judgement]] = [
@@ -33,11 +33,11 @@ def reasons(
         sentence = opinion(words, name, entry, f"{number} {words.unit(units[name])}")
         sentences.append(f"{sentence} {words('assumed.lasting')}" if entry.lasting else sentence)
 
-    automatic = [name for name in units if explanations[name].auto]
-    if len(automatic) > MOST_EXPLAINED:
+    explained = [name for name in units if explanations[name].auto or explanations[name].growth]
+    if len(explained) > MOST_EXPLAINED:
         return [*sentences, words("terminal.name_one")]
     budget_year = table["period"].iloc[1]
-    for name in automatic:
+    for name in explained:
         how = came_about(words, settings, name, explanations[name], budget_year)
         models = behind_official(words, settings, explanations[name])
         sentences.append(words.named(name, f"{how} {models}".strip()))
@@ -56,6 +56,9 @@ def came_about(
     words: Words, settings: Settings, name: str, explanation: Explanation, year: str
 ) -> str:
     """Like "The number for 2027 comes from …". Empty for a series without a forecast."""
+    if growth := explanation.growth.get(year):
+        how = words("origin.growth", growth=words.percent(growth.value, signed=True))
+        return words("origin.single", year=year, how=how)
     shares = explanation.shares
     members = [_member(words, settings, name, explanation, year, member) for member in shares]
     if len(members) > 1:

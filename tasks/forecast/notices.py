@@ -15,11 +15,10 @@ from tasks.engine.rounds import BUDGET, EPOCH
 from tasks.explanation import Explanation
 from tasks.explanation.notices import on_assumptions, on_history, on_levels, on_method
 from tasks.figures import counting
+from tasks.forecast.base_news import base_news
 from tasks.forecast.unused import unused_notices
 from tasks.kinds import FORECAST, MEASURE, OFFICIAL_KINDS
 from tasks.periods import fiscal_year, spans
-from tasks.project.general import NEWEST_RULES
-from tasks.project.settings import Settings
 from tasks.words.notices import Notice
 
 OFFICIAL_GAP = 0.05
@@ -65,13 +64,33 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
             notices.append(Notice("unknown_source", name, {"source": table.sources[0]}))
         if table.note:
             notices.append(Notice("note", name, {"text": table.note}))
+    if not inputs.has_accounts:
+        notices += [*_stopping_measures(inputs, result), *base_news(inputs, result)]
     return notices
 
 
-def older_rules(settings: Settings) -> list[Notice]:
-    if settings.project.rules == NEWEST_RULES:
-        return []
-    return [Notice("older_rules", "", {"rules": settings.project.rules, "newest": NEWEST_RULES})]
+def _stopping_measures(inputs: Inputs, result: Replay) -> Iterator[Notice]:
+    """A measure that is not lasting drops out after its last figure, which is easily overlooked."""
+    project, figures = inputs.settings.project, inputs.figures
+    measures = counting(figures[figures["kind"] == MEASURE])
+    year = fiscal_year(measures["season"], measures["ordinal"], project.fiscal_year_start)
+    last = measures[year == year.groupby([measures["series"], measures["name"]]).transform("max")]
+    ends = last.assign(year=year).groupby(["series", "name", "year"])
+    row: Any
+    for row in (
+        ends.agg(value=("value", "sum"), lasts=("lasting", "any")).reset_index().itertuples()
+    ):
+        table, following = inputs.settings.series.get(row.series), str(row.year + 1)
+        if row.lasts or not table or table.sum or not table.measures:
+            continue
+        explanation = result.explanations[row.series]
+        is_forecast = following in result.periods and following >= explanation.open_from
+        # In a year that is shown, the effect has today's rate.
+        effect = explanation.measures.get(row.name, {}).get(str(row.year), row.value)
+        if is_forecast and effect and row.name not in project.optional_measures:
+            values = {"name": row.name, "year": row.year, "following": row.year + 1}
+            step = {"change": -float(effect), "unit": inputs.units[row.series]}
+            yield Notice("measure_stops", row.series, values | step)
 
 
 def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:

@@ -8,10 +8,13 @@ import pandas as pd
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Replay
 from tasks.engine.select.rates import RATE_KINDS
+from tasks.explanation import UnusedFigure
 from tasks.figures import counting
-from tasks.kinds import ACTUAL, DECISION, FORECAST, JUDGEMENT, MEASURE, OFFICIAL_KINDS
+from tasks.kinds import ACTUAL, DECISION, FORECAST, GROWTH, JUDGEMENT, MEASURE, OFFICIAL_KINDS
 from tasks.periods import fiscal_year, spans
 from tasks.words.notices import Notice
+
+GROWTH_RULES = 3  # the first that read the office's own growth rates
 
 
 def unused_notices(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notice]:
@@ -43,7 +46,7 @@ def _official(inputs: Inputs, result: Replay) -> Iterator[tuple[str, ...]]:
         for figure in result.explanations[name].unused:
             if figure.period in shown:
                 why = "other_draft" if figure.instead == "draft" else figure.why
-                yield name, figure.period, why, figure.kind, ""
+                yield name, figure.period, why, figure.kind, figure.name or ""
 
 
 def _others(inputs: Inputs, result: Replay, used: pd.DataFrame) -> Iterator[tuple[str, ...]]:
@@ -83,6 +86,12 @@ def _of_a_tax(inputs: Inputs, result: Replay, row: Any, drives: bool) -> str:
         if not table.measures:
             return "off"
         return "optional" if row.name in inputs.settings.project.optional_measures else ""
+    if any(_is_about(unused, row) for unused in explanation.unused):
+        return ""  # the engine has said why
+    if row.kind == GROWTH:
+        if row.period in explanation.growth:
+            return ""
+        return "growth" if inputs.settings.project.rules >= GROWTH_RULES else "needs_rules"
     if row.kind in (JUDGEMENT, DECISION):
         counts = [
             entry.reason
@@ -91,3 +100,7 @@ def _of_a_tax(inputs: Inputs, result: Replay, row: Any, drives: bool) -> str:
         ]
         return "" if row.name in counts else "replaced" if counts else "opinion"
     return "" if drives else "kind"
+
+
+def _is_about(unused: UnusedFigure, row: Any) -> bool:
+    return bool((unused.kind, unused.period, unused.name or "") == (row.kind, row.period, row.name))

@@ -13,7 +13,7 @@ from tasks.errors import FiskalError
 from tasks.evaluate.accuracy import accuracy_table
 from tasks.explanation import Explanation
 from tasks.figures import TABLE
-from tasks.forecast.notices import notices_of, older_rules
+from tasks.forecast.notices import notices_of
 from tasks.forecast.scenarios import check_rates, unknown_measures
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
@@ -21,6 +21,7 @@ from tasks.release.candidate import Candidate
 from tasks.release.computed import Computed
 from tasks.release.diff import Change, Side, account_for
 from tasks.release.last_plan import last_plan
+from tasks.release.newest_rules import about_the_rules
 from tasks.release.review import NothingToReview, Review, against_budget, review
 from tasks.release.stored import list_releases, open_release
 from tasks.units import conversion
@@ -105,7 +106,7 @@ def assemble(
         *notices_of(inputs, computed.result, used),
         *computed.scenario_notices,
         *unknown_measures(inputs),
-        *older_rules(inputs.settings),
+        *about_the_rules(folder, inputs, computed.forecast, mapper),
     ]
     changes = []
     before = earlier[earlier["year"] <= inputs.year].sort_values(["year", "version"])["release"]

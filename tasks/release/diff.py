@@ -14,7 +14,7 @@ from tasks.engine.lineage import used_figures
 from tasks.engine.replay import Mapper, one_after_another
 from tasks.errors import DataError, UsageError
 from tasks.figures import counting
-from tasks.kinds import ACTUAL, DECISION, FORECAST, JUDGEMENT, MEASURE, OFFICIAL_KINDS
+from tasks.kinds import ACTUAL, DECISION, FORECAST, GROWTH, JUDGEMENT, MEASURE, OFFICIAL_KINDS
 from tasks.project.folder import Folder
 from tasks.project.settings import Settings
 from tasks.release.counterfactual import NOISE, Grid, Outcome, State, in_unit, settled
@@ -31,14 +31,15 @@ from warehouse.vintages import KEY
 
 REVISED, NEW, BASE, DRIVERS = "revised actuals", "new actuals", "base", "driver forecasts"
 OFFICIAL, METHOD, MEASURES, RATE = "official figures", "method", "measures", "rate"
-RULES, SETTINGS, CODE = "rules", "settings", "code"
+ASSUMED, RULES, SETTINGS, CODE = "growth assumptions", "rules", "settings", "code"
 # In the order of attribution. `method` is a share of whichever step lets another entry take over.
 CAUSES = (
-    *(REVISED, NEW, BASE, DRIVERS, OFFICIAL, METHOD, MEASURES, RATE),
+    *(REVISED, NEW, BASE, DRIVERS, OFFICIAL, ASSUMED, METHOD, MEASURES, RATE),
     *(JUDGEMENT, DECISION, RULES, SETTINGS, CODE),
 )
 _BY_KIND = {
     FORECAST: DRIVERS,
+    GROWTH: ASSUMED,
     MEASURE: MEASURES,
     JUDGEMENT: JUDGEMENT,
     DECISION: DECISION,

@@ -1,4 +1,4 @@
-"""Why a release missed: its forecast is made again with hindsight, a cause at a time."""
+"""Why a release missed: its forecast is made again with the outturns, a cause at a time."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -156,17 +156,20 @@ def review_of(
 
 
 def _states(side: Side, versions: pd.DataFrame, now: Settings, as_of: date) -> tuple[State, State]:
-    """The release's own, and today's. Both lack the opinions, whose amounts the release states."""
+    """The release's state, and today's. Both lack the decisions, whose amounts the release states.
 
-    def without_opinions(own: pd.DataFrame) -> pd.DataFrame:
-        is_opinion = own["kind"].isin([JUDGEMENT, DECISION])
-        return own[~(is_opinion & own["series"].isin(list(side.inputs.settings.series)))]
+    The release's keeps its judgements, since a later level or month may be net of one.
+    """
 
-    then = State.of(side.inputs, without_opinions(side.versions))
+    def without(figures: pd.DataFrame, *kinds: str) -> pd.DataFrame:
+        of_a_tax = figures["series"].isin(list(side.inputs.settings.series))
+        return figures[~(figures["kind"].isin(kinds) & of_a_tax)]
+
+    then = State.of(side.inputs, without(side.versions, DECISION))
     # A day later, so that no revision ties with a figure of the release.
     then = replace(then, as_of=max(as_of, then.as_of) + timedelta(1))
     then = then.with_project(unit=now.project.unit)
-    today = replace(_redefined(then, now), versions=without_opinions(versions))
+    today = replace(_redefined(then, now), versions=without(versions, JUDGEMENT, DECISION))
     sources = {name: {"sources": now.series[name].sources} for name in _in_both(then, now)}
     return then, today.with_series(sources)
 
@@ -248,7 +251,7 @@ def _with_outturns(
     first = outcome = grid.outcome(last, mapper)
     value, amounts = settled(first.forecast, released), {}
     for cause, state in steps:
-        if state is not last:  # hindsight must not let another entry of a list take over
+        if state is not last:  # the outturns must not let another entry of a list take over
             outcome, last = grid.outcome(state.preferring(first.entry), mapper), state
         again = outcome.forecast + (outcome.forecast - outcome.measures) * (breaks - 1)
         again = settled(again, value)

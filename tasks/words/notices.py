@@ -14,8 +14,10 @@ from tasks.words.messages import Message, translated
 PROVISIONAL = ("quarantine", "reread", "warning", "lagging", "split", "no_actuals")
 # These come next: the number is lacking, is in doubt, or lacks something that a person entered.
 URGENT = (
+    *("newest_rules_differ", "base_has_moved", "base_not_followed", "unused_needs_rules"),
     *("missing", "empty", "unknown_measure", "unknown_source", "sum_measures", "scenario_ignored"),
     *("unused_method", "unused_opinion", "unused_incomplete", "unused_off", "after_release"),
+    *("unused_growth", "unused_ended", "measure_stops", "contains_judgement"),
     *("second_opinion", "official_gap", "auto_abolished", "stale_driver", "unstable", "falling"),
 )
 # These come last: they say how the figures were used, and ask for nothing.
@@ -172,6 +174,8 @@ def _values(words: Words, notice: Notice, settings: Settings) -> dict[str, objec
                 values[key] = words.listed(map(settings.label, value), MOST_NAMES)
             case "reason":
                 values[key] = translated(words, value)
+            case "change" if isinstance(value, int | float):
+                values[key] = words.number(value, None, signed=True)
             case "percent":
                 values[key] = words.percent(value, signed=True)
             case "unit":
