@@ -4,14 +4,18 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PEER := $(VENV)-peer
 # Compiled at install time: without bytecode, every start is several times slower.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --compile
+PYTEST := $(BIN)/python -m pytest -n 3 --dist loadgroup
 
-.PHONY: run test lint bench lock
+.PHONY: run test test-all lint bench lock
 
 run: $(VENV)/.run starter/fiskal.toml
 	$(BIN)/fiskal run -p starter
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n 3 --dist loadgroup $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: $(VENV)/.dev
+	$(PYTEST) $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
