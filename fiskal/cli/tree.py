@@ -1,5 +1,6 @@
 """The tree that `fiskal explain` prints."""
 
+import re
 from collections.abc import Iterator
 
 import pandas as pd
@@ -13,6 +14,7 @@ from tasks.numbers import amount, count, exact
 from tasks.tables import printable
 
 MOST_PARTS = 20
+_MOVED = re.compile(r"[\w, ]+: value of (.+) was published as ")
 
 
 def print_tree(node: Node, figures: pd.DataFrame, full: bool) -> None:
@@ -21,7 +23,9 @@ def print_tree(node: Node, figures: pd.DataFrame, full: bool) -> None:
     for line in _adoptions(node["adoptions"]):
         tree.add(_text(line))
     for erratum in node["errata"]:
-        tree.add(_text(f"erratum {erratum}", "bold"))
+        # Of the lines that give a single corrected number, only this number's is of interest.
+        if not (moved := _MOVED.match(erratum)) or moved[1] == f"{node['series']} {node['period']}":
+            tree.add(_text(f"erratum {erratum}", "bold"))
     _series(tree, node, full)
     _figures(tree.add(_text("Input figures")), figures, full)
     console = Console()

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tasks.errors import FiskalError
+from tasks.errors import FiskalError, in_plain_words
 from tasks.files import sha256_of
 from tasks.journal.exports import refresh_exports
 from tasks.journal.settings import BY_HAND, KeyChange, record_changes
@@ -15,7 +15,6 @@ from tasks.project.load import load_settings
 from tasks.project.settings import Settings
 from warehouse import journal, validations
 from warehouse.connection import Connection, reading, writing
-from warehouse.errors import WarehouseError
 from warehouse.journal import Head
 
 
@@ -46,12 +45,16 @@ def record_refusal(
     suites: validations.Suites = (),
 ) -> None:
     """Of a file, or of what the text names. The caller goes on to raise the refusal."""
-    with suppress(WarehouseError, OSError):  # the refusal is the fault to tell
-        is_file = isinstance(refused, Path)
-        subject = Path(refused).name if is_file else str(refused)
-        details = {"sha256": sha256_of(Path(refused))} if is_file else {}
-        with changing(folder) as connection:
+    try:
+        if isinstance(refused, Path):
+            subject, details = refused.name, {"sha256": sha256_of(refused)}
+        else:
+            subject, details = refused, {}
+        with in_plain_words(), changing(folder) as connection:
             validations.refuse(connection, subject, reason, details, validation, suites)
+    except (FiskalError, OSError) as error:  # no DataError, so that a file waits for another try
+        text = f"{reason}\nThis refusal could not be entered into the journal: {error}"
+        raise FiskalError(text) from error
 
 
 def head(folder: Folder) -> Head:

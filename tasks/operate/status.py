@@ -6,8 +6,10 @@ from datetime import UTC, date, datetime
 
 import pandas as pd
 
+from tasks.audit.release_errata import errata_by_release, names_in
 from tasks.errors import FiskalError, UsageError, listed
 from tasks.ingest.waiting import inbox_files, quarantined
+from tasks.journal.exports import outdated_exports
 from tasks.numbers import count
 from tasks.operate import outbox
 from tasks.operate.due import missed_annual, next_annual, next_fetch, unreleased
@@ -19,29 +21,36 @@ from tasks.project.load import load_settings
 from tasks.project.settings import Settings
 from tasks.publish.runs import CHORES, inbox_is_familiar, list_runs, run_name
 from tasks.release.stored import list_releases, open_release
-from warehouse import vintages
+from warehouse import journal, vintages
 from warehouse.connection import reading
+from warehouse.errors import WarehouseError
 
 Row = tuple[str, bool, str]
+COLUMNS = ["check", "ok", "detail"]
 
 
 def status_table(folder: Folder, now: datetime | None = None) -> pd.DataFrame:
     settings, now = load_settings(folder.project_file), now or datetime.now(UTC)
-    today, releases, runs = now.astimezone().date(), list_releases(folder), list_runs(folder)
+    try:
+        today, releases, runs = now.astimezone().date(), list_releases(folder), list_runs(folder)
+    except WarehouseError as error:
+        return pd.DataFrame([("warehouse", False, str(error))], columns=COLUMNS)
     held = [file.name for file in quarantined(folder)]
     current, currency = _currency(folder, settings, today)
     rows = [
         *_releases(releases),
+        *_errata(folder, releases),
         ("up to date", current, currency),
         *_sources(folder, today),
         ("quarantine", not held, listed(held) or "Empty."),
+        *_exports(folder),
         ("last failure", *_last_failure(folder, runs, current)),
         *_annual(folder, settings, runs, releases, now),
         *_service(folder, settings, now),
         ("login", True, _login(folder, settings)),  # a monitor must not fail on an upgrade
         ("notifications", *_notifications(folder)),
     ]
-    return pd.DataFrame(rows, columns=["check", "ok", "detail"])
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def _releases(releases: pd.DataFrame) -> Iterator[Row]:
@@ -53,6 +62,25 @@ def _releases(releases: pd.DataFrame) -> Iterator[Row]:
         newest = f"{row['release']}, {row['status']}, published on {row['created']:%Y-%m-%d}."
     yield "adopted release", True, adopted
     yield "newest release", True, newest
+
+
+def _errata(folder: Folder, releases: pd.DataFrame) -> Iterator[Row]:
+    """No failure, since a published release can never be mended."""
+    errata = errata_by_release(folder, releases)
+    if touched := [
+        f"{name}: {', '.join(names_in(texts))}" for name, texts in errata.items() if texts
+    ]:
+        yield "errata", True, f"{'; '.join(touched)}. `fiskal verify` has the corrected numbers."
+
+
+def _exports(folder: Folder) -> Iterator[Row]:
+    if journal.kept_heads(folder.root) is None:  # nothing has been written since an upgrade
+        return
+    with reading(folder.warehouse) as connection:
+        outdated = listed(file.name for file in outdated_exports(folder, connection))
+    if outdated:
+        remedy = "Close any program that holds it and check the free space, then call `fiskal run`."
+        yield "exports", False, f"Missing or out of date in exports/: {outdated}. {remedy}"
 
 
 def _currency(folder: Folder, settings: Settings, today: date) -> tuple[bool, str]:
