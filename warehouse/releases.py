@@ -111,6 +111,16 @@ def lineage(connection: Connection, release: str, series: str) -> pd.DataFrame:
     ).df()
 
 
+def source_cells(connection: Connection, release: str) -> pd.DataFrame:
+    """Each version that it used, once."""
+    return connection.execute(
+        """SELECT current_round, s.* RENAME (user_name AS "user")
+           FROM release_figures JOIN figure_sources s USING (vintage, series, kind, period, name)
+           WHERE release = ? ORDER BY series, kind, name, period, published, received""",
+        [release],
+    ).df()
+
+
 def registered_lineage(connection: Connection, release: str) -> list[pd.DataFrame]:
     """The versions that it used, and the stored series behind each of its own."""
     query = "SELECT * EXCLUDE (release) FROM {} WHERE release = ? ORDER BY ALL"

@@ -16,6 +16,7 @@ import pandas as pd
 from tasks.audit.journal_check import chain_faults, cut_off, find_hash
 from tasks.audit.record import Record
 from tasks.audit.rows import INTEGRITY, JOURNAL, Row, as_table
+from tasks.audit.trace import trace_page
 from tasks.audit.verify import journal_head, unreadable, verify
 from tasks.errors import DataError
 from tasks.files import hash_fault, sha256_of, whole_file
@@ -28,14 +29,17 @@ from warehouse.connection import reading
 from warehouse.journal import Entry, Head
 
 INDEX, FIGURES, RECORD = "bundle.json", "figures.json", "record.json"
-ENTRIES, REQUIREMENTS = "journal.json", "requirements.txt"
+ENTRIES, REQUIREMENTS, TRACE = "journal.json", "requirements.txt", "trace.html"
 LARGEST = 20 * 2**30  # bytes, unpacked
 README = """Release {name}, with its sources and the figures that were stored from them.
+Unpack the zip and open {trace} in a browser to follow each number. It needs no other program.
+
 {record} says which releases had been adopted, by whom, and which figures this one used.
 {entries} is the project's journal up to entry {head.entry}, which has the hash
     {head.hash}
 
-Install fiskal {fiskal} and requirements.txt on Python {python}, or a later fiskal, then call
+To compute the release again, install fiskal {fiskal} and requirements.txt on Python {python},
+or a later fiskal, then call
     fiskal verify THIS-FILE.zip
     fiskal explain THIS-FILE.zip SERIES
 Compare the SHA-256 of release/manifest.json with the one that the office recorded.
@@ -48,16 +52,21 @@ def is_bundle(name: str) -> bool:
 
 def write_bundle(folder: Folder, release: Release, target: Path) -> None:
     manifest, code = release.manifest, release.manifest["code"]
-    record = to_json(asdict(Record.of(folder, release))).encode()
+    known = Record.of(folder, release)
     with reading(folder.warehouse) as connection:
         entries, head = journal.entries(connection), journal.head(connection)
+    record = to_json(asdict(known)).encode()
+    trace = trace_page(folder, release, known, entries).encode()
     index = {
         "release": release.name,
         "manifest_sha256": sha256_of(release.path / MANIFEST),
         "record_sha256": hashlib.sha256(record).hexdigest(),
+        "trace_sha256": hashlib.sha256(trace).hexdigest(),
         "journal": head._asdict(),
     }
-    readme = README.format(name=release.name, record=RECORD, entries=ENTRIES, head=head, **code)
+    readme = README.format(
+        name=release.name, record=RECORD, entries=ENTRIES, trace=TRACE, head=head, **code
+    )
     with whole_file(target) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as bundle:
         for name in (*manifest["files"], MANIFEST):
             bundle.write(release.path / name, f"release/{name}")
@@ -66,6 +75,7 @@ def write_bundle(folder: Folder, release: Release, target: Path) -> None:
         bundle.writestr(FIGURES, json.dumps(records(release.versions(folder))))
         bundle.writestr(RECORD, record)
         bundle.writestr(ENTRIES, to_json([_as_json(entry) for entry in entries]))
+        bundle.writestr(TRACE, trace)
         bundle.writestr(REQUIREMENTS, _requirements(release))
         bundle.writestr("README.txt", readme)
         bundle.writestr(INDEX, json.dumps(index))
@@ -92,6 +102,7 @@ class Bundle:
     record_fault: str
     entries: list[Entry]  # of the journal, which 1.0.0 and 1.1.0 did not keep
     head: Head
+    trace_sha256: str  # empty if it is older than that page
 
     def release(self) -> Release:
         if fault := hash_fault(self.root / "release" / MANIFEST, self.sha256):
@@ -134,7 +145,8 @@ def _unpack(path: Path, root: Path) -> Bundle:
         rows = json.loads((root / ENTRIES).read_bytes())
         entries = [Entry(**row | {"time": datetime.fromisoformat(row["time"])}) for row in rows]
     name, sha256, fault = index["release"], index["manifest_sha256"], fault and f"{RECORD} {fault}."
-    return Bundle(root, name, sha256, versions, requirements, record, fault, entries, head)
+    trace = index.get("trace_sha256", "")
+    return Bundle(root, name, sha256, versions, requirements, record, fault, entries, head, trace)
 
 
 def verify_bundle(path: Path, head: str | None = None) -> pd.DataFrame:
@@ -144,6 +156,8 @@ def verify_bundle(path: Path, head: str | None = None) -> pd.DataFrame:
         except DataError as error:
             return unreadable(bundle.name, str(error))
         first, *rows = verify(bundle.case(release), bundle.root)
+        if bundle.trace_sha256 and (fault := hash_fault(bundle.root / TRACE, bundle.trace_sha256)):
+            rows.append(Row(INTEGRITY, False, f"{TRACE} {fault}."))
     if first.ok:
         first = first._replace(detail=f"{first.detail} The manifest's SHA-256 is {bundle.sha256}.")
     if bundle.record_fault:

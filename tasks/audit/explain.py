@@ -10,7 +10,7 @@ import pandas as pd
 
 from tasks.audit.bundle import unpacked
 from tasks.audit.legacy_manifest import retold
-from tasks.audit.record import Record, Rows, adoptions_in
+from tasks.audit.record import Record, Rows, adoptions_in, entered_by_vintage
 from tasks.audit.release_errata import errata_by_release, errata_of
 from tasks.errors import DataError, UsageError, did_you_mean
 from tasks.explanation import Explanation
@@ -106,11 +106,7 @@ def _tree(
     manifest, settings = release.manifest, release.settings
     rows = {row["series"]: row for row in manifest["forecast"] if row["period"] == period}
 
-    stored = figures.drop_duplicates("vintage")
-    entered = {
-        vintage: {"day": f"{received:%Y-%m-%d}", "user": user}
-        for vintage, received, user in stored[["vintage", "received", "user"]].to_numpy().tolist()
-    }
+    entered = entered_by_vintage(figures)
 
     def node(name: str) -> dict[str, Any]:
         table, explained = settings.series[name], node_of(explanations[name], settings, period)

@@ -10,7 +10,7 @@ from tasks.audit.rows import ERRATUM, PARAMETERS, RECOMPUTATION, Row, at_most
 from tasks.errors import FiskalError, listed
 from tasks.numbers import count
 from tasks.release.computed import compute
-from tasks.release.errata import Case, Erratum, errata_for
+from tasks.release.errata import Case, Erratum, mended_inputs
 from tasks.release.numbers import (
     DIFFERENCE,
     FORECAST,
@@ -30,9 +30,7 @@ Touched = dict[Erratum, set[str]]
 def check_recomputation(case: Case) -> list[Row]:
     release = case.release
     try:
-        inputs, touched = case.inputs, errata_for(case)
-        for erratum in touched:
-            inputs = erratum.mend(case, inputs)
+        inputs, touched = mended_inputs(case), case.errata
         with parameter_cache.reusing(release.kept) as reuse:
             again = {name: parsed(data) for name, data in files_of(compute(inputs)).items()}
     except FiskalError as error:

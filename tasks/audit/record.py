@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from tasks.project.folder import Folder
 from tasks.release.stored import Release
 from tasks.tables import records
@@ -30,6 +32,12 @@ class Record:
         pinned = catalogue[catalogue["vintage"].isin(list(release.vintages))]
         users = dict(zip(pinned["vintage"], pinned["user_name"], strict=True))
         return cls(adoptions_in(folder), withdrawn, records(figures), records(inputs), users)
+
+
+def entered_by_vintage(figures: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """When each vintage of these figures was really stored, and by whom."""
+    rows = figures.drop_duplicates("vintage")[["vintage", "received", "user"]].to_numpy().tolist()
+    return {vintage: {"day": f"{time:%Y-%m-%d}", "user": user} for vintage, time, user in rows}
 
 
 def adoptions_in(folder: Folder) -> Rows:

@@ -13,7 +13,7 @@ from tasks.audit.rows import ERRATUM
 from tasks.errors import FiskalError
 from tasks.project.folder import Folder
 from tasks.release.code import remembered
-from tasks.release.errata import ERRATA, Case, errata_for
+from tasks.release.errata import ERRATA, Case
 from tasks.release.reread import by_older_reader
 from tasks.release.stored import Release
 
@@ -47,7 +47,7 @@ def errata_of(case: Case, root: Path) -> list[str]:
 
     `root` holds the archive.
     """
-    rows = check_recomputation(case) if errata_for(case) else []
+    rows = check_recomputation(case) if case.errata else []
     if any(map(by_older_reader, case.release.manifest["ingests"])):
         rows += check_integrity(case, root)
     return [row.detail for row in rows if row.check == ERRATUM]

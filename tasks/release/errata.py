@@ -31,6 +31,10 @@ class Case:
     def inputs(self) -> Inputs:
         return self.release.inputs(self.versions)
 
+    @cached_property
+    def errata(self) -> dict["Erratum", set[str]]:
+        return errata_for(self)
+
 
 @dataclass(frozen=True)
 class Erratum:
@@ -195,6 +199,14 @@ def errata_for(case: Case) -> dict[Erratum, set[str]]:
         for each, names in found.items()
         if names
     }
+
+
+def mended_inputs(case: Case) -> Inputs:
+    """The release's inputs, as today's code must take them."""
+    inputs = case.inputs
+    for erratum in case.errata:
+        inputs = erratum.mend(case, inputs)
+    return inputs
 
 
 def _reached(inputs: Inputs, names: set[str]) -> set[str]:
