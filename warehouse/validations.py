@@ -33,7 +33,8 @@ def store(
     ]
     findings = [[each.get(key, "") for key in _FINDING] for each in validation.get("findings", ())]
     whole = [(suite["suite_name"], suite["success"], json.dumps(suite)) for suite in suites]
-    for table, rows in zip(VALIDATION_TABLES, (results, findings, whole), strict=True):
+    contents: list[Sequence[Sequence[Any]]] = [results, findings, whole]
+    for table, rows in zip(VALIDATION_TABLES, contents, strict=True):
         if rows:
             frame = pd.DataFrame([[subject, *row] for row in rows], columns=TABLES[table].columns)
             append(connection, table, frame)

@@ -20,7 +20,8 @@ from tasks.release.stored import Release
 
 def errata_by_release(folder: Folder, releases: pd.DataFrame) -> dict[str, list[str]]:
     """For each of these rows of the list of releases, the errata that `verify` would give."""
-    adoptions, errata = adoptions_in(folder), {}
+    adoptions = adoptions_in(folder)
+    errata: dict[str, list[str]] = {}
     days = [(adoption["year"], adoption["decided"]) for adoption in adoptions]
     for name, sha256 in zip(releases["release"], releases["manifest_sha256"], strict=True):
         errata[name] = []

@@ -56,7 +56,8 @@ def _course(fitted: Fitted, with_base: bool) -> Working:
     surprise = x[-1] - mean if math.isfinite(x[-1]) else 0.0
     momentum = 0.4 * (1 - erratic + echo) * surprise
 
-    path, rows, expected = [], [], 0.0
+    rows: list[list[Cell]] = []
+    path, expected = [], 0.0
     for h, period in enumerate(fitted.ahead, 1):
         by_base = ahead[h - 1] + extra * (ahead[h - 1] - usual_base) if ahead else 0.0
         trend = prior + (mean - prior) * kept ** min((h + 1) / 2, 2)

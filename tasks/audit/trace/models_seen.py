@@ -56,7 +56,7 @@ def models_seen(case: Case) -> dict[str, SeriesSeen]:
 
     with parameter_cache.reusing(case.release.kept):
         replay(mended_inputs(case), Plan(horizons=(), detail="full"), run=watch)
-    seen = {}
+    seen: dict[str, SeriesSeen] = {}
     for b, net in enumerate(batches):
         estimates = {m: each for fit in fits for m, each in fit.by_batch.get(b, {}).items()}
         seen |= dict(_of_batch(net, estimates))

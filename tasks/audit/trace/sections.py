@@ -118,7 +118,7 @@ def _model(member: Member, seen: SeriesSeen | None, grown: Collection[str] = ())
         yield Step("The fitted parameters.", ["Parameter", "Value"], parameters)
     values = {year: value for year, value in member.values.items() if year not in grown}
     if not seen or not model:
-        rows = [[year, value] for year, value in values.items()]
+        rows: list[list[Cell]] = [[year, value] for year, value in values.items()]
         yield Step("This member's own result, which is not derived here.", ["Year", "Member"], rows)
         return
     within_year = len(model.fitted.ahead[0]) > 4

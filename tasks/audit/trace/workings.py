@@ -90,7 +90,7 @@ def _repeated_median(fitted: Fitted, m: int) -> tuple[Step, float, float, float]
 
 def _straight_on(fitted: Fitted, start: float, change: float, text: str) -> Working:
     path = [start + h * change for h in range(1, len(fitted.ahead) + 1)]
-    rows = [
+    rows: list[list[Cell]] = [
         [period, h, start, h * change, value]
         for h, (period, value) in enumerate(zip(fitted.ahead, path, strict=True), 1)
     ]
@@ -169,7 +169,8 @@ def _growth_rates(history: Sequence[float]) -> list[float]:
 
 def _grown(fitted: Fitted, text: str, heads: list[str], rows: list[list[float]]) -> Working:
     """Each row ends in its period's growth."""
-    path, table = [fitted.history[-1]], []
+    path = [fitted.history[-1]]
+    table: list[list[Cell]] = []
     for period, row in zip(fitted.ahead, rows, strict=True):
         path.append(path[-1] * (1 + row[-1]))
         table.append([period, *row, *path[-2:]])
