@@ -154,6 +154,7 @@ def labelled_year(cell: Cell) -> tuple[str, str] | None:
     if not isinstance(cell, str) or len(cell) > 100:
         return None
     years = [match for match in _YEARS.finditer(cell) if parse_period(match[0])]
+    years = years or list(re.finditer(r"\bFY ?['’]?[0-9]{2}\b", cell))
     if len(years) != 1:
         return None
     words = f"{cell[: years[0].start()]} {cell[years[0].end() :]}".replace("( )", "")

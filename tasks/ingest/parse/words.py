@@ -122,6 +122,9 @@ _TOPICS = frozenset(
     """indicator indikator indicateur indicatore taxhead taxes item abgabe abgabenart ertragsart
     einnahmeart imposte tributo description descriptor""".split()  # noqa: SIM905
 )
+_ACCOUNT = re.compile(
+    r"(?:n[or]? (?:de )?)?(?:\w*konto|compte|conto|account) ?(?:n[or]|nummer|number|code)?"
+)
 _CODES = frozenset(("nr", "no", "id", "code", "nummer", "kennziffer", "codice"))
 TOTALS = frozenset(
     ("total", "totale", "totals", "summe", "sum", "somme", "gesamt", "insgesamt", "subtotal")
@@ -202,6 +205,11 @@ def names_a_topic(cell: Cell) -> bool:
 def is_code(cell: Cell) -> bool:
     """Whether a head such as BFS_NR stands over numbers that are no amounts."""
     return isinstance(cell, str) and folded(cell).rpartition(" ")[2] in _CODES
+
+
+def heads_accounts(cell: Cell) -> bool:
+    """Whether a head may stand over account numbers. Compte is also the kind actual."""
+    return isinstance(cell, str) and bool(_ACCOUNT.fullmatch(folded(cell)))
 
 
 def without_status(text: str) -> str:

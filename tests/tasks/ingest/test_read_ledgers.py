@@ -247,6 +247,28 @@ READ = {
         {"rename": "Soll=budget"},
         "a 2023 1; a budget 2024 2",
     ),
+    "words at fiscal years": (
+        "x;FY24 Original;FY25 Request\na;1;2\n",
+        {"rename": ["Original=budget", "Request=draft"], "start": 7},
+        "a budget 2024 1; a draft 2025 2",
+    ),
+    "kinds with their years": (
+        "Steuer;Jahr;Phase;Betrag\na;2025;Budget 2025;7\n",
+        {"kind_from": "Phase"},
+        "a budget 2025 7",
+    ),
+    "Compte in a long table": ("Compte;Libellé;Année;Montant\n4000;a;2023;4\n", {}, "a 2023 4"),
+    "one word beside a history": (
+        "Jahr;Ort;a\n2020;Bern;1\n2021;Bern;2\n",
+        {},
+        "a 2020 1; a 2021 2",
+    ),
+    "the IMF's attributes in a row of their own": (
+        "INDICATOR,TIME_PERIOD,OBS_VALUE,LATEST_ACTUAL_ANNUAL_DATA\na,,,2024\na,2024,8e9,\n"
+        "a,2025,9e9,\n",
+        {},
+        "a 2024 8000000000 CHF; a forecast 2025 9000000000 CHF",
+    ),
     "classes of series": (
         "Art;Steuer;Jahr;Betrag\ndirekt;a;2024;1\nindirekt;b;2024;2\n",
         {},
@@ -280,6 +302,8 @@ OPEN = [
     ("kind_word", "x;2023;2024\n;;Soll\na;1;2\n", "a 2023 1; a 2024 2"),
     ("possible_kinds", "Jahr;Typ;a\n2023;Soll;1\n", "a 2023 1"),
     ("possible_kinds", "Jahr;W;a\n2022;H;1\n2023;H;2\n2024;S;3\n", "a 2022 1; a 2023 2; a 2024 3"),
+    ("possible_kinds", "Steuer;Jahr;Wertart;Betrag\na;2024;Soll;5\n", "a 2024 5"),
+    ("possible_kinds", "Steuer;Jahr;Typ;Betrag\na;2023;1;5\na;2024;4;6\n", "a 2023 5; a 2024 6"),
     ("kind_in_label", "x;2023;2024\na;1;\nBeitrag IAFP;2;\n", "a 2023 1; Beitrag plan 2023 2"),
     ("too_large", "Jahr;a\n2024;1371000\n", "a 2024 1371000"),
     # 1.0.0 read these rightly, and 1.1.0 refused them.
@@ -308,6 +332,7 @@ REFUSED = [
     ("unknown_kind", "x;Initial;Revu;Voté\n;2025;2025;2026\na;1;2;3\n", {}),
     ("not_a_period", "x;Haben 2023;Soll 2024\na;1;2\n", {}),
     ("not_a_period", "x;2022;2023;Soll 2024\na;1;2;3\n", {}),
+    ("no_table", "Konto;Bezeichnung;Saldo\n2000;a;5\n2001;b;6\n", {}),
     ("equal_rows", "Nr;x;2023;2024\n1;a;5;6\n2;a;5;6\n", {}),
     ("which_values", "Steuer;Soll;Haben\na;1;\na;;2\n", {"period": "2024", "add": True}),
     (OTHER, "Steuer;Jahr;Betrag\nSteuerfuss;2024;108\nSteuerfuss;2024;99\n", {"add": True}),

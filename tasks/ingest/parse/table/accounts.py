@@ -5,11 +5,8 @@ import re
 from tasks.ingest.parse.grid import Cell, shown, written
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
-from tasks.ingest.parse.words import folded
+from tasks.ingest.parse.words import heads_accounts
 
-_HEAD = re.compile(
-    r"(?:n[or]? (?:de )?)?(?:\w*konto|compte|conto|account) ?(?:n[or]|nummer|number|code)?"
-)
 _IN_LABEL = re.compile(r"(?<![\w.])[0-9]{3,}(?:[.\-][0-9]+)*(?!\w)")
 
 
@@ -30,7 +27,7 @@ def account_column(layout: Layout, labels: Labels) -> int | None:
     for column in sorted({*layout.ignored, *layout.names} - layout.aside):
         if column < 0:
             continue
-        if _HEAD.fullmatch(folded(written(layout.head[column]))):
+        if heads_accounts(layout.head[column]):
             if all(re.search("[0-9]", written(cell)) for cell in layout.cells(column)[:1]):
                 return column
         elif labels.accounts and column != names and names >= 0:

@@ -83,7 +83,8 @@ def _reworded(grid: Grid, labels: Labels) -> Grid:
             plain = f" {folded(labelled[0])} "
             named = [old for old in kinds if old == folded(name) or f" {old} " in plain]
             if named:
-                head = f"{kinds[max(named, key=len)]} {labelled[1]}"
+                year = f"FY {labelled[1]}" if " fy " in plain else labelled[1]
+                head = f"{kinds[max(named, key=len)]} {year}"
                 return f"{head} ({unit})" if unit else head
         return words.get(key(cell), cell)
 

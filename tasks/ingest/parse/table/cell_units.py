@@ -17,6 +17,7 @@ from tasks.units import CURRENCIES, INDEX, PERCENT, SCALES, conversion, split_am
 _CURRENCY_HEADS = ("currency", "wahrung", "monnaie", "devise", "valuta")
 _TAX = re.compile(r"tax rev|steuer|impot|impost")
 _SIGN = re.compile("(?i)[kmbt]|.*[‰$¥₠-₿].*")
+_LEAST_LEVEL = 1e6  # of an economy, in whole units of its currency
 _MANY = 100  # series
 _FEW = 1000  # a table of taxes that never reaches this many francs is hardly in francs
 
@@ -143,7 +144,7 @@ class Units:
             raise Refusal(
                 f"the unit is given both as {units[0]} and as {units[1]}. Keep one.", place
             )
-        if "scale" in layout.fields and not (units or currency or self._labels.given.unit):
+        if "last_actual" in layout.fields and not (units or currency or self._labels.given.unit):
             return self._in_whole_units(row, place), ""
         power = written(row[layout.fields["power"]]) if "power" in layout.fields else ""
         if power_of_ten(power) != 0:
@@ -155,9 +156,12 @@ class Units:
         return "".join(units), currency
 
     def _in_whole_units(self, row: Row, place: str) -> str:
-        """The IMF's SCALE says only how to show a value. One that has such a scale is money."""
-        if not power_of_ten(written(row[self._layout.fields["scale"]])):
-            raise unit_doubt("this file names no unit, which", place, PERCENT)
+        """The IMF's outlook names no unit, and its SCALE says only how to show a value."""
+        layout = self._layout
+        scale = written(row[layout.fields["scale"]]) if "scale" in layout.fields else ""
+        number = parse_number(written(row[layout.columns[0].index]), ".")
+        if not (power_of_ten(scale) or (number and abs(number.value) >= _LEAST_LEVEL)):
+            raise unit_doubt("a value this small, which may be a rate,", place, PERCENT)
         currency = self._labels.currency
         self._settler.notes.append(f"Values were taken as whole {currency}; SCALE is not applied.")
         return currency

@@ -19,15 +19,20 @@ from tasks.ingest.parse.table.captions import kind_column_question
 from tasks.ingest.parse.table.entries import Entry
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import SHEET, Column, Layout
+from tasks.ingest.parse.table.sdmx import is_sdmx
 from tasks.ingest.parse.words import (
     MAYBE_KIND,
     are_kinds,
     folded,
     header_word,
+    heads_accounts,
+    is_code,
     is_comparison,
     is_total,
     kind_in_full,
+    kind_word,
     kinds_in,
+    names_a_topic,
     without_status,
 )
 from tasks.ingest.reading import Context, Figure
@@ -44,6 +49,7 @@ _BEYOND_ANY_TAX = {"CHF": 1e12, "EUR": 1e13, "GBP": 1e13, "USD": 1e13}
 
 def table_questions(layout: Layout, entries: list[Entry], labels: Labels) -> list[Question]:
     """Of one table."""
+    _refuse_accounts_as_years(layout, labels)
     questions = _lapsed(layout, entries, labels.today)
     unsure = [entry for entry in entries if entry.facts.assumed_kind]
     if unsure and not labels.given.kind_from:
@@ -51,6 +57,17 @@ def table_questions(layout: Layout, entries: list[Entry], labels: Labels) -> lis
     if layout.across and not labels.given.declares_kinds:
         questions += _words_beside_years(layout, unsure, labels)
     return questions
+
+
+def _refuse_accounts_as_years(layout: Layout, labels: Labels) -> None:
+    """The accounts 2000 and 2001 look like years."""
+    if layout.across or labels.given.period_from:
+        return
+    column = layout.fields["period"]
+    if heads_accounts(head := layout.head[column]) and (layout.names or not kind_word(head)):
+        answers = (Answer.typed("period"), Answer({"period_from": layout.name_of(column)}))
+        cells = (layout.grid.place(layout.header.row, column),)
+        raise Refusal.asking(Question("no_table", {}, cells, answers))
 
 
 def _kind_columns(layout: Layout, entries: list[Entry], labels: Labels) -> list[Question]:
@@ -65,11 +82,17 @@ def _kind_columns(layout: Layout, entries: list[Entry], labels: Labels) -> list[
             for cell, row in reversed(first.items())
             if isinstance(cell, str) and cell not in BLANK and without_status(cell)
         }
-        if not words or len(words) > _MOST_WORDS or any(map(is_number, words)):
+        if any(map(is_number, first)):  # ledgers number their kinds
+            is_typed = folded(written(layout.head[column])) in MAYBE_KIND
+            if is_typed and not labels.given.declares_kinds and _changes(layout, column, entries):
+                questions.append(kind_column_question("possible_kinds", layout, column, first))
+            continue
+        if not words or len(words) > _MOST_WORDS:
             continue
         kinds = {word: kind_in_full(without_status(word)) for word in words}
         known = [word for word in words if kinds[word] not in ("", ACTUAL)]
         could_be = _could_be_kinds(layout, column, entries, kinds)
+        could_be |= len(first) == 1 and _may_tell_a_budget(layout, column, entries, labels)
         # "Soll" beside "Ist" is hardly an actual.
         is_mixed = len(kinds) < 4 and {*kinds.values()} == {ACTUAL, ""}
         if labels.given.declares_kinds:
@@ -120,6 +143,20 @@ def _could_be_kinds(
         return False
     runs = [cells for cells, _ in groupby(by_period[period] for period in sorted(by_period))]
     return len(runs) <= len(kinds) + 1 and runs[-1] != {""}
+
+
+def _may_tell_a_budget(layout: Layout, column: int, entries: list[Entry], labels: Labels) -> bool:
+    """One unknown word in all rows of one year, or of the newest. A history is no budget."""
+    head, word = layout.head[column], written(layout.grid.rows[entries[0].row][column])
+    if header_word(head) or names_a_topic(head) or is_code(head) or layout.grid.added:
+        return False
+    is_filter = column in {layout.find(name, "where") for name in labels.given.where}
+    is_plain_word = (
+        word.isalpha() and len(word) > 3 and not (kind_in_full(word) or labels.unit(word))
+    )
+    years = {int(entry.period[:4]) for entry in entries}
+    is_recent = len(years) == 1 or min(years) >= labels.this_year - 1
+    return is_plain_word and is_recent and not is_filter and not is_sdmx(layout)
 
 
 def _changes(layout: Layout, column: int, entries: list[Entry]) -> bool:

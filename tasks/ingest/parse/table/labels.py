@@ -4,6 +4,7 @@ import re
 
 from tasks.ingest.parse.grid import Cell, shown, tidy, written
 from tasks.ingest.parse.numbers import MISSING
+from tasks.ingest.parse.period_cells import parse_period
 from tasks.ingest.parse.unit_words import parse_unit, split_unit, unit_within
 from tasks.ingest.parse.words import (
     NO_KIND,
@@ -88,7 +89,10 @@ class Labels:
     def kind(self, text: str) -> str:
         """Of a cell in the declared column of kinds. Empty if the word is unknown or ambiguous."""
         renamed = (new for old, new in self.given.rename.items() if key(old) == key(text))
-        plain = without_status(next(renamed, text))
+        text = next(renamed, text)
+        if period := parse_period(text):  # "Budget 2025"
+            return period.kind
+        plain = without_status(text)
         return kind_word(plain) or ("" if plain in _AMBIGUOUS else SHORT_KINDS.get(plain, ""))
 
     def unit(self, text: str) -> str:

@@ -18,6 +18,7 @@ from tasks.ingest.parse.words import (
     are_kinds,
     folded,
     header_word,
+    heads_accounts,
     is_code,
     is_comparison,
     kind_word,
@@ -65,7 +66,7 @@ def take_values(layout: Layout, rest: list[int], labels: Labels) -> None:
     elif not named and (topics or layout.names):
         named = [i for i in filled if "value" in words_in(heads[i]) and not kind_word(heads[i])]
         named = named if len(named) == 1 and topics else []
-    kinds = [i for i in filled if kind_word(heads[i])]
+    kinds = [i for i in filled if kind_word(heads[i]) and not (named and heads_accounts(heads[i]))]
     if len({layout.head[i] for i in named}) < len(named) and not layout.names:
         named = []  # under the names of several series
     chosen = sorted(named + kinds) if named else filled

@@ -139,7 +139,7 @@ def _remedies(
         remedies.append(f"To make a series of each account, give `{option}`.")
     elif is_enough and (has_few or not is_running) and not first.facts.by_account:
         option = flags("series-from", *names, *heads)
-        is_likely = are_words and folded(heads[0]) not in MAYBE_KIND
+        is_likely = are_words and not (may_be_kinds and (names or folded(heads[0]) in MAYBE_KIND))
         if is_likely:
             remedies.insert(0, f"To name the series so, {rerun(option)}.")
         elif not any(map(is_code, heads)):

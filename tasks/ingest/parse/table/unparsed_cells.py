@@ -11,7 +11,15 @@ from tasks.ingest.parse.refusal import Refusal, flags, quoted, rerun
 from tasks.ingest.parse.table.labels import Labels
 from tasks.ingest.parse.table.layout import Layout
 from tasks.ingest.parse.unit_words import parse_unit
-from tasks.ingest.parse.words import folded, is_code, is_comparison, is_total, kind_word, kinds_in
+from tasks.ingest.parse.words import (
+    folded,
+    heads_accounts,
+    is_code,
+    is_comparison,
+    is_total,
+    kind_word,
+    kinds_in,
+)
 from tasks.validate.questions import Answer, Question
 
 _FOOTNOTE = re.compile(
@@ -129,7 +137,8 @@ def unread_heads(layout: Layout) -> tuple[Refusal | None, list[Question]]:
         is_key = index < max(layout.names, default=0) and not re.search("[0-9]", head)
         if is_key or not any(map(is_number, layout.cells(index))):
             continue
-        if _is_like_a_period(head):
+        may_be_key = heads_accounts(head) and index < layout.columns[0].index
+        if _is_like_a_period(head) and not may_be_key:
             faulty.append(index)
         else:
             cells = (layout.grid.place(layout.header.row, index),)
