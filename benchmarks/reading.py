@@ -1,4 +1,4 @@
-"""Time and memory for reading large tables: python -m benchmarks.reading
+"""Time and memory for reading large tables: python -m benchmarks.reading [--ledger]
 
 Each reading has a process of its own. The files in xls and ods need LibreOffice.
 """
@@ -30,7 +30,8 @@ def peak():
     (line,) = (x for x in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in x)
     return int(line.split()[1]) / 1000
 
-context = Context(file_name="made", today=date.today(), reader_version=READER_VERSION)
+given = json.loads(sys.argv[2])
+context = Context(file_name="made", today=date.today(), given=given, reader_version=READER_VERSION)
 before, start = peak(), time.process_time()
 figures = read_file(Path(sys.argv[1]), context).figures
 print(json.dumps([len(figures), time.process_time() - start, peak() - before]))
@@ -50,6 +51,35 @@ def tables(size):
         "years across": across,
         "years down": [list(row) for row in zip(["Jahr", *YEARS], *rows, strict=True)],
     }
+
+
+def ledger(size):
+    """Bookings on 20 accounts in 5 years, each with its own voucher and text."""
+    values = random.Random(0)
+    rows = [["Beleg", "Konto", "Bezeichnung", "Text", "Jahr", "Betrag CHF"]]
+    for voucher in range(size):
+        account, year = 4000 + values.randrange(20), values.choice(YEARS[-5:])
+        amount = round(values.uniform(-900, 90), 2)
+        rows.append([voucher, account, f"Steuer {account}", f"Rate {voucher}", year, amount])
+    return rows
+
+
+def measured(path, expected, **given):
+    call = [sys.executable, "-c", READ, path, json.dumps(given)]
+    count, seconds, memory = json.loads(subprocess.check_output(call, cwd=ROOT))
+    if count != expected:
+        raise RuntimeError(f"{count} figures were read of {expected}: {path.name}")
+    return seconds, memory
+
+
+def adding_up(scratch):
+    print("| Bookings added up | Time | Memory | Times the row before |\n|---|---|---|---|")
+    before = None
+    for size in SIZES:
+        seconds, memory = measured(write(scratch, "csv", ledger(size)), 100, add=True, negate=True)
+        ratios = f"{seconds / before[0]:.1f}, {memory / before[1]:.1f}" if before else ""
+        print(f"| {size:,} | {seconds:.2f} s | {memory:.0f} MB | {ratios} |", flush=True)
+        before = seconds, memory
 
 
 def write(folder, form, rows):
@@ -74,16 +104,17 @@ def main():
     if shutil.which("soffice"):
         cases += [("xls", "years across"), ("ods", "years across")]
     print(hardware(), end="\n\n")
-    print("| Format | Layout |", " | ".join(f"{size:,} figures" for size in SIZES), "|")
+    with tempfile.TemporaryDirectory() as scratch:
+        adding_up(Path(scratch))
+    if "--ledger" in sys.argv:
+        return
+    print("\n| Format | Layout |", " | ".join(f"{size:,} figures" for size in SIZES), "|")
     print("|---" * (2 + len(SIZES)) + "|")
     with tempfile.TemporaryDirectory() as scratch:
         for form, shape in cases:
             cells = []
             for size in SIZES:
-                call = [sys.executable, "-c", READ, write(Path(scratch), form, tables(size)[shape])]
-                count, seconds, memory = json.loads(subprocess.check_output(call, cwd=ROOT))
-                if count != size:
-                    raise RuntimeError(f"{count} figures were read of {size}: {form}, {shape}")
+                seconds, memory = measured(write(Path(scratch), form, tables(size)[shape]), size)
                 cells.append(f"{seconds:.2f} s, {memory:.0f} MB")
             print(f"| {form} | {shape} | {' | '.join(cells)} |", flush=True)
 
