@@ -12,6 +12,7 @@ round, "today" is its cut-off.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -57,12 +58,15 @@ class Ledger:
             s: Changes(inputs, rounds, stored.where(stored.series == s), self._history)
             for s in np.unique(stored.series[stored.is_kind(*CHANGES)]).tolist()
         }
-        # Series x rounds: judgements up to this year have lapsed.
-        self.closed_to = last_known(known.history.annual) if self.changes else NONE
         self.rate = np.ones((len(rounds), rounds.span))  # r(y, today): rounds x years
         if known.rate and self._history:
             fallback = self._history.on(Moments.end_of(rounds.cutoffs))
             self.rate = np.where(known.rate.billed > 0, known.rate.billed, fallback)
+
+    @cached_property
+    def closed_to(self) -> Ints:
+        """Series x rounds: judgements up to this year have lapsed."""
+        return last_known(self._known.history.annual)
 
     def baseline(self, s: int) -> list[str]:
         """The measures that count without a scenario."""

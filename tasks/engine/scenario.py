@@ -83,4 +83,4 @@ def scale_factor(known: InformationSet, scenario: Scenario) -> Floats:
         [in_period(scenario.scale.get(name), period) or 0 for period in known.rounds.periods]
         for name in known.names
     ]
-    return 1 + np.array(per_cent) / 100
+    return np.asarray(1 + np.array(per_cent) / 100)

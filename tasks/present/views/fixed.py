@@ -17,7 +17,7 @@ def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[st
         reasons = {
             year: "lasting" for year in outline.periods if opinion.lasting and year > opinion.period
         }
-        if opinion.kind == DECISION:
+        if opinion.kind == DECISION and opinion.period in outline.periods:
             reasons[opinion.period] = "decided"
         for name in with_parts(outline.settings, [opinion.item.name]):
             found[name] = dict(sorted((reasons | found[name]).items()))

@@ -42,7 +42,9 @@ def test_a_lasting_change_keeps_its_worth_for_each_unit_of_the_rate(kind):
 
 def test_a_zero_ends_a_lasting_change_and_later_figures_stand():
     rows = [change("measure", 2026, -100, lasting=True), change("measure", 2030, -30)]
-    assert path([*FLAT, *rows, change("measure", 2028, 0, JULY)]) == approx([900, 900, 1000, 1000, 970])
+    assert path([*FLAT, *rows, change("measure", 2028, 0, JULY)]) == approx(
+        [900, 900, 1000, 1000, 970]
+    )
 
 
 def test_a_level_contains_the_first_version_of_a_measure_that_its_actuals_showed():
@@ -164,25 +166,36 @@ def test_a_new_taxs_levels_stand_whatever_its_method(method):
 def test_a_measure_on_one_part_does_not_enter_a_provisional_split():
     rows = [*actuals("a", [600] * 11, 2024), *actuals("b", [400] * 11, 2024)]
     rows += [figure("total", 2025, 1100), change("measure", 2025, -100, lasting=True)]
-    assert path(rows, TAX + '[series.b]\nmethod = "rw"\n[series.total]\nsum = ["a", "b"]', "b")[1] == approx(440)
+    assert path(rows, TAX + '[series.b]\nmethod = "rw"\n[series.total]\nsum = ["a", "b"]', "b")[
+        1
+    ] == approx(440)
 
 
 def test_a_scenario_on_the_rate_acts_from_the_budget_year_and_levels_gain_it():
     rows = [*FLAT, *RATE, figure("a", 2027, 1100, "draft", MAY), change("decision", 2028, 1200)]
-    toml = RATED + "[scenario.s]\nshift = { rate = -10 }\n[scenario.t]\nset = { rate = { 2028 = 50 } }"
+    toml = RATED + "[scenario.s]\nshift = { rate = -10 }\n"
+    toml += "[scenario.t]\nset = { rate = { 2028 = 50 } }"
     assert path(rows, toml, scenario="s") == approx([1000, 990, 1080, 990, 990])
     assert path(rows, toml, scenario="t") == approx([1000, 1100, 600, 550, 550])
 
 
 def test_a_scenario_leaves_what_has_been_received():
     rows = [*MONTHLY, *months(2026, [100] * 9, "2026-10-20")]
-    assert path(rows, TAX + "[scenario.s]\nscale = { a = -10 }", scenario="s")[:2] == approx([1170, 1080])
+    assert path(rows, TAX + "[scenario.s]\nscale = { a = -10 }", scenario="s")[:2] == approx(
+        [1170, 1080]
+    )
 
 
 def test_a_draft_moves_with_the_base_by_its_elasticity():
     gdp = [figure("gdp", year, 0, "forecast", MAY, unit="%") for year in range(2026, 2031)]
-    rows = [*FLAT, *actuals("gdp", [0] * 12, unit="%"), *gdp, figure("a", 2027, 1100, "draft", JUNE)]
-    toml = TAX + 'base = "gdp"\nelasticity = { value = 2 }\n[scenario.s]\nshift = { gdp = { 2027 = -1 } }'
+    rows = [
+        *FLAT,
+        *actuals("gdp", [0] * 12, unit="%"),
+        *gdp,
+        figure("a", 2027, 1100, "draft", JUNE),
+    ]
+    toml = TAX + 'base = "gdp"\nelasticity = { value = 2 }\n'
+    toml += "[scenario.s]\nshift = { gdp = { 2027 = -1 } }"
     assert path(rows, toml, scenario="s")[:3] == approx([1000, 1100 * 0.99**2, 1100 * 0.99**2])
 
 
@@ -201,8 +214,18 @@ def test_a_budget_that_stands_in_for_its_round_counts_as_made_at_the_cut_off():
 def test_a_decision_outside_the_years_shown_is_published(tmp_path, rules, keys, year, day):
     toml = f'[project]\nrules = {rules}\n{keys}\n[series.a]\n[series.total]\nsum = ["a"]'
     project = projects.empty(tmp_path, toml)
-    projects.store(project, "".join(f"a,actual,{y},1000,mCHF,2023-03-01\n" for y in range(2010, 2023)))
+    projects.store(
+        project, "".join(f"a,actual,{y},1000,mCHF,2023-03-01\n" for y in range(2010, 2023))
+    )
     for series, value in (("a", 900), ("total", 900)):
-        project.set(series, year, value, kind="decision", reason="Vote", lasting=True, published="2023-06-01")
+        project.set(
+            series,
+            year,
+            value,
+            kind="decision",
+            reason="Vote",
+            lasting=True,
+            published="2023-06-01",
+        )
     assert projects.publish(project, day)
     assert project.verify()["ok"].all()
