@@ -381,6 +381,24 @@ class Project:
         return analysis_table(found, table, report, Words.of(inputs.settings.project))
 
     @verb
+    def what_if(
+        self, edits: Sequence[Mapping[str, Any]], *, as_of: Day = None, year: int | None = None
+    ) -> pd.DataFrame:
+        """The forecast as it would be if these figures were set. Stores nothing.
+
+        An edit has `series`, `year`, `kind` and `value`, and may have `name`, `lasting` and `unit`.
+        Without a value, it takes a figure back. The notes are the doubts about the edits.
+        """
+        from tasks.forecast.what_if import what_if
+        from tasks.ingest.entry.figure import Entry
+        from tasks.project.workbench import Edit
+
+        today = day(as_of)
+        figures = (dict(Edit.of(edit)) for edit in edits)
+        entries = [Entry(reason="what if", published=today, **figure) for figure in figures]
+        return with_notes(*what_if(self._folder, self._settings, entries, today, year))
+
+    @verb
     def bridge(
         self,
         series: Names = (),

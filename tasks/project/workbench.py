@@ -1,9 +1,11 @@
 """The tables that only the workbench reads. No release depends on them."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import Field, FiniteFloat, model_validator
+from pydantic import Field, FiniteFloat, ValidationError, model_validator
 
+from tasks.errors import UsageError
 from tasks.project.sources import Variable
 from tasks.project.table import Names, Table
 
@@ -40,6 +42,15 @@ class Edit(Table):
     name: str = ""  # of a measure, judgement or decision
     lasting: bool = False
     unit: str | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            cause = ": ".join([*map(str, fault["loc"]), fault["msg"].removeprefix("Value error, ")])
+            raise UsageError(f"{given!r} is no edit: {cause}") from None
 
 
 class Variant(Table):
