@@ -17,6 +17,7 @@ from fiskal.cli import (
     monitor,
     risk,
     service,
+    workbench,
 )
 from fiskal.cli.overview import CommandsByTask
 
@@ -69,6 +70,7 @@ COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Judge the methods": [evaluate.backtest, evaluate.analyse, evaluate.retropolate],
     "Audit": [audit.explain, audit.impact, audit.log, audit.record_settings, audit.verify],
     "Run it as a service": [
+        workbench.ui,
         service.serve,
         service.deploy,
         service.status,

@@ -134,7 +134,7 @@ def test_analyse_needs_no_project_for_a_file(command, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", [c.name or c.callback.__name__ for c in app.registered_commands])
 def test_each_command_has_an_example_and_a_method(command, name):
     assert f"fiskal {name}" in command(name, "--help")[1].split("Example:")[1]
-    assert hasattr(fiskal.Project, name) == (name != "serve")
+    assert hasattr(fiskal.Project, name) == (name not in ("serve", "ui"))
 
 
 def test_the_version_is_that_of_the_package(command):
