@@ -249,11 +249,16 @@ class Project:
         return show(self._folder, self._settings, names(series), day(as_of), all_versions, then)
 
     @verb
-    def vintages(self) -> pd.DataFrame:
-        """Every stored vintage, with its file and its validation."""
-        from tasks.audit.explain import list_vintages
+    def vintages(self, *, data_docs: File | None = None) -> pd.DataFrame:
+        """Every stored vintage, with its file and its validation.
 
-        return list_vintages(self._folder)
+        `data_docs` also writes Great Expectations' pages of all results into that folder.
+        """
+        from tasks.audit.explain import list_vintages
+        from tasks.validate.data_docs import write_data_docs
+
+        notes = write_data_docs(self._folder, Path(data_docs).expanduser()) if data_docs else []
+        return with_notes(list_vintages(self._folder), notes)
 
     @verb
     def withdraw(self, vintage: str, *, reason: str) -> str:

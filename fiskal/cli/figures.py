@@ -111,7 +111,17 @@ def show(
     emit(table, form, shown)
 
 
-def vintages(project: Dir = HERE, form: Format = "table") -> None:
+def vintages(
+    project: Dir = HERE,
+    data_docs: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="Also write Great Expectations' Data Docs. They load scripts from other hosts.",
+        ),
+    ] = None,
+    form: Format = "table",
+) -> None:
     """List the stored vintages and their validation.
 
     \b
@@ -130,7 +140,7 @@ def vintages(project: Dir = HERE, form: Format = "table") -> None:
         "corrects",
         "withdrawn",
     ]
-    emit(fiskal.Project(project).vintages(), form, shown)
+    emit(fiskal.Project(project).vintages(data_docs=data_docs), form, shown)
 
 
 def withdraw(

@@ -114,3 +114,14 @@ def test_a_faulty_suite_is_named_and_does_not_blame_the_file(project, text, caus
     with pytest.raises(UsageError, match=f"expectations/limits.json.*{cause}"):
         store(project, GOOD)
     assert project.vintages().empty
+
+
+@pytest.mark.slow
+def test_data_docs_are_built_on_request_with_a_caution(project, command, tmp_path):
+    store(project, GOOD)
+    assert not list(project.path.rglob("*.html"))
+    status, *said = command("vintages", "-p", project.path, "--data-docs", tmp_path / "docs")
+    assert status == 0
+    assert "other hosts" in "".join(said)
+    pages = [page.read_text("utf-8") for page in (tmp_path / "docs/validations").rglob("*.html")]
+    assert any("must never be null" in page for page in pages)
