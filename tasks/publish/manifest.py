@@ -46,6 +46,7 @@ def manifest_of(contents: Contents, run: dict[str, str], files: dict[str, str]) 
         "checks": contents.checks,
         "warnings": records(contents.warnings),
         "settings": candidate.settings,
+        "commentary": candidate.commentary,
         "adopted_years": sorted(inputs.adopted),
         "released": records(inputs.released),
         "barred": candidate.used.barred,
