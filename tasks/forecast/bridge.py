@@ -96,7 +96,7 @@ def _rate_effects(
     effects = np.zeros((len(names), len(periods) - 1))
     for name, i in row.items():
         if rate := explanations[name].rate:
-            r = np.array([rate.values.get(period, np.nan) for period in periods])
+            r = np.array([(rate.billed or rate.values).get(period, np.nan) for period in periods])
             known = np.isfinite(np.diff(r)) & (r[1:] != 0)
             np.divide(before[i, 1:] * np.diff(r), r[1:], out=effects[i], where=known)
     for name in filter(row.__contains__, sums_in_order(settings)):

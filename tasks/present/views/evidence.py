@@ -1,5 +1,6 @@
 """Tables of what a release rests on: its checks, its warnings and its sources."""
 
+from tasks.present.views.assumptions import source_name
 from tasks.present.views.outline import Outline
 from tasks.present.views.table import Noted, Number, Row, Table, capped
 from tasks.words.messages import translated
@@ -50,7 +51,7 @@ def sources_table(outline: Outline, most: int, by_vintage: bool = False) -> Tabl
         outcome, day = words.term("outcome", row["outcome"]), row["published"].date()
         earliest = words("text.earliest", day=words.day(row["earliest"]))
         cells = [
-            row["source"],
+            row["source"] if by_vintage else source_name(words, row["source"]),
             day if row["earliest"] == row["published"] else Noted(day, earliest),
             row["received"].date(),
             row["file_name"],
