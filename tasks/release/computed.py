@@ -17,6 +17,7 @@ from tasks.forecast.input_checks import check_inputs
 from tasks.forecast.risk import FIRST_RULES, risk_table
 from tasks.forecast.scenarios import under_scenario, unmoved
 from tasks.forecast.table import forecast_table
+from tasks.project.scenario import Scenario
 from tasks.words.notices import Notice
 
 
@@ -49,6 +50,15 @@ class Computed:
         settings = self.inputs.settings
         names = list(settings.series) if settings.project.rules >= FIRST_RULES else []
         return risk_table(self.inputs, self.result, names)
+
+    @cached_property
+    def with_less_growth(self) -> dict[str, pd.DataFrame]:
+        """By base: the forecast table if it grows by one point less in every year to come."""
+        tables = {}
+        for base in dict.fromkeys(t.base for t in self.inputs.settings.series.values() if t.base):
+            slower = replace(self.inputs, scenario=Scenario(shift={base: -1}))
+            tables[base] = forecast_table(slower, current_round(slower))
+        return tables
 
     @property
     def auto(self) -> pd.DataFrame:

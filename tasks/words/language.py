@@ -104,7 +104,9 @@ class Words:
             return ABSENT
         if decimals is None:  # never 23.000, which many readers take for thousands
             size = abs(value)
-            decimals = 0 if size >= 1e5 else 1 if size >= 10 or not size else 2 if size >= 0.1 else 4
+            decimals = (
+                0 if size >= 1e5 else 1 if size >= 10 or not size else 2 if size >= 0.1 else 4
+            )
         rounded = round(float(value), decimals) + 0.0  # never -0.0
         sign = "+" if signed and rounded > 0 else ""
         if not self.locale:
