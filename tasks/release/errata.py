@@ -13,7 +13,7 @@ import pandas as pd
 
 from tasks.engine.inputs import Inputs
 from tasks.figures import counting
-from tasks.kinds import ACTUAL, FORECAST, GROWTH, MEASURE
+from tasks.kinds import ACTUAL, DECISION, FORECAST, GROWTH, JUDGEMENT, LEVELS, MEASURE
 from tasks.periods import fiscal_year
 from tasks.project.resolve import leaves, sums_in_order
 from tasks.release.stored import Release
@@ -142,6 +142,32 @@ def _sums_over_a_new_tax(case: Case) -> Iterator[str]:
             yield name
 
 
+def _levels_sent_again(case: Case) -> Iterator[str]:
+    """The taxes under a level that was repeated after a measure, a rate or another decision."""
+    inputs = case.inputs
+    for name in inputs.settings.series:
+        figures = inputs.vintage_index.of([name])
+        repeats = figures.where(figures.is_repeat & figures.is_kind(*LEVELS))
+        for tax in leaves(inputs.settings, name) if len(repeats) else ():
+            of_tax = inputs.vintage_index.of([tax])
+            days = np.r_[
+                of_tax.published[of_tax.is_kind(MEASURE)],
+                inputs.vintage_index.of([inputs.settings.series[tax].rate]).published,
+                figures.published[figures.is_kind(DECISION) & ~figures.is_repeat],
+            ]
+            if ((repeats.day[:, None] < days) & (days <= repeats.published[:, None])).any():
+                yield tax
+
+
+def _judgements_in_our_budget(case: Case) -> set[str]:
+    inputs, figures = case.inputs, case.inputs.figures
+    printed = figures[figures["kind"] == "budget"]
+    both = figures[figures["kind"] == JUDGEMENT].merge(printed, on=["series", "period"])
+    years = inputs.adopted | set(inputs.released["year"])
+    has_begun = both["ordinal_x"].isin([year for year in years if year < inputs.year])
+    return set(both.loc[has_begun & (both["published_x"] <= both["published_y"]), "series"])
+
+
 ERRATA = (
     Erratum(
         "split_of_a_difference",
@@ -186,6 +212,18 @@ ERRATA = (
         "A new tax that was still zero changed the range of the sums above it, and marked them as "
         "cautious. It now counts as 0 in the years before it. No forecast's value was wrong.",
         _sums_over_a_new_tax,
+    ),
+    Erratum(
+        "level_sent_again",
+        "A draft, budget, plan or decision that was sent again unchanged got the later date, and "
+        "so lost the measures and changes of rate in between. It now keeps its first day.",
+        _levels_sent_again,
+    ),
+    Erratum(
+        "judgement_in_printed_budget",
+        "Where our own printed budget stood for the running year, a judgement that it contained "
+        "was added once more. It now counts once.",
+        _judgements_in_our_budget,
     ),
 )
 
