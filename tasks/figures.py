@@ -39,8 +39,7 @@ def ranked(versions: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     frame["rank"] = np.where(frame["replaced"], 0, rank)
 
     *texts, vintage = (
-        pd.factorize(frame[column], sort=True)[0]
-        for column in ("series", "kind", "name", "vintage")
+        _sorted_codes(frame, column) for column in ("series", "kind", "name", "vintage")
     )
     key = np.array([*texts, frame["season"], frame["ordinal"]])
     # Of two versions that differ only by rounding, the more precise counts.
@@ -50,6 +49,15 @@ def ranked(versions: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     frame = frame.take(position).reset_index(drop=True)
     frame["figure"] = np.diff(key[:, position], prepend=-1).any(axis=0).cumsum()
     return frame
+
+
+def _sorted_codes(frame: pd.DataFrame, column: str) -> np.ndarray:
+    """Numbers that sort as the texts do. Equal texts become one object, which later steps compare
+    several times faster than the warehouse's copies.
+    """
+    codes, texts = pd.factorize(frame[column], sort=True)
+    frame[column] = pd.Index(texts).take(codes)
+    return codes
 
 
 def counting(frame: pd.DataFrame) -> pd.DataFrame:

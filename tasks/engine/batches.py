@@ -1,6 +1,9 @@
 """Groups series that can be worked on as one array."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 from models.interface import Model
 from models.method import AUTO, MODELS_ALONE, PROJECT, STEPS, WITH_JUDGEMENT, parse
@@ -11,11 +14,26 @@ from tasks.project.resolve import sums_in_order
 BATCH_SIZE = 200  # small enough for the processor's cache
 SIDE_BY_SIDE = 60  # with 2, the smoothing models take three times as long
 SLOW_BATCH_SIZE = 2  # so that progress shows, and a cluster has enough to share out
+THREADS = 2  # numpy lets a second one work meanwhile; each more would cost its memory
 # The keys in which the series of a batch may differ.
 _FREE_KEYS = {
     *("label", "note", "comment", "account", "sources", "allow_missing", "expect_draft"),
     *("sum", "absorb", "retropolate"),
 }
+
+
+Batch = TypeVar("Batch")
+T = TypeVar("T")
+
+
+def in_threads(work: Callable[[Batch], T], batches: Sequence[Batch], series: int) -> Iterator[T]:
+    """`map`, for batches of so many series in all. Small arrays gain nothing by a second thread."""
+    is_large = series >= THREADS * BATCH_SIZE and 2 * series >= len(batches) * BATCH_SIZE
+    if not is_large or (os.cpu_count() or 1) < THREADS:
+        yield from map(work, batches)
+        return
+    with ThreadPoolExecutor(THREADS) as pool:
+        yield from pool.map(work, batches)
 
 
 def all_batches(context: Context) -> Iterator[list[str]]:

@@ -49,8 +49,10 @@ class Inputs:
     ) -> "Inputs":
         versions = versions[versions["series"].isin(series_read(settings))]
         figures = ranked(versions, settings)
-        taxes = figures[figures["series"].isin(list(settings.series))]
-        taxes = taxes[~taxes["kind"].isin(NAMED_KINDS)]
+        is_amount = figures["series"].isin(list(settings.series)) & ~figures["kind"].isin(
+            NAMED_KINDS
+        )
+        taxes = figures.loc[is_amount, ["series", "kind", "season", "ordinal"]]
         first = (taxes["ordinal"] // taxes["season"]).to_numpy().min(initial=year - 1)
         return cls(
             settings,
@@ -116,8 +118,8 @@ class Inputs:
     @cached_property
     def units(self) -> dict[str, str]:
         """Each series' unit. One series, or one sum, in two units is refused."""
-        amounts = self.figures[~self.figures["kind"].isin([FORECAST, GROWTH])]
-        pairs = amounts[["series", "unit"]].drop_duplicates()
+        is_amount = ~self.figures["kind"].isin([FORECAST, GROWTH])
+        pairs = self.figures.loc[is_amount, ["series", "unit"]].drop_duplicates()
         seen: dict[str, set[str]] = {name: set() for name in self.settings.series}
         for name, unit in zip(pairs["series"].tolist(), pairs["unit"].tolist(), strict=True):
             seen.get(name, set()).add(unit)
@@ -173,12 +175,16 @@ def _fiscal_years(figures: pd.DataFrame, settings: Settings) -> Ints:
 
 
 def _has_accounts(taxes: pd.DataFrame, year: int, settings: Settings) -> bool:
+    in_year = taxes[_fiscal_years(taxes, settings) == year]
+    in_year = in_year[in_year["kind"] == ACTUAL]
+    if in_year.empty:
+        return False
     actuals = taxes[taxes["kind"] == ACTUAL]
-    in_year = actuals[_fiscal_years(actuals, settings) == year]
     counts = in_year.groupby(["series", "season"], as_index=False)["ordinal"].nunique()
     complete = counts.loc[counts["ordinal"] == counts["season"], "series"].nunique()
     return bool(complete and 2 * complete >= actuals["series"].nunique())
 
 
 def series_read(settings: Settings) -> set[str]:
-    return set(settings.series).union(*(t.outside_series for t in settings.series.values()))
+    tables = {id(table): table for table in settings.series.values()}  # a pattern's are one
+    return set(settings.series).union(*(table.outside_series for table in tables.values()))

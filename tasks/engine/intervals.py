@@ -14,6 +14,7 @@ from models.uncertainty.distribution import BOUNDS, MEDIAN, knots_of
 from models.uncertainty.error_size import DISCOUNT, LEADS, Pooling, Seen, Sizes, sizes, toward
 from models.uncertainty.intervals import FEWEST_ERRORS
 from models.uncertainty.knots import offsets, on_one_side, together
+from tasks.engine.batches import in_threads
 from tasks.engine.context import Context
 from tasks.engine.forecasts import Choice, Forecasts, each
 from tasks.engine.refit import ANY_ANCHOR
@@ -107,16 +108,15 @@ def with_intervals(
     """
     if not context.horizons:
         return list(results)
-    done: list[BatchResult] = []
     place: dict[str, tuple[BatchResult, int]] = {}
-    for result in results:  # parts come before their sums
-        place |= {name: (result, s) for s, name in enumerate(result.names)}
+
+    def ranged(result: BatchResult) -> BatchResult:
+        place.update({name: (result, s) for s, name in enumerate(result.names)})
         seen, is_sum = Seen(result.facts.actual, discount), result.combined.known.table.sum
         added = [m for m in (PROJECT, MODELS_ALONE) if is_sum and m in result.choices]
-        ranged = partial(_of_one_series, context, result, seen, typical)
         choices = each(
             {m: choice for m, choice in result.choices.items() if m not in added},
-            partial(Choice.changed, change=ranged),
+            partial(Choice.changed, change=partial(_of_one_series, context, result, seen, typical)),
         )
         for method in added:
             rows = range(len(result.names))
@@ -127,9 +127,13 @@ def with_intervals(
                 choices[PROJECT].forecasts, result.facts.judgement, seen.side
             )
             choices[PROJECT] = replace(choices[PROJECT], forecasts=stopped)
-        done.append(replace(result, choices={m: choices[m] for m in result.choices}))
-        place |= {name: (done[-1], s) for s, name in enumerate(result.names)}
-    return done
+        result = replace(result, choices={m: choices[m] for m in result.choices})
+        place.update({name: (result, s) for s, name in enumerate(result.names)})
+        return result
+
+    taxes = [result for result in results if not result.combined.known.table.sum]
+    done = list(in_threads(ranged, taxes, sum(len(result.names) for result in taxes)))
+    return done + [ranged(result) for result in results[len(taxes) :]]  # each after its parts
 
 
 def _of_one_series(

@@ -39,10 +39,12 @@ def pin_inputs(
         versions = vintages.versions(connection, as_of, series_read(settings))
         adopted = releases.adopted_years(connection, as_of)
         released = releases.budgets(connection, as_of)
-        ever = vintages.series_names(connection, date.max)
-        linked = vintages.versions(
-            connection, date.max, [n for n, t in settings.series.items() if t.link]
-        )
+        tables = settings.series.items()
+        if any(table.base or table.rate or table.link for _, table in tables):
+            linked = vintages.versions(connection, date.max, [n for n, t in tables if t.link])
+            ever = vintages.series_names(connection, date.max)
+        else:
+            linked, ever = versions[:0], {}
     if not stored:
         raise DataError(
             f"{folder.root} holds no figures published by {as_of}. Put a file into inbox/ and "

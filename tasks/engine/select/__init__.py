@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from models.interface import Ints
-from tasks.engine.batches import all_batches
+from tasks.engine.batches import all_batches, in_threads
 from tasks.engine.context import Context
 from tasks.engine.forecasts import Facts
 from tasks.engine.rounds import Rounds
@@ -25,7 +26,8 @@ def select(context: Context) -> list[InformationSet]:
     series x rounds x years, drivers and rates rounds x years, and official figures are picks of
     series x rounds x columns. No amount is changed here.
     """
-    return [select_batch(context, names) for names in all_batches(context)]
+    batches, series = list(all_batches(context)), len(context.settings.series)
+    return list(in_threads(partial(select_batch, context), batches, series))
 
 
 def select_batch(

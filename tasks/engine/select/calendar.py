@@ -77,14 +77,13 @@ def years_with_actuals(inputs: Inputs, names: Sequence[str]) -> tuple[Ints, Ints
     versions = inputs.vintage_index.of(names)
     finest = np.array([inputs.finest[name] for name in names])[versions.series]
     is_read = versions.is_kind(ACTUAL) & ((versions.season == 1) | (versions.season == finest))
-    actuals = versions.where(is_read)
+    key = np.array([versions.series, versions.season, versions.ordinal])[:, is_read]
     # The versions of one figure are neighbours.
-    key = np.array([actuals.series, actuals.season, actuals.ordinal])
-    actuals = actuals.where(np.asarray(np.diff(key, prepend=-1).any(axis=0)))
-    year = fiscal_year(actuals.season, actuals.ordinal, inputs.settings.project.fiscal_year_start)
-    heads = np.flatnonzero(np.diff([actuals.series, actuals.season, year], prepend=-1).any(axis=0))
-    whole = heads[np.diff(heads, append=len(year)) == actuals.season[heads]]
+    series, season, ordinal = key[:, np.diff(key, prepend=-1).any(axis=0)]
+    year = fiscal_year(season, ordinal, inputs.settings.project.fiscal_year_start)
+    heads = np.flatnonzero(np.diff([series, season, year], prepend=-1).any(axis=0))
+    whole = heads[np.diff(heads, append=len(year)) == season[heads]]
     complete, begun = np.full((2, len(names)), NO_YEAR)
-    np.maximum.at(complete, actuals.series[whole], year[whole])
-    np.maximum.at(begun, actuals.series, year)
+    np.maximum.at(complete, series[whole], year[whole])
+    np.maximum.at(begun, series, year)
     return complete, begun
