@@ -1,18 +1,20 @@
 """The sheet of assumptions, whose formulas move the taxes as `forecast --shift` and `--set` do.
 
 A tax is its value before measures, times the ratios of its elasticity path and of its rate, plus
-measures and judgement. Where that is not the whole story, the cell holds a value and says why.
+measures and judgement; from rules 3 the rate scales those two as well. Where that is not the whole
+story, the cell is grey and says why.
 """
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from tasks.engine.family import with_parts
 from tasks.present.sheets.book import FIXED, HEAD_ROW, INPUT, TINT, Book, Style, widths_of
 from tasks.present.sheets.totals import Grid, Totals
-from tasks.present.views.assumptions import Assumptions
+from tasks.present.views.assumptions import Assumptions, Rate
 from tasks.present.views.fixed import fixed_years
 from tasks.present.views.outline import Item
 from tasks.present.views.table import Cell, Number, Row, Table
@@ -51,7 +53,7 @@ class WhatIfSheet:
                 new, old = (self._cell((key, name), year) for key in ("base", "published_base"))
                 self._formula(("ratio", name), year, f"=(100+{new})/(100+{old})", Number(1, 4))
         for name, rate in self.assumptions.rates.items():
-            for year in rate.ahead.intersection(self.years):
+            for year in self._open_years(rate):
                 self._open(("rate", name), year, Number(rate.values[year], rate.decimals))
         rows = {name: self.row_of["value", name] for name in self.outline.items}
         grid = Grid(self.sheet, self._column(self.outline.periods[0]), rows)
@@ -69,8 +71,9 @@ class WhatIfSheet:
             head = [words(f"what_if.{key}"), *words.heads("series", "unit"), *self.years]
             tables[key] = Table([*head, change, words("word.notice")], list(rows.values()))
         widths, row = widths_of(list(tables.values())), HEAD_ROW
+        note = "note_scaled" if self.outline.rates_scale_all else "note"
         self.sheet = self.book.sheet(
-            "what_if", words("what_if.title"), words("what_if.note"), widths
+            "what_if", words("what_if.title"), words(f"what_if.{note}"), widths
         )
         for key, table in tables.items():
             if table.rows:
@@ -112,11 +115,14 @@ class WhatIfSheet:
         words, outline, said = self.words, self.outline, []
         for reason in dict.fromkeys(self.fixed[item.name].values()):
             years = words.listed(y for y, own in self.fixed[item.name].items() if own == reason)
-            said.append(words("what_if.fixed", years=years, reason=words(f"fixed.{reason}")))
+            follows_rate = reason != "actual" and self._follows_rate(item)
+            key = "what_if.rate_only" if follows_rate else "what_if.fixed"
+            said.append(words(key, years=years, reason=words(f"fixed.{reason}")))
         if partly := self._partly_fixed(item):
             said.append(words("what_if.partly", years=words.listed(partly)))
         if tie := self.assumptions.ties.get(item.name):
-            values = {"elasticity": words.exact(round(tie.elasticity, 2)), "n": tie.lag}
+            newest = [*tie.elasticities(outline.periods[-1]).values()][-1:] or [tie.elasticity]
+            values = {"elasticity": words.exact(round(newest[0], 2)), "n": tie.lag}
             key = "what_if.lagged" if tie.lag else "what_if.follows"
             said.append(words(key, base=outline.label(tie.base.name), **values))
         elif not item.parts:
@@ -134,39 +140,70 @@ class WhatIfSheet:
 
     def _tax(self, item: Item) -> None:
         name, paths = item.name, item.paths
-        tie, rate = self.assumptions.ties.get(name), self.assumptions.rate_of.get(name)
         for h, year in enumerate(self.outline.periods):
             if year in self.fixed[name] or math.isnan(paths["value"][h]):
                 continue
-            self._open(
-                ("judgement", name), year, Number(paths["judgement"][h], item.decimals, True)
-            )
-            formula = "=" + self._cell(("before_measures", name), year)
-            if tie and (years := tie.years(year)):
-                ratios = ":".join(
-                    self._cell(("ratio", tie.base.name), y) for y in (years[0], years[-1])
-                )
-                formula += f"*PRODUCT({ratios})^({tie.elasticity!r})"
-            if rate:
-                new, old = (
-                    self._cell((key, rate.name), year) for key in ("rate", "published_rate")
-                )
-                formula += f"*{new}/{old}"
-            for key in ("measures", "judgement"):
-                if (key, name) in self.row_of:
-                    formula += "+" + self._cell((key, name), year)
+            judgement = Number(paths["judgement"][h], item.decimals, signed=True)
+            self._open(("judgement", name), year, judgement)
+            amount = self._cell(("before_measures", name), year) + self._base_factor(item, year)
+            keys = [(key, name) for key in ("measures", "judgement")]
+            added = "".join(f"+{self._cell(key, year)}" for key in keys if key in self.row_of)
+            rate = self._rate_factor(item, year)
+            scales_all = rate and self.outline.rates_scale_all
+            formula = f"=({amount}{added}){rate}" if scales_all else f"={amount}{rate}{added}"
             style = {"bg_color": TINT} if year == str(self.outline.year) else {}
             self._formula(
                 ("value", name), year, formula, Number(paths["value"][h], item.decimals), style
             )
 
+    def _base_factor(self, item: Item, year: str) -> str:
+        """Like *PRODUCT(D9:F9)^(1.3): one such term for neighbouring years of one elasticity."""
+        if not (tie := self.assumptions.ties.get(item.name)):
+            return ""
+        terms, elasticities = "", tie.elasticities(year)
+        for elasticity, years in groupby(elasticities, elasticities.__getitem__):
+            cells = [self._cell(("ratio", tie.base.name), base_year) for base_year in years]
+            if elasticity:
+                terms += f"*PRODUCT({cells[0]}:{cells[-1]})^({elasticity!r})"
+        return terms
+
+    def _rate_factor(self, item: Item, year: str) -> str:
+        """The new rate over the published one. With `rate_lags`, each is a mean of years."""
+        if not (rate := self.assumptions.rate_of.get(item.name)):
+            return ""
+
+        def cells(of_year: str) -> list[str]:
+            return [self._cell((key, rate.name), of_year) for key in ("rate", "published_rate")]
+
+        assert item.explanation.rate
+        if not (billed := item.explanation.rate.billed.get(year)):
+            return "*{}/{}".format(*cells(year))
+        shares = self.outline.settings.series[item.name].rate_lags
+        changes = [
+            "{!r}*({}-{})".format(share, *cells(earlier))
+            for lag, share in enumerate(shares)
+            if share and (earlier := str(int(year) - lag)) in self._open_years(rate)
+        ]
+        return f"*(1+({'+'.join(changes)})/{billed!r})" if changes else ""
+
+    def _open_years(self, rate: Rate) -> set[str]:
+        """From rules 3 a rate changes from the budget year on: what has been billed stays."""
+        first = str(self.outline.year) if self.outline.rates_scale_all else ""
+        return {year for year in self.years if year in rate.ahead and year >= first}
+
+    def _follows_rate(self, item: Item) -> bool:
+        return self.outline.rates_scale_all and item.name in self.assumptions.rate_of
+
     def _finish(self, item: Item) -> None:
         """Shades its fixed cells, and sets its budget against the published one."""
         row, values = self.row_of["value", item.name], self.outline.by_year(item.paths["value"])
-        for year in self.fixed[item.name]:
-            self.book.put(
-                self.sheet, row, self._column(year), Number(values[year], item.decimals), FIXED
-            )
+        for year, reason in self.fixed[item.name].items():
+            number = Number(values[year], item.decimals)
+            if reason != "actual" and self._follows_rate(item) and math.isfinite(number.value):
+                formula = f"={number.value!r}{self._rate_factor(item, year)}"
+                self._formula(("value", item.name), year, formula, number, FIXED)
+            else:
+                self.book.put(self.sheet, row, self._column(year), number, FIXED)
         cell, zero = (
             self._cell(("value", item.name), str(self.outline.year)),
             Number(0, item.decimals, True),

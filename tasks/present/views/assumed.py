@@ -23,11 +23,17 @@ def assumed(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
     yield from (opinion_text(outline, own) for own in opinions if own.kind != DECISION)
     yield from _measures(outline)
     taxes = [item for item in outline.by_size if not item.parts]
+    grown = [item for item in taxes if year in item.explanation.growth]
+    if grown:
+        rates = (words.percent(item.explanation.growth[year].value, signed=True) for item in grown)
+        named = (f"{item.label} {rate}" for item, rate in zip(grown, rates, strict=True))
+        yield words("assumed.own_growth", year=year, rates=words.listed(named, MOST_NAMED))
+    taxes = [item for item in taxes if year not in item.explanation.growth]
     yield from _official(outline, [item for item in taxes if item.rests_on_official])
     for driver, origin in assumptions.drivers.items():
         yield words("assumed.driver", name=outline.label(driver), origin=origin.text(words))
     alone = [item for item in taxes if not (item.rests_on_official or item.reads)]
-    if len(alone) == len(taxes) and not assumptions.bases:
+    if len(alone) == len(taxes) and not (assumptions.bases or grown):
         yield words("assumed.no_base")
     elif alone:
         yield words("assumed.own_past", names=words.listed((i.label for i in alone), MOST_NAMED))

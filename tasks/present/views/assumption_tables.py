@@ -15,6 +15,7 @@ def assumption_tables(
     """Those that have a row."""
     tables = {
         "economy": _economy(outline, assumptions).with_even_decimals(),
+        "growth": _growth(outline),
         "measures": _measures(outline),
         "opinions": _opinions(outline, assumptions),
         "official": _official(outline),
@@ -45,6 +46,19 @@ def _economy(outline: Outline, assumptions: Assumptions) -> Table:
     return Table(
         [words("word.assumption"), *years, words("word.source")], rows, words("title.economy")
     )
+
+
+def _growth(outline: Outline) -> Table:
+    """The office's own growth rates, as far as the forecast uses them."""
+    words, rows = outline.words, []
+    for item in outline.items.values():
+        if rates := item.explanation.growth:
+            values = (rates[y].value if y in rates else math.nan for y in outline.periods)
+            origins = dict.fromkeys(Origin.of(rate).text(words) for rate in rates.values())
+            cells = (percent(value, signed=True, decimals=2) for value in values)
+            rows.append(Row([item.label, *cells, "; ".join(origins)]))
+    head = [words("word.revenue"), *outline.periods, words("word.source")]
+    return Table(head, rows, words("title.growth"))
 
 
 def _measures(outline: Outline) -> Table:

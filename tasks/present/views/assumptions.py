@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
+
+import numpy as np
 
 from tasks import explanation
 from tasks.present.views.outline import Item, Outline
@@ -84,16 +86,45 @@ class Tie:
     elasticity: float
     lag: int
     first: int  # the first of the tax's years that the base moves
+    # By the tax's year, where it does not respond with `elasticity`: that of each base year.
+    measured: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def years(self, until: str) -> list[str]:
         """The base's years that a scenario can change and that act on the tax in that year."""
         years = map(str, range(self.first - self.lag, int(until) - self.lag + 1))
         return [year for year in years if year in self.base.ahead]
 
+    def elasticities(self, year: str) -> dict[str, float]:
+        """Of the tax in that year, to the base's growth in each of its years."""
+        return self.measured.get(year, dict.fromkeys(self.years(year), self.elasticity))
+
     def ratio(self, year: str, points: float) -> float:
         """By which the tax is multiplied if growth differs by so much in each of those years."""
-        growth = (self.base.values[own] for own in self.years(year))
-        return float(math.prod(max(1 + points / (100 + g), 0) for g in growth) ** self.elasticity)
+        return math.prod(self._ratio(t, points) ** e for t, e in self.elasticities(year).items())
+
+    def _ratio(self, base_year: str, points: float) -> float:
+        return max(1 + points / (100 + self.base.values[base_year]), 0)
+
+    def measure(self, ratios: Mapping[str, float]) -> None:
+        """Takes over how the engine responds, from its ratios by year to one point less growth.
+
+        A forecast that follows the base is made again for a scenario, so it has the elasticity of
+        its model, and months that have come in damp it. A year keeps the elasticities of the year
+        before, and its own base year gets the one that gives the engine's ratio.
+        """
+        before: dict[str, float] = {}
+        for year, ratio in ratios.items():
+            if ratio == 1:
+                self.measured[year] = {}
+            elif 0 < ratio < math.inf and not math.isclose(ratio, self.ratio(year, -1)):
+                logs = {t: math.log(self._ratio(t, -1) or math.nan) for t in self.years(year)}
+                new = [t for t in logs if t > max(before, default="")] or list(logs)
+                kept = {t: e for t, e in before.items() if t not in new}
+                left = math.log(ratio) - sum(e * logs[t] for t, e in kept.items())
+                self.measured[year] = kept | {
+                    t: round(left / sum(logs[t] for t in new), 10) for t in new
+                }
+            before = self.elasticities(year) or dict.fromkeys(self.years(year), 0.0)
 
 
 class Opinion(NamedTuple):
@@ -124,7 +155,21 @@ class Assumptions:
                 self.rate_of[item.name] = self.rates.setdefault(rate.name, new)
                 self.rates[rate.name].join(rate.values, rate)
             self.opinions += opinions_on(item)
+        if outline.rates_scale_all:
+            self._measure_ties(outline)
         self.drivers = _driver_forecasts(outline, self.bases)
+
+    def _measure_ties(self, outline: Outline) -> None:
+        for base, table in outline.contents.computed.with_less_growth.items():
+            names = table["series"][:: len(outline.periods)]
+            amounts = table["before_measures"].to_numpy().reshape(len(names), -1)
+            for name, slower in zip(names, amounts, strict=True):
+                if name in self.ties and self.ties[name].base.name == base:
+                    published = outline.items[name].paths["before_measures"]
+                    ratios = np.divide(
+                        slower, published, np.ones_like(slower), where=published != 0
+                    )
+                    self.ties[name].measure(outline.by_year(ratios.round(13)))
 
 
 def opinions_on(item: Item) -> list[Opinion]:

@@ -14,19 +14,25 @@ def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[st
     levers = assumptions.bases.keys() | assumptions.rates.keys()
     found = {name: dict(_own(outline, item, levers)) for name, item in outline.items.items()}
     for opinion in assumptions.opinions:
+        if outline.rates_scale_all and opinion.kind != DECISION:
+            continue  # a lasting one keeps its amount, so the formula holds
         reasons = {
             year: "lasting" for year in outline.periods if opinion.lasting and year > opinion.period
         }
         if opinion.kind == DECISION and opinion.period in outline.periods:
             reasons[opinion.period] = "decided"
         for name in with_parts(outline.settings, [opinion.item.name]):
+            if outline.rates_scale_all and outline.items[name].parts:
+                continue  # its parts follow their rates, and it adds them
             found[name] = dict(sorted((reasons | found[name]).items()))
     return found
 
 
 def _own(outline: Outline, item: Item, levers: set[str]) -> Iterator[tuple[str, str]]:
-    base = item.explanation.base
-    indicators = levers.intersection(item.reads) - ({base.name} if base else set())
+    base, drivers = item.explanation.base, outline.settings.series[item.name].drivers
+    indicators = levers.intersection(item.reads)
+    if base and not (outline.rates_scale_all and base.name in drivers):
+        indicators.discard(base.name)  # it follows by its elasticity
     for h, year in enumerate(outline.periods):
         if outline.closed(item, h):
             yield year, "actual"

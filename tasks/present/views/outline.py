@@ -279,12 +279,17 @@ class Outline:
         return Table(head, listed, note=note, stress=stress).without_empty(1)
 
     def account(self, item: Item) -> str:
-        return ", ".join(getattr(self.settings.series[item.name], "account", ()))
+        return ", ".join(self.settings.series[item.name].account)
 
     def selection(self, items: Sized) -> str:
         """Says so if these are not all the series."""
         shown, n = map(self.words.number, (len(items), len(self.items)))
         return self.words("text.some_series", shown=shown, n=n) if shown != n else ""
+
+    @property
+    def rates_scale_all(self) -> bool:
+        """From rules 3, a rate scales measures, judgements and decisions as it does the tax."""
+        return self.settings.project.rules >= 3
 
     @property
     def has_budget(self) -> bool:

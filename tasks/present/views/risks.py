@@ -12,6 +12,8 @@ from tasks.present.views.table import Row, Table, percent
 from tasks.project.resolve import leaves
 from tasks.words.language import Words
 
+BEFORE = "before_measures"
+
 
 def risks(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
     total, *others = outline.tops or [outline.total]
@@ -133,27 +135,35 @@ def _points(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
         ties = {tax: tie for tax, tie in assumptions.ties.items() if tie.base is base}
         since = min((y for tie in ties.values() for y in tie.years(year)), default=None)
         ratios = {tax: tie.ratio(year, -1) for tax, tie in ties.items()}
-        if since and (worth := _worth(outline, ratios)):
+        if since and (worth := _worth(outline, ratios, BEFORE)):
             yield words(
                 "risks.growth", name=outline.label(name), since=since, year=year, worth=worth
             )
     for name, rate in assumptions.rates.items():
-        taxes = (tax for tax, own in assumptions.rate_of.items() if own is rate)
-        ratios = dict.fromkeys(taxes, 1 - rate.point / rate.values.get(year, math.nan))
-        if worth := _worth(outline, ratios):
+        taxes = (outline.items[tax] for tax, its in assumptions.rate_of.items() if its is rate)
+        ratios = {item.name: _with_lower_rate(outline, item, rate.point) for item in taxes}
+        if worth := _worth(outline, ratios, "value" if outline.rates_scale_all else BEFORE):
             point = words("risks.point") if rate.in_percent else words.exact(rate.point)
             yield words("risks.rate", name=outline.label(name), point=point, year=year, worth=worth)
     if not assumptions.bases:
         yield words("risks.no_base")
 
 
-def _worth(outline: Outline, ratios: dict[str, float]) -> str:
+def _with_lower_rate(outline: Outline, item: Item, point: float) -> float:
+    """The tax's ratio in the budget year. With `rate_lags`, only a share is billed at that rate."""
+    rate, shares = item.explanation.rate, outline.settings.series[item.name].rate_lags or (1,)
+    assert rate
+    billed = (rate.billed or rate.values).get(str(outline.year))
+    return 1 - shares[0] * point / billed if billed else math.nan
+
+
+def _worth(outline: Outline, ratios: dict[str, float], column: str) -> str:
     """For the largest total over these taxes. Revenue moves even where a budget is decided."""
     tops = (item for item in outline.by_size if not item.place.depth)
     for top in tops:
         weights = leaves(outline.settings, top.name)
         amount = sum(
-            weights[tax] * outline.items[tax].paths["before_measures"][BUDGET] * (ratio - 1)
+            weights[tax] * outline.items[tax].paths[column][BUDGET] * (ratio - 1)
             for tax, ratio in ratios.items()
             if tax in weights
         )

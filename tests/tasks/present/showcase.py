@@ -202,6 +202,19 @@ base = "gdp"
 """
 
 
+def under_rules_3(project):
+    """`canton` with the office's growth, a lasting judgement, a lagging rate and a decided sum."""
+    projects.edit(project, "rules = 2", "rules = 3")
+    projects.edit(project, "[series.wealth]", "[series.wealth]\nrate_lags = [0.2, 0.5, 0.3]")
+    rows = """
+share,growth,2028,4,%,2026-11-03,Amt,,false
+income,judgement,2028,25,mCHF,2026-11-03,Amt,Zuzug,true
+total,decision,2029,6900,mCHF,2026-11-04,Amt,Finanzplan,false
+"""
+    projects.store(project, rows, "later.csv", projects.HEADER.replace("\n", ",name,lasting\n"))
+    return project
+
+
 def canton(path, more=0):
     """Invented figures with a base, a rate, a break, a draft, a judgement and a decision."""
     small = [f"x{i:02}" for i in range(more)]

@@ -1,5 +1,7 @@
 """The workbook's formulas against the engine's scenarios, and its way back into the inbox."""
 
+from itertools import product
+
 import openpyxl
 import pytest
 import xlsxwriter
@@ -7,21 +9,23 @@ import xlsxwriter
 from tasks.ingest.inbox import ingest_inbox
 from tasks.present.sheets.book import Book
 from tasks.present.sheets.entry import write_entry
+from tasks.present.views.briefing import Briefing
 from tasks.present.views.outline import Outline
 from tasks.project.folder import Folder
 from tasks.project.load import load_settings
 from tasks.words.language import Words
 from tests import projects
 from tests.projects import TODAY
+from tests.tasks.present.browser import swiss
 from tests.tasks.present.office import recalculated
-from tests.tasks.present.showcase import in_language
+from tests.tasks.present.showcase import in_language, under_rules_3
 
-YEARS = [str(year) for year in range(2026, 2031)]
 LEVERS, RESULT, JUDGEMENTS = "Growth and rates to change", "Result", "Judgements to change"
 # Each as the sheet's cells change, and as the arguments of `forecast`.
 CASES = {
     "unchanged": ({}, {}),
     "shift": ({"gdp": lambda old: old - 1}, {"shift": {"gdp": -1}}),
+    "rate": ({"steuerfuss": lambda old: 100}, {"set": {"steuerfuss": 100}}),
     "set": (
         {"gdp": lambda old: 4, "steuerfuss": lambda old: 117},
         {"set": {"gdp": 4, "steuerfuss": 117}},
@@ -50,34 +54,66 @@ def published(workbook, canton):
 
 
 @pytest.fixture(scope="module")
-def results(published, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("edited")
+def by_rules(canton_project, canton, tmp_path_factory):
+    """A project and its release, under each rules."""
+    newer = under_rules_3(projects.copy(canton_project, tmp_path_factory.mktemp("rules") / "3"))
+    return {2: (canton_project, canton), 3: (newer, projects.contents(newer))}
+
+
+@pytest.fixture(scope="module")
+def results(workbook, by_rules, tmp_path_factory):
+    folder, paths = tmp_path_factory.mktemp("edited"), {}
     edits = {name: (LEVERS, changes) for name, (changes, _) in CASES.items()}
     edits["judged"] = JUDGEMENTS, {"share": lambda old: old + 100}
-    for name, (block, changes) in edits.items():
-        book = openpyxl.load_workbook(published)
+    for rules, name in (*product(by_rules, CASES), (2, "judged")):
+        book, (block, changes) = openpyxl.load_workbook(workbook(by_rules[rules][1])), edits[name]
+        for title in set(book.sheetnames) - {"Assumptions"}:
+            del book[title]
         for series, change in changes.items():
             for cell in filter(is_open, cells(book)[block][series].values()):
                 cell.value = change(cell.value)
-        book.save(folder / f"{name}.xlsx")
-    paths = recalculated([folder / f"{name}.xlsx" for name in edits], folder)
-    return {p.stem: cells(openpyxl.load_workbook(p, data_only=True))[RESULT] for p in paths}
+        book.defined_names.clear()
+        paths[rules, name] = folder / f"{name}{rules}.xlsx"
+        book.save(paths[rules, name])
+    calculated = zip(paths, recalculated(paths.values(), folder), strict=True)
+    return {key: cells(openpyxl.load_workbook(p, data_only=True))[RESULT] for key, p in calculated}
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("rules", [2, 3])
 @pytest.mark.parametrize("case", CASES)
-def test_the_formulas_equal_the_forecast_under_that_scenario(canton_project, results, case):
-    table = canton_project.forecast(as_of=TODAY, **CASES[case][1])
-    assert set(results[case]) == set(table["series"])
-    for name, values in table.groupby("series")["value"]:
-        assert [results[case][name][y].value for y in YEARS] == pytest.approx(list(values)), name
-    change = results[case]["total"]["2027, less as published"].value
+def test_the_formulas_equal_the_forecast_under_that_scenario(by_rules, results, case, rules):
+    table, sheet = by_rules[rules][0].forecast(as_of=TODAY, **CASES[case][1]), results[rules, case]
+    assert set(sheet) == set(table["series"])
+    for name, rows in table.groupby("series"):
+        expected = dict(zip(rows["period"], rows["value"], strict=True))
+        if rules == 3 and case in ("shift", "set") and name != "total":
+            del expected["2029"]  # the parts of a decided sum keep their shares on the sheet
+        # Under rules 3 `auto` is a mean of two paths, which one elasticity gives only nearly.
+        nearly = pytest.approx(expected, rel=1e-5 if (rules, case) == (3, "set") else 1e-6)
+        assert {year: sheet[name][year].value for year in expected} == nearly, name
+    change = sheet["total"]["2027, less as published"].value
     assert (change == 0) == (case == "unchanged")
+
+
+@pytest.mark.parametrize(
+    ("sentence", "scenario"),
+    [
+        ("from 2026 means", {"shift": {"gdp": -1}}),
+        ("point less means", {"shift": {"steuerfuss": -1}}),
+    ],
+)
+def test_under_rules_3_a_point_is_worth_what_the_scenario_gives(by_rules, sentence, scenario):
+    project, contents = by_rules[3]
+    briefing = Briefing(Outline(contents))
+    moved = projects.budgets(project.forecast(as_of=TODAY, **scenario))["total"]
+    said = f"{sentence} for 2027: Steuerertrag {swiss(moved - briefing.outline.total.budget)} "
+    assert any(said in point.text for point in briefing.topics[0].points)
 
 
 @pytest.mark.slow
 def test_a_judgement_moves_its_tax_and_its_share_of_the_sum(results):
-    moved = {name: row["2027, less as published"].value for name, row in results["judged"].items()}
+    moved = {n: row["2027, less as published"].value for n, row in results[2, "judged"].items()}
     assert moved == pytest.approx(dict.fromkeys(moved, 0) | {"share": 100, "total": 21.2})
 
 
