@@ -152,7 +152,8 @@ def _review(folder: Folder, inputs: Inputs, notices: list[Notice], mapper: Mappe
     for name in (due if len(due) else adopted[adopted["year"] == last + 1])["release"][-1:]:
         try:
             reviewed = review(folder, name, inputs.settings, inputs.as_of, mapper=mapper)
-            return against_budget(folder, reviewed)
+            is_voted = reviewed.period == str(reviewed.year)  # nobody votes on a nowcast
+            return against_budget(folder, reviewed) if is_voted else reviewed
         except NothingToReview:
             return None
         except FiskalError as error:

@@ -119,7 +119,9 @@ def _cause(notice: Notice) -> tuple[object, ...]:
     return notice.code, reason.code if isinstance(reason, Message) else None, *kinds
 
 
-def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
+def summary(
+    words: Words, group: Sequence[Notice], settings: Settings, named: int = MOST_ALIKE
+) -> str:
     """One sentence for all of a group's series, or else its first notice and the other series."""
     example = sentence(words, group[0], settings)
     if len(group) == 1:
@@ -128,10 +130,10 @@ def summary(words: Words, group: Sequence[Notice], settings: Settings) -> str:
     if len(names) < 2:
         return words("group.notices", n=len(group) - 1, example=example)
     if _wording(group[0]) and len(set(map(_wording, group))) == 1:
-        together = words.listed(names, MOST_ALIKE if len(names) <= MOST_ALIKE else MOST_NAMES)
+        together = words.listed(names, named if len(names) <= named else MOST_NAMES)
         values = _values(words, group[0], settings) | {"series": together}
         return words(f"notice.{group[0].code}", **values)
-    if len(names) <= MOST_ALIKE:
+    if len(names) <= named:
         return words("group.series", names=words.listed(names[1:]), example=example)
     others = words.listed(names[1 : 1 + MOST_NAMES])
     return words("group.many", n=len(names), names=others, example=example)

@@ -22,7 +22,7 @@ class Point:
 def points(outline: Outline, notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[Point]:
     """Without remedies, which are for the analyst and so in the workbook."""
     return [
-        Point(summary(outline.words, group, outline.settings), group[0].provisional)
+        Point(summary(outline.words, group, outline.settings, max(most, 4)), group[0].provisional)
         for group in grouped(notices, most)
     ]
 
