@@ -39,6 +39,8 @@ class OfficialFigure(Origin):
     """A draft, estimate, budget or plan that has entered the forecast."""
 
     value: float  # as it is stored
+    # Where it repeats an earlier version, the day of that. It contains what was known then.
+    unchanged_since: date | None = field(default=None, metadata=IF_ANY)
     gains: dict[str, float]  # by name: the measures since its day, which are added to it
     # By name: the judgements that came after it, and those that it is taken to contain.
     judged: dict[str, float] = field(default_factory=dict, metadata=IF_ANY)

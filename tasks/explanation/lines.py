@@ -156,6 +156,8 @@ def _official(explanation: Explanation, period: str, entered: Node) -> Iterator[
     if year and (year == period or period in explanation.grown):
         figure = explanation.official[year]
         steps = _gains(figure.gains)
+        if steps and figure.unchanged_since:
+            steps.insert(0, f"unchanged since {figure.unchanged_since}")
         steps += [f"it is taken to contain the judgement {name}" for name in figure.contains]
         if figure.rate_factor != 1:
             steps.append(f"the rate since then × {figure.rate_factor:.6g}")

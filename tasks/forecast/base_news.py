@@ -73,7 +73,9 @@ def _office_figure(inputs: Inputs, result: Replay, name: str) -> tuple[Origin | 
         return explanation.growth[year], 1
     if year in explanation.official:
         weights = result.today(result.forecasts[PROJECT].office)
-        return explanation.official[year], float(weights[result.index[name], BUDGET])
+        figure = explanation.official[year]
+        figure = replace(figure, published=figure.unchanged_since or figure.published)
+        return figure, float(weights[result.index[name], BUDGET])
     return None, 0
 
 

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, Self
 
 import pandas as pd
 
 from models.failures import Failure
-from tasks.words.language import ENGLISH, Words, texts_of
+from tasks.words.language import ENGLISH, Words
 
 _AMOUNT = re.compile(r"([-+]?\d[\d']*(?:\.(\d+))?)( ?%| \S+)?")
 _PLACE = re.compile(r"^(?:line|sheet)(?= )|(?<=, )(?:column|row|cell)(?= \w+$)")
@@ -67,53 +67,24 @@ def message_column(messages: Iterable[str]) -> pd.Series:
     return pd.Series(list(messages), dtype=object)
 
 
-@cache
-def _patterns() -> dict[str, re.Pattern[str]]:
-    return {
-        key: re.compile(re.sub(r"\\{(\w+)\\}", _group, re.escape(text)))
-        for key, text in texts_of("en").items()
-        if key.startswith("message.") and key not in ("message.several", "message.verdict")
-    }
-
-
-def _group(field: re.Match[str]) -> str:
-    repeated = field[0] in field.string[: field.start()]
-    return f"(?P={field[1]})" if repeated else f"(?P<{field[1]}>[^;]+?)"
-
-
-def recognised(message: str) -> tuple[str, dict[str, str]] | None:
-    """The key of the first pattern that matches, and the values in it."""
-    for key, pattern in _patterns().items():
-        if found := pattern.fullmatch(message):
-            return key, found.groupdict()
-    return None
-
-
-def translated(words: Words, message: str) -> str:
-    """One that is not recognised stays in English."""
-    if words == ENGLISH:
-        return message
-    if isinstance(message, Message):
-        values = {name: _value(words, name, value) for name, value in message.values.items()}
-        return words(f"message.{message.code}", **values)
-    if found := recognised(message):
-        key, texts = found
-        return words(key, **{name: _value(words, name, text) for name, text in texts.items()})
-    parts = message.split("; ")
-    return message if len(parts) == 1 else "; ".join(translated(words, part) for part in parts)
-
-
-def _value(words: Words, name: str, text: Any) -> Any:
-    if isinstance(text, Message):
-        return translated(words, text)
-    if not isinstance(text, str):
+def translated(words: Words, text: str) -> str:
+    """A text that is no `Message`, such as a user's own, stays as it is."""
+    if words == ENGLISH or not isinstance(text, Message):
         return text
-    if name in _AMOUNTS and words.locale and (found := _AMOUNT.fullmatch(text)):
-        value, decimals = float(found[1].replace("'", "")), len(found[2] or "")
-        return words.number(value, decimals, signed=text[0] == "+") + (found[3] or "")
-    if name in ("figure", "kind"):  # such as "vst budget 2027"
-        return " ".join(words.term("kind", word) for word in text.split(" "))
-    return translated(words, text) if name == "reason" else text
+    values = {name: _value(words, name, value) for name, value in text.values.items()}
+    return words(f"message.{text.code}", **values)
+
+
+def _value(words: Words, name: str, value: Any) -> Any:
+    """Amounts are kept as the English has them, in the Swiss form and with their unit."""
+    if isinstance(value, Message):
+        return translated(words, value)
+    if name in _AMOUNTS and words.locale and (amount := _AMOUNT.fullmatch(str(value))):
+        number, decimals = float(amount[1].replace("'", "")), len(amount[2] or "")
+        return words.number(number, decimals, signed=amount[1][0] == "+") + (amount[3] or "")
+    if name in ("figure", "kind") and isinstance(value, str):  # such as "vst budget 2027"
+        return " ".join(words.term("kind", word) for word in value.split(" "))
+    return value
 
 
 def translated_place(words: Words, place: str) -> str:

@@ -1,6 +1,7 @@
 """The official figures that entered a forecast, and why the others did not."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from models.method import AUTO
 from tasks.engine.combine import Combined
 from tasks.engine.combine.members import OFFICE, Basis
 from tasks.engine.explanations.method import methods_tried
+from tasks.engine.rounds import EPOCH
 from tasks.engine.select.information import InformationSet
 from tasks.engine.versions import NONE
 from tasks.explanation import Explanation, OfficialFigure, UnusedFigure
@@ -69,9 +71,12 @@ def _figure(
             contains.append(name)
         if not np.isclose(amounts[year], contained, rtol=1e-9, atol=0):
             judged[name] = float(amounts[year] - contained)
+    versions = official.figures.versions
+    day = EPOCH + timedelta(days=int(versions.day[position]))
     return position, OfficialFigure(
-        **vars(official.figures.versions.origin(position)),
-        value=float(official.figures.versions.value[position]),
+        **vars(versions.origin(position)),
+        value=float(versions.value[position]),
+        unchanged_since=day if versions.day[position] < versions.published[position] else None,
         gains={name: gain for name, gain in gains.items() if gain},
         judged=judged,
         contains=contains,

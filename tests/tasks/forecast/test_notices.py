@@ -91,6 +91,7 @@ BASE = 'base = "gdp"\n'
     [
         [DRAFT],
         [DRAFT, entry("draft", 2027, 1100, "2026-11-01")],  # sent again, it keeps its day
+        [DRAFT, *(entry("draft", year, 1100, "2026-11-01") for year in (2027, 2028))],
         [entry("decision", 2027, 1100, "2026-05-15", "Council")],
     ],
 )

@@ -101,7 +101,7 @@ def test_no_text_is_missing(uses):
 
 
 def test_no_text_is_unused(uses):
-    assert uses.unused({k for k in KEYS if not k.startswith((NAMED_BY_USERS, "message."))}) == []
+    assert uses.unused({k for k in KEYS if not k.startswith(NAMED_BY_USERS)}) == []
 
 
 def test_each_message_is_given_the_values_that_its_text_needs(uses):
