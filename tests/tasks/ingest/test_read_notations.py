@@ -2,7 +2,7 @@
 
 import pytest
 
-from tasks.words.messages import recognised
+from tasks.words.messages import Message
 from tests.tasks.ingest.readable import brief, read_content, refusal
 
 JULY, APRIL = {"start": 7}, {"start": 4}
@@ -276,7 +276,7 @@ def test_a_notation_is_read(tmp_path, case):
 def test_a_doubt_is_a_warning_in_every_language(tmp_path, case):
     (caution,) = read_content(tmp_path, WARNED[case][0], **WARNED[case][1]).cautions
     assert caution.check == case.split()[0]
-    assert recognised(caution.text)
+    assert isinstance(caution.text, Message)
 
 
 @pytest.mark.parametrize("case", REFUSED)
