@@ -70,11 +70,6 @@ class Inputs:
     def vintage_index(self) -> VintageIndex:
         return VintageIndex(self.figures)
 
-    @property
-    def shelf(self) -> VintageIndex:
-        """The former name, until its last callers are mended."""
-        return self.vintage_index
-
     @cached_property
     def released_budgets(self) -> dict[tuple[str, int], list[tuple[str, int, float]]]:
         """By series and year: each release's name, its as-of day as a number, and its value."""

@@ -96,11 +96,6 @@ class Replay:
         return {name: i for i, name in enumerate(self.names)}
 
     @property
-    def tracks(self) -> dict[str, Forecasts]:
-        """The former name, until its last callers are mended."""
-        return self.forecasts
-
-    @property
     def periods(self) -> list[str]:
         return self.frame.periods[self.shown]
 

@@ -65,11 +65,6 @@ class Rules:
     # For the lineage: the values that `amend` selects for itself, and the rows behind them.
     read_by_amend: Callable[[Context], Iterable[tuple[Floats, list[Ints]]]]
 
-    @property
-    def select(self) -> "Rules":
-        """The former way to `calendar`, until its last caller is mended."""
-        return self
-
 
 NEWEST = Rules(
     calendar=calendar.by_the_figures,

@@ -203,7 +203,7 @@ def _gaps(inputs: Inputs, year: int, courses: Sequence[Course]) -> Found:
 def _of_periods(inputs: Inputs, year: int, name: str, course: Course) -> Found:
     season = course.season
     if season == 1:
-        found = inputs.shelf.of([name])
+        found = inputs.vintage_index.of([name])
         yield "annual" if (found.is_kind(ACTUAL) & (found.season > 1)).any() else "no_months", {}
         return
     yield from _gaps(inputs, year, [course])

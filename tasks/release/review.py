@@ -194,7 +194,7 @@ def _worded(then: Settings, now: Settings) -> Settings:
 
 
 def _require_something(side: Side, grid: Grid, waiting: Flags, reviewed: Flags, day: date) -> None:
-    frame = rules_of(side.inputs).select.calendar(side.inputs).frame
+    frame = rules_of(side.inputs).calendar(side.inputs).frame
     if frame.cutoffs[-1] < frame.today:
         raise NothingToReview(
             f"{side.name} replays a past round: the accounts of {side.inputs.year} were stored "
