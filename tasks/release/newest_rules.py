@@ -98,6 +98,7 @@ def differences(state: State, forecast: pd.DataFrame, mapper: Mapper) -> list[No
                 "year": grid.periods[years[0]],
                 "amount": float(older[s, years[0]]),
                 "other": float(newest[s, years[0]]),
+                "change": float(gap[s, years[0]]),
                 "unit": inputs.units[name],
             }
             notices.append(Notice("newest_rules_differ", name, values))

@@ -28,6 +28,8 @@ BACKGROUND = (
 )
 AMOUNTS = ("official", "start", "end", "amount", "lower", "upper", "other")
 MOST_ALIKE = 10  # notices of one code, before they are grouped
+# Each of these has an amount that a reader needs, so three times as many stay apart.
+WITH_AMOUNTS = ("newest_rules_differ", "base_has_moved", "base_not_followed", "measure_stops")
 MOST_REPEATS = 2  # of one sentence
 MOST_NAMES = 3  # of a group's series
 
@@ -65,12 +67,17 @@ class Notice:
 
 
 def by_urgency(notices: list[Notice]) -> list[Notice]:
-    """The most important first. A code that is in none of the lists above stands in the middle."""
+    """The most important first. A code that is in none of the lists above stands in the middle.
+
+    Of those with one code, the one with the largest `change` comes first.
+    """
     codes = (key.removeprefix("notice.") for key in texts_of("en") if key.startswith("notice."))
     middle = [code for code in codes if code not in BACKGROUND]
     ranked = dict.fromkeys([*PROVISIONAL, *URGENT, *middle, *BACKGROUND])
     rank = {code: i for i, code in enumerate(ranked)}
-    return sorted(notices, key=lambda notice: rank[notice.code])
+    return sorted(
+        notices, key=lambda notice: (rank[notice.code], -abs(notice.values.get("change", 0)))
+    )
 
 
 def lines(notices: Iterable[Notice], settings: Settings) -> list[str]:
@@ -93,7 +100,7 @@ def grouped(notices: Iterable[Notice], most: int = MOST_ALIKE) -> list[list[Noti
     groups: dict[object, list[Notice]] = {}
     for i, notice in enumerate(notices):
         key: object = _wording(notice)
-        if counts[notice.code] > most:
+        if counts[notice.code] > (3 * most if notice.code in WITH_AMOUNTS else most):
             key = _cause(notice)
         elif not key or twins[_wording(notice)] <= MOST_REPEATS:
             key = i

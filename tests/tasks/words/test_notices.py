@@ -94,3 +94,10 @@ def test_what_makes_a_release_provisional_comes_first_and_what_asks_for_nothing_
     ordered = [notice.code for notice in by_urgency([Notice(code) for code in codes])]
     assert ordered == ["lagging", "unused_method", "gap", "set_aside", "passed_over"]
     assert [c for c in (*PROVISIONAL, *URGENT, *BACKGROUND) if not ENGLISH.has(f"notice.{c}")] == []
+
+
+def test_a_cantons_worth_of_amounts_is_named_one_by_one_and_the_largest_first():
+    about = {"driver": "gdp", "year": 2027, "unit": "mCHF"}
+    notices = [Notice("base_not_followed", f"s{i}", about | {"change": -i}) for i in range(20)]
+    printed = lines(by_urgency(notices), project())
+    assert [line.partition(":")[0] for line in printed] == [f"s{i}" for i in range(19, -1, -1)]
