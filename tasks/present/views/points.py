@@ -9,7 +9,10 @@ from tasks.words.notices import MOST_ALIKE, Notice, grouped, summary
 
 _TECHNICAL = {"method", "member", "model", "reason"}  # values that hold method codes
 # They tell an analyst how the figures were used, or page one says the same in another place.
-_FOR_ANALYSTS = {"usual_growth", "older_rules", "official_parts", "gained", "rescaled"}
+_FOR_ANALYSTS = {
+    *("usual_growth", "older_rules", "newest_rules_differ", "official_parts"),
+    *("gained", "gained_judgement", "rescaled"),
+}
 _ENTERED = {"draft", JUDGEMENT, DECISION, MEASURE}  # whoever enters one expects it to count
 
 
