@@ -78,7 +78,8 @@ class _Page:
                 words(f"part.{key}"),
                 dict(zip(shown["period"], shown[key], strict=True)),
             )
-            traces = [*[self.series] * (key == "adjusted"), Trace(title, marks.RIVALS[0], values)]
+            traces = [self.series] if key == "adjusted" else []
+            traces.append(Trace(title, marks.RIVALS[0], values))
             if analysis.kind == "multiplicative" and key in ("season", "remainder"):
                 charts.append(time_chart(words, title, words("analysis.factor"), traces, 3))
             else:
@@ -117,12 +118,12 @@ class _Page:
         forecasts = [Trace(words("role.actual"), marks.ACTUAL, actual)]
         errors: list[Trace] = []
         for method, pen in zip(methods, marks.RIVALS, strict=False):
-            own = held[held["method"] == method].set_index("period")
+            rows = held[held["method"] == method].set_index("period")
             for traces, values in (
-                (forecasts, own["forecast"]),
-                (errors, own["actual"] - own["forecast"]),
+                (forecasts, rows["forecast"]),
+                (errors, rows["actual"] - rows["forecast"]),
             ):
-                traces.append(Trace(method, pen, dict(zip(own.index, values, strict=True))))
+                traces.append(Trace(method, pen, dict(zip(rows.index, values, strict=True))))
         return [
             time_chart(words, words("analysis.best"), self.unit, forecasts),
             time_chart(words, words("analysis.errors"), self.unit, errors),

@@ -16,15 +16,15 @@ def frame_table(
 ) -> Table:
     head, cells = [], []
     for key, (heading, decimals) in columns.items():
-        own: list[Cell]
+        column: list[Cell]
         if decimals == TEXT:
-            own = [str(text) for text in frame[key].fillna("")]
+            column = [str(text) for text in frame[key].fillna("")]
         else:
             values = frame[key].astype(float).tolist()
             if decimals == FITTING:  # by the smallest, which is the one that wins
                 decimals = decimals_for([min((abs(v) for v in values if abs(v) > 1e-6), default=0)])
-            own = [Number(value, decimals) for value in values]
-        if any(own):  # a column of empty texts says nothing
+            column = [Number(value, decimals) for value in values]
+        if any(column):  # a column of empty texts says nothing
             head.append(heading)
-            cells.append(own)
+            cells.append(column)
     return Table(head, [Row(row) for row in zip(*cells, strict=True)], title, note)

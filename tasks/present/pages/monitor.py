@@ -27,7 +27,7 @@ DUE, OUTLOOK = Pen(marks.VERMILION, dash=(4, 2)), Pen(marks.BLUE, "points", mark
 
 def report_path(folder: Folder, monitor: Monitor) -> Path:
     """Another day's report, or one of a few series, does not replace the one that was sent."""
-    name = f"{monitor.year}-as-of-{monitor.as_of}" + "-selection" * monitor.is_selection
+    name = f"{monitor.year}-as-of-{monitor.as_of}" + ("-selection" if monitor.is_selection else "")
     return folder.monitoring / f"{name}.html"
 
 
@@ -76,7 +76,9 @@ def _stamp(view: MonitorView) -> str:
     if view.settings.project.fiscal_year_start > 1:
         first, last = (period_at(view.settings, monitor.year, MONTHS, m) for m in (1, MONTHS))
         said.append(words("monitor.fiscal_year", first=first, last=last))
-    return " · ".join(said + [words("terminal.in_unit", unit=view.unit)] * bool(view.unit))
+    if view.unit:
+        said.append(words("terminal.in_unit", unit=view.unit))
+    return " · ".join(said)
 
 
 def cumulative_chart(view: MonitorView, name: str) -> Chart | None:
@@ -107,14 +109,14 @@ def _fitting(
     view: MonitorView, leads: Sequence[tuple[str, str]], charts: int, points: Sequence[Point]
 ) -> tuple[int, int, int]:
     """How many rows, charts and notices the sheet holds. Notices come before further charts."""
-    room = paper.HEIGHT - SPARE - 6 - CHARTS * bool(charts) - (HEADING + 1.5) * bool(points)
+    room = paper.HEIGHT - SPARE - 6 - (CHARTS if charts else 0) - (HEADING + 1.5 if points else 0)
     room -= paper.height([view.settings.project.name], 1, paper.WIDTH / paper.BOLD)
     room -= paper.height(map(": ".join, leads), 1.05, paper.WIDTH - 3, 0.35)
     legend = view.legend + 2 * view.words("monitor.more_series", n=1000)
     room -= paper.height([legend], 0.8, margin=0.7)
 
     def left(rows: int, shown: int) -> float:
-        texts = ("W" * 8 * point.provisional + point.text for point in points[:shown])
+        texts = (paper.with_badge(point.text, point.provisional) for point in points[:shown])
         said = paper.height(texts, 0.93, paper.WIDTH - 1.2, 0.15)
         pieces = view.table(view.first(rows), MOST_ESTIMATES).folded()
         return room - said - sum(HEAD + sum(map(_row_height, piece.rows)) for piece in pieces)
@@ -134,4 +136,6 @@ def _row_height(row: Row) -> float:
     width = (LABELS - 0.8 * min(row.depth, 5)) / (paper.BOLD if row.style else 1)
     # Words in place of a number may take a second line, as a note does.
     wordy = any(isinstance(c, Lacking) or (isinstance(c, Noted) and c.note) for c in row.cells)
-    return 0.5 + max(paper.height([str(label.cell)], 0.83, width) + bool(label.note), 2.25 * wordy)
+    return 0.5 + max(
+        paper.height([str(label.cell)], 0.83, width) + bool(label.note), 2.25 if wordy else 0
+    )

@@ -39,6 +39,11 @@ def _lines(text: str, room: float) -> int:
     return lines
 
 
+def with_badge(text: str, provisional: bool) -> str:
+    """Wide letters stand for the badge before a provisional point."""
+    return "W" * 8 + text if provisional else text
+
+
 def height(texts: Iterable[str], size: float, room: float = WIDTH, margin: float = 0) -> float:
     """Of paragraphs in this size of type, each with its margin."""
     return sum(size * LEADING * _lines(text, room / size) + margin for text in texts if text)

@@ -50,7 +50,7 @@ def _fit(cell: Cell) -> str:
     text = cell.cell if isinstance(cell, Noted) else cell
     if not isinstance(text, str) or len(text) <= LONG_WORD:
         return ""
-    return " loose" * any(len(word) > LONG_WORD for word in text.split()) + " wordy"
+    return " loose wordy" if any(len(word) > LONG_WORD for word in text.split()) else " wordy"
 
 
 def render(template: str, words: Words, **values: object) -> str:

@@ -132,7 +132,7 @@ def _topics(topics: Sequence[Topic], width: float) -> float:
     return sum(
         2.9
         + paper.height(
-            ("W" * 8 * p.provisional + p.text for p in t.points), 0.93, width - 1.2, 0.15
+            (paper.with_badge(p.text, p.provisional) for p in t.points), 0.93, width - 1.2, 0.15
         )
         + paper.height([t.more], 0.8, width, 0.35)
         for t in topics

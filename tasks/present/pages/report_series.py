@@ -38,7 +38,7 @@ def section(outline: Outline, item: Item) -> Section:
     return Section(
         item,
         [*origin(outline, item), *facts(outline.words, item.explanation, outline.year, received)],
-        [Point(opinion_text(outline, own)) for own in opinions_on(item)[:MOST_MEASURES]]
+        [Point(opinion_text(outline, opinion)) for opinion in opinions_on(item)[:MOST_MEASURES]]
         + points(
             outline, (n for n in outline.notices if n.series == item.name and for_committee(n))
         ),
@@ -84,7 +84,7 @@ def _fan(outline: Outline, item: Item) -> Chart | None:
         Trace(words("word.range80"), marks.INNER, ahead(paths["lower80"]), ahead(paths["upper80"])),
         Trace(words("method.official"), marks.OFFICIAL, ahead(paths[OFFICIAL])),
         Trace(words("basis.link"), marks.LINK, recent(outline.breaks(item))),
-        *(Trace(words(f"basis.{key}"), marks.MARKED[key], own) for key, own in marked.items()),
+        *(Trace(words(f"basis.{key}"), marks.MARKED[key], years) for key, years in marked.items()),
         *(
             Trace(outline.scenario_label(name), pen, ahead(path))
             for (name, path), pen in zip(_moved_by(item).items(), _SCENARIO_PENS, strict=False)
@@ -109,9 +109,9 @@ def total_chart(outline: Outline, item: Item) -> Chart | None:
 
 def _errors(outline: Outline, item: Item) -> Chart | None:
     words, errors = outline.words, outline.contents.computed.errors
-    own, traces = errors[errors["series"] == item.name], []
+    of_item, traces = errors[errors["series"] == item.name], []
     for method, pen in ((PROJECT, marks.BARS), (OFFICIAL, marks.OFFICIAL)):
-        rows = own[own["method"] == method]
+        rows = of_item[of_item["method"] == method]
         values = dict(zip(rows["period"], rows["error"], strict=True))
         traces.append(Trace(words(f"method.{method}"), pen, values))
     return time_chart(words, words("title.errors"), words("word.of_actual"), traces, 1)

@@ -28,7 +28,7 @@ _TALLEST = 409  # points: the most that Excel allows for a row
 def _flat(cell: Cell) -> Cell:
     """A sheet has no small print, so a label takes its note in brackets."""
     if isinstance(cell, Noted) and isinstance(cell.cell, str):
-        return cell.cell + f" ({cell.note})" * bool(cell.note)
+        return f"{cell.cell} ({cell.note})" if cell.note else cell.cell
     return cell
 
 
@@ -55,8 +55,11 @@ class Book:
 
     def number_style(self, number: Number, mark: str = "") -> Style:
         """LibreOffice follows the locale in it, and Excel keeps the computer's own separators."""
-        digits = "#,##0" + ("." + "0" * number.decimals) * bool(number.decimals)
-        digits += "%" * number.percent + f'" {mark}"' * bool(mark)
+        digits = ("#,##0." + "0" * number.decimals).removesuffix(".")
+        if number.percent:
+            digits += "%"
+        if mark:
+            digits += f'" {mark}"'
         code = f"+{digits};-{digits};{digits}" if number.signed else digits
         return {
             "num_format": _LOCALES.get(self.words.locale or "de_CH", "") + code,
@@ -69,8 +72,8 @@ class Book:
         """With its result, for readers that do not calculate."""
         value = result.value / 100 if result.percent else result.value
         stored = self.words("word.missing") if math.isnan(value) else value
-        own = self.format(self.number_style(result) | style)
-        sheet.write_formula(row, column, formula, own, stored)
+        cell_format = self.format(self.number_style(result) | style)
+        sheet.write_formula(row, column, formula, cell_format, stored)
 
     def put(self, sheet: Sheet, row: int, column: int, cell: Cell, style: Style) -> None:
         if isinstance(cell, Noted | Marked) and isinstance(number := cell[0], Number):
@@ -85,8 +88,8 @@ class Book:
             sheet.write_string(row, column, cell.text, self.format({"align": "right"} | style))
         elif isinstance(cell, date):
             code = self.words.date_pattern.lower().replace("'", '"')
-            own = {"num_format": code, "align": "left", "indent": 1}
-            sheet.write_datetime(row, column, cell, self.format(own | style))
+            as_date = {"num_format": code, "align": "left", "indent": 1}
+            sheet.write_datetime(row, column, cell, self.format(as_date | style))
         elif isinstance(cell, str) and cell:
             if cell.startswith(("=", "+", "-", "@")):  # it stays text when the cell is edited
                 style = style | {"quote_prefix": True}
@@ -186,7 +189,7 @@ def widths_of(tables: Sequence[Table]) -> list[float]:
     for table in tables:
         for column, text in enumerate(table.head):
             cells = (
-                width_of(row.cells[column]) + 2 * row.depth * (not column) for row in table.rows
+                width_of(row.cells[column]) + (0 if column else 2 * row.depth) for row in table.rows
             )
             longest_word = 1.15 * max(map(len, text.split()), default=0)
             widths[column] = max(widths[column], longest_word, len(text) / 2, *cells)

@@ -23,7 +23,7 @@ def notices_table(outline: Outline, most: int) -> Table:
             [
                 sentence(words, notice, outline.settings),
                 notice.series,
-                words("status.provisional") * notice.provisional,
+                words("status.provisional") if notice.provisional else "",
                 remedy(words, [notice]),
             ]
         )
@@ -45,17 +45,19 @@ def ranges_table(outline: Outline, items: Sequence[Item]) -> Table:
             remark = words("word.too_few") if np.isnan(item.paths[key]).any() else ""
             rows.append(Row([*start, label, *item.numbers(item.paths[key]), remark]))
         for key in outline.rivals(item, with_auto=True):
-            remark = words("front.apart") * (key != AUTO and _apart(outline, item, key))
+            remark = words("front.apart") if key != AUTO and _apart(outline, item, key) else ""
             numbers = item.numbers(item.paths[key])
             rows.append(Row([*start, outline.line_label(key), *numbers, remark]))
     head = [*words.heads("series", "unit", "line"), *outline.year_heads, words("word.notice")]
-    note = " ".join([words("text.ranges"), *[words("text.auto")] * outline.has_named_methods])
+    note = words("text.ranges")
+    if outline.has_named_methods:
+        note += f" {words('text.auto')}"
     return Table(head, rows, words("title.ranges"), note, stress=3 + BUDGET)
 
 
 def _apart(outline: Outline, item: Item, key: str) -> bool:
-    def figure(horizon: int, own: Item) -> float:
-        return float(own.paths[key][horizon])
+    def figure(horizon: int, series: Item) -> float:
+        return float(series.paths[key][horizon])
 
     return any(outline.apart(item, partial(figure, h)) for h in range(len(outline.periods)))
 
@@ -80,7 +82,7 @@ def history_table(outline: Outline, items: Sequence[Item]) -> Table:
         )
         for item, past in zip(items, pasts, strict=True)
     ]
-    note = words("text.marked") * any(item.history.fills for item in items)
+    note = words("text.marked") if any(item.history.fills for item in items) else ""
     return Table([*words.heads("series", "unit"), *years], rows, words("title.history"), note)
 
 

@@ -18,7 +18,7 @@ class Run(NamedTuple):
         return f"{sheet}{column}{self.first + 1}{end}"
 
     def term(self, cells: str) -> str:
-        factor = f"{abs(self.weight)!r}*" * (abs(self.weight) != 1)
+        factor = f"{abs(self.weight)!r}*" if abs(self.weight) != 1 else ""
         added = f"SUM({cells})" if self.last > self.first else cells
         return f"{'-' if self.weight < 0 else '+'}{factor}{added}"
 
@@ -37,6 +37,6 @@ def runs_of(weights: Mapping[int, float]) -> list[Run]:
 def total_formula(runs: list[Run], column: str, missing: str, sheet: str = "") -> str:
     """SUM skips text and blanks, so the parts are counted first: a gap must not pass for zero."""
     cells = [run.cells(column, sheet) for run in runs]
-    terms = "".join(run.term(own) for run, own in zip(runs, cells, strict=True))
+    terms = "".join(run.term(reference) for run, reference in zip(runs, cells, strict=True))
     parts = sum(run.last - run.first + 1 for run in runs)
     return f'=IF(COUNT({",".join(cells)})={parts},{terms.removeprefix("+")},"{missing}")'

@@ -77,7 +77,7 @@ class WhatIfSheet:
         )
         for key, table in tables.items():
             if table.rows:
-                self.row_of |= {own: i for i, own in enumerate(blocks[key], row + 1)}
+                self.row_of |= {row_key: i for i, row_key in enumerate(blocks[key], row + 1)}
                 row = self.book.table(self.sheet, row, table, widths) + 1
         self.sheet.freeze_panes(2, 1)
 
@@ -90,10 +90,10 @@ class WhatIfSheet:
     def _economy(self, prefix: str) -> Iterator[tuple[Key, Row]]:
         words, label = self.words, self.outline.label
         for name, base in self.assumptions.bases.items():
-            start = [words("word.growth_of", name=label(name)), name * (not prefix), "%"]
+            start = [words("word.growth_of", name=label(name)), "" if prefix else name, "%"]
             yield (f"{prefix}base", name), self._row(start, base.values, 2)
         for name, rate in self.assumptions.rates.items():
-            start = [label(name), name * (not prefix), "%" * rate.in_percent]
+            start = [label(name), "" if prefix else name, "%" if rate.in_percent else ""]
             yield (f"{prefix}rate", name), self._row(start, rate.values, rate.decimals)
 
     def _path(self, item: Item, key: str) -> Row:
@@ -108,13 +108,14 @@ class WhatIfSheet:
             label = self.words("what_if.ratio", name=self.outline.label(name))
             yield ("ratio", name), self._row([label, "", ""], {}, 4)
         for item in self.taxes:
-            for key in ("before_measures", *["measures"] * bool(item.paths["measures"].any())):
-                yield (key, item.name), self._path(item, key)
+            yield ("before_measures", item.name), self._path(item, "before_measures")
+            if item.paths["measures"].any():
+                yield ("measures", item.name), self._path(item, "measures")
 
     def _result(self, item: Item) -> Row:
         words, outline, said = self.words, self.outline, []
         for reason in dict.fromkeys(self.fixed[item.name].values()):
-            years = words.listed(y for y, own in self.fixed[item.name].items() if own == reason)
+            years = words.listed(y for y, why in self.fixed[item.name].items() if why == reason)
             follows_rate = reason != "actual" and self._follows_rate(item)
             key = "what_if.rate_only" if follows_rate else "what_if.fixed"
             said.append(words(key, years=years, reason=words(f"fixed.{reason}")))

@@ -17,10 +17,10 @@ def assumed(outline: Outline, assumptions: Assumptions) -> Iterator[str]:
     opinions = [
         o for o in assumptions.opinions if o.period == year or (o.lasting and o.period < year)
     ]
-    yield from (opinion_text(outline, own) for own in opinions if own.kind == DECISION)
+    yield from (opinion_text(outline, opinion) for opinion in opinions if opinion.kind == DECISION)
     yield from (_base(outline, base) for base in assumptions.bases.values())
     yield from (_rate(outline, rate) for rate in assumptions.rates.values())
-    yield from (opinion_text(outline, own) for own in opinions if own.kind != DECISION)
+    yield from (opinion_text(outline, opinion) for opinion in opinions if opinion.kind != DECISION)
     yield from _measures(outline)
     taxes = [item for item in outline.by_size if not item.parts]
     grown = [item for item in taxes if year in item.explanation.growth]

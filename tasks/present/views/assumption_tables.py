@@ -94,16 +94,17 @@ def _opinions(outline: Outline, assumptions: Assumptions) -> Table:
     rows = [
         Row(
             [
-                own.item.label,
-                words(f"line.{own.kind}") + f", {words('word.lasting')}" * own.lasting,
-                own.period,
-                own.item.rounding.number(own.value, signed=own.kind != DECISION),
-                own.item.unit,
-                own.reason,
-                own.published,
+                opinion.item.label,
+                words(f"line.{opinion.kind}")
+                + (f", {words('word.lasting')}" if opinion.lasting else ""),
+                opinion.period,
+                opinion.item.rounding.number(opinion.value, signed=opinion.kind != DECISION),
+                opinion.item.unit,
+                opinion.reason,
+                opinion.published,
             ]
         )
-        for own in assumptions.opinions
+        for opinion in assumptions.opinions
     ]
     head = words.heads("revenue", "kind", "year", "value", "unit", "reason", "published")
     return Table(head, rows, words("title.opinions"))
@@ -130,7 +131,7 @@ def _official(outline: Outline) -> Table:
                 ),
             ]
         )
-        for period, item, figure in sorted(entered, key=lambda own: own[0] != year)
+        for period, item, figure in sorted(entered, key=lambda entry: entry[0] != year)
     ]
     head = words.heads("revenue", "kind", "year", "source", "value", "counts_as", "line.models")
     note = f"{words('text.amounts', unit=outline.unit)} {words('text.counts_as')}"

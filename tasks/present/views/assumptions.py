@@ -185,6 +185,6 @@ def _driver_forecasts(outline: Outline, bases: Iterable[str]) -> dict[str, Origi
     if not (names := names.difference(bases)):
         return {}
     figures = outline.contents.figures
-    own = figures[figures["series"].isin(names) & (figures["kind"] == "forecast")]
-    rows = own.sort_values("published", kind="stable").to_dict("records")
+    forecasts = figures[figures["series"].isin(names) & (figures["kind"] == "forecast")]
+    rows = forecasts.sort_values("published", kind="stable").to_dict("records")
     return {row["series"]: Origin(row["source"], row["published"].date()) for row in rows}

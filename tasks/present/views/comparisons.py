@@ -20,14 +20,14 @@ def scenario_text(outline: Outline, scenario: Scenario) -> str:
         ("set", {**scenario.replace, **scenario.set}),
         ("scale", scenario.scale),
     ]
-    for key, own in changes:
-        for name, given in own.items():
+    for key, by_series in changes:
+        for name, given in by_series.items():
             by_period = given if isinstance(given, dict) else {"": given}
             points = words.listed(
-                words.exact(value, signed=key != "set") + f" ({period})" * bool(period)
+                words.exact(value, signed=key != "set") + (f" ({period})" if period else "")
                 for period, value in by_period.items()
             )
-            of_rate = "_rate" * (name in rates and key != "scale")
+            of_rate = "_rate" if name in rates and key != "scale" else ""
             said.append(words(f"scenario.{key}{of_rate}", name=outline.label(name), points=points))
     for name, on in scenario.measures.items():
         said.append(words("scenario.switched_on" if on else "scenario.switched_off", name=name))
@@ -59,10 +59,10 @@ def causes_table(
 ) -> Table:
     """The numbers that moved, each with a column for every cause."""
     words = outline.words
-    found = change.causes[change.causes["period"].isin(periods)]
-    causes = [cause for cause in CAUSES if (found["cause"] == cause).any()]
+    in_periods = change.causes[change.causes["period"].isin(periods)]
+    causes = [cause for cause in CAUSES if (in_periods["cause"] == cause).any()]
     amounts: dict[tuple[str, str], dict[str, float]] = {}
-    for row in found.to_dict("records"):
+    for row in in_periods.to_dict("records"):
         amounts.setdefault((row["series"], row["period"]), {})[row["cause"]] = row["amount"]
     totals = {(row["series"], row["period"]): row for row in change.totals.to_dict("records")}
     rows = []
@@ -98,8 +98,8 @@ def changed_figures_table(outline: Outline, change: Change, most: int) -> Table:
     words, rows = outline.words, []
     figures = change.figures
     if len(figures) > most:  # a delivery of many months must not crowd out the other series
-        own = figures.groupby(["series", "kind"], sort=False)["period"]
-        figures = figures[own.rank(method="first", ascending=False) <= NEWEST]
+        periods = figures.groupby(["series", "kind"], sort=False)["period"]
+        figures = figures[periods.rank(method="first", ascending=False) <= NEWEST]
     for row in figures[:most].to_dict("records"):
         decimals = decimals_for(pair := (row["before"], row["after"]))
         kind = f"{words.term('kind', row['kind'])} {row['name']}".strip()

@@ -58,8 +58,9 @@ def sources_table(outline: Outline, most: int, by_vintage: bool = False) -> Tabl
             Number(row["used"]),
             words.named(outcome, row["accepted"]) if row["accepted"] else outcome,
         ]
-        rows.append(Row(cells + [row["vintage"], row["sha256"]] * by_vintage))
+        rows.append(Row([*cells, row["vintage"], row["sha256"]] if by_vintage else cells))
     shown, more = capped(words, rows, len(used), most, "manifest.json")
     head = words.heads("source", "published", "received", "file", "used", "check")
-    head += [words("word.vintage"), "SHA-256"] * by_vintage
+    if by_vintage:
+        head += [words("word.vintage"), "SHA-256"]
     return Table(head, shown, words("title.sources"), more)

@@ -12,7 +12,9 @@ from tasks.present.views.outline import Item, Outline
 def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[str, str]]:
     """By series and year, a key of the section `fixed`."""
     levers = assumptions.bases.keys() | assumptions.rates.keys()
-    found = {name: dict(_own(outline, item, levers)) for name, item in outline.items.items()}
+    fixed = {
+        name: dict(_without_formula(outline, item, levers)) for name, item in outline.items.items()
+    }
     for opinion in assumptions.opinions:
         if outline.rates_scale_all and opinion.kind != DECISION:
             continue  # a lasting one keeps its amount, so the formula holds
@@ -24,11 +26,11 @@ def fixed_years(outline: Outline, assumptions: Assumptions) -> dict[str, dict[st
         for name in with_parts(outline.settings, [opinion.item.name]):
             if outline.rates_scale_all and outline.items[name].parts:
                 continue  # its parts follow their rates, and it adds them
-            found[name] = dict(sorted((reasons | found[name]).items()))
-    return found
+            fixed[name] = dict(sorted((reasons | fixed[name]).items()))
+    return fixed
 
 
-def _own(outline: Outline, item: Item, levers: set[str]) -> Iterator[tuple[str, str]]:
+def _without_formula(outline: Outline, item: Item, levers: set[str]) -> Iterator[tuple[str, str]]:
     base, drivers = item.explanation.base, outline.settings.series[item.name].drivers
     indicators = levers.intersection(item.reads)
     if base and not (outline.rates_scale_all and base.name in drivers):

@@ -24,7 +24,7 @@ def methods_table(outline: Outline, items: Sequence[Item]) -> Table:
         numbers = [outline.forecasts(item)[BUDGET], item.rounding.number(auto)]
         rows.append(Row([*cells, *numbers], "total" if item.parts else "", item.place.depth))
     head = [*words.heads("label", "series", "method"), outline.year_heads[BUDGET]]
-    note = words("text.auto") * outline.has_named_methods
+    note = words("text.auto") if outline.has_named_methods else ""
     return Table([*head, words("method.auto")], rows, words("title.methods"), note).without_empty(4)
 
 

@@ -21,7 +21,8 @@ def news(outline: Outline) -> Iterator[str]:
             said = [
                 _moved(outline, i, causes[causes["series"] == i.name]) for i in items[:MOST_TOPS]
             ]
-            said += [words("format.more", n=len(items) - len(said))] * (len(items) > len(said))
+            if rest := len(items) - len(said):
+                said.append(words("format.more", n=rest))
             yield words.named(title, "; ".join(said) + ".")
         elif str(outline.year) in set(change.totals["period"]):
             yield words.named(title, words("text.unchanged", year=outline.year))
@@ -43,13 +44,13 @@ def _topmost(outline: Outline, moved: set[str]) -> list[Item]:
     return [item for item in items if item.name not in covered]
 
 
-def _moved(outline: Outline, item: Item, own: pd.DataFrame) -> str:
+def _moved(outline: Outline, item: Item, causes: pd.DataFrame) -> str:
     words = outline.words
-    own = own.sort_values("amount", key=abs, ascending=False, kind="stable")
-    names = [words.lower(words.term("cause", cause)) for cause in own["cause"]]
-    if len(own) > 1:
-        steps = item.rounding.split(own["amount"].sum(), own["amount"].tolist())
+    causes = causes.sort_values("amount", key=abs, ascending=False, kind="stable")
+    names = [words.lower(words.term("cause", cause)) for cause in causes["cause"]]
+    if len(causes) > 1:
+        steps = item.rounding.split(causes["amount"].sum(), causes["amount"].tolist())
         amounts = (outline.amount(item, amount, signed=True) for amount in steps)
         names = [f"{name} {amount}" for name, amount in zip(names, amounts, strict=True)]
-    total = outline.money(item, own["amount"].sum(), signed=True)
+    total = outline.money(item, causes["amount"].sum(), signed=True)
     return f"{item.label} {total} ({words.listed(names, MOST_CAUSES)})"

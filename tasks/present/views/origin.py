@@ -37,7 +37,7 @@ def origin(outline: Outline, item: Item) -> Iterator[str]:
 def _terms(outline: Outline, item: Item) -> str:
     terms = [
         ("+ " if weight > 0 else "− ")
-        + f"{outline.share(weight)} × " * (abs(weight) != 1)
+        + (f"{outline.share(weight)} × " if abs(weight) != 1 else "")
         + outline.items[name].label
         for name, weight in list(item.parts.items())[:MOST_PARTS]
     ]
@@ -49,12 +49,12 @@ def _terms(outline: Outline, item: Item) -> str:
 def track_record(outline: Outline, item: Item) -> str:
     """Past budgets are those of the method, so they say nothing about an official figure."""
     words, accuracy = outline.words, outline.contents.accuracy
-    own = accuracy[(accuracy["series"] == item.name) & (accuracy["n"] > 0)].set_index("method")
+    records = accuracy[(accuracy["series"] == item.name) & (accuracy["n"] > 0)].set_index("method")
     said = [
         words(f"record.{key}", n=int(row["n"]), mape=words.percent(row["mape"]))
-        for key, row in own.to_dict("index").items()
+        for key, row in records.to_dict("index").items()
         if key in (PROJECT, OFFICIAL)
     ]
-    if said and item.rests_on_official and OFFICIAL not in own.index:
+    if said and item.rests_on_official and OFFICIAL not in records.index:
         said.append(words("record.not_official"))
     return " ".join(said) or words("record.none")

@@ -332,8 +332,11 @@ class Outline:
 
     def rivals(self, item: Item, with_auto: bool = False) -> list[str]:
         """The keys of the paths to set beside its forecast."""
-        keys = ["budget_in_force", OFFICIAL, *["models"] * item.has_second_opinion]
-        keys += [AUTO] * (with_auto and self.has_named_methods and item.method != AUTO)
+        keys = ["budget_in_force", OFFICIAL]
+        if item.has_second_opinion:
+            keys.append("models")
+        if with_auto and self.has_named_methods and item.method != AUTO:
+            keys.append(AUTO)
         return [key for key in keys if np.isfinite(item.paths[key]).any()]
 
     def line_label(self, key: str) -> str:
@@ -353,7 +356,7 @@ class Outline:
 
     def first_cell(self, item: Item) -> Noted:
         """Its label, and its unit if that is not the project's."""
-        return Noted(self.signed_label(item), item.unit * (item.unit != self.unit))
+        return Noted(self.signed_label(item), item.unit if item.unit != self.unit else "")
 
     def signed_label(self, item: Item) -> str:
         """With the share of it that the sum above takes, and whether that is taken off."""

@@ -88,8 +88,8 @@ def probability(words: Words, p: float) -> str:
 def risk_table(outline: Outline, items: Sequence[Item]) -> Table:
     """As `fiskal risk` gives it. It has no row under rules 1."""
     words, risk = outline.words, outline.contents.computed.risk
-    own = risk[risk["series"].isin([item.name for item in items])]
-    found = {name: rows.to_dict("records") for name, rows in own.groupby("series")}
+    shown = risk[risk["series"].isin([item.name for item in items])]
+    years = {name: rows.to_dict("records") for name, rows in shown.groupby("series")}
     rows = [
         Row(
             [
@@ -108,7 +108,7 @@ def risk_table(outline: Outline, items: Sequence[Item]) -> Table:
             ]
         )
         for item in items
-        for row in found.get(item.name, ())
+        for row in years.get(item.name, ())
         if math.isfinite(row["p_short"])
     ]
     head = words.heads(
