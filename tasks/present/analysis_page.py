@@ -8,8 +8,7 @@ import pandas as pd
 
 from tasks.evaluate.analyse import Analysis
 from tasks.present.pages import marks
-from tasks.present.pages.blocks import Block, write_page
-from tasks.present.pages.frames import FITTING, TEXT, frame_table
+from tasks.present.pages.blocks import FITTING, TEXT, Block, frame_table, write_page
 from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart, Pen
 from tasks.words.language import ENGLISH, Words

@@ -12,7 +12,7 @@ from tasks.present.pages.report_changes import account
 from tasks.present.pages.report_front import front
 from tasks.present.pages.report_series import section, total_chart
 from tasks.present.pages.review import review_block
-from tasks.present.views import evidence, message, methods
+from tasks.present.views import budget_message, evidence, methods
 from tasks.present.views.assumption_tables import assumption_tables
 from tasks.present.views.briefing import Briefing
 from tasks.present.views.comparisons import scenario_text
@@ -33,7 +33,7 @@ MOST_NAMED = 6  # series in a sentence
 def report_page(contents: Contents) -> str:
     outline = Outline(contents)
     briefing, words = Briefing(outline), outline.words
-    bridge, lines = message.Bridge(outline), outline.lines(MOST_LINES)
+    bridge, lines = budget_message.Bridge(outline), outline.lines(MOST_LINES)
     page, items = front(briefing, bridge), outline.first(MOST_IN_DETAIL)
     assumptions = assumption_tables(outline, briefing.assumptions, MOST_ROWS, "forecast.xlsx")
     official = assumptions.pop("official", None)
@@ -48,15 +48,15 @@ def report_page(contents: Contents) -> str:
         front=page,
         commentary=as_html(contents.candidate.commentary),
         comments=comments(outline),
-        years=message.years_table(outline, lines),
+        years=budget_message.years_table(outline, lines),
         bridge_by_tax=bridge.by_tax(lines),
         bridge_by_year=bridge.by_year(outline.total) if len(outline.periods) > 2 else None,
-        variants=list(message.variants_tables(outline)),
+        variants=list(budget_message.variants_tables(outline)),
         variant_texts=[
             Point(words.named(scenario.label or name, scenario_text(outline, scenario)))
             for name, scenario in contents.settings.scenario.items()
         ],
-        running=message.running_year_table(outline, lines),
+        running=budget_message.running_year_table(outline, lines),
         chart=total_chart(outline, outline.total),
         risks=briefing.topics[0].points[:MOST_NAMED],
         risk=_named_once(risk_table(outline, tops), 2).with_unit_noted(words),
@@ -76,12 +76,12 @@ def _appendix(briefing: Briefing, items: Sequence[Item], is_cut: bool) -> dict[s
     lines, rest = outline.lines(MOST_LISTED), len(notices) - MOST_ROWS
     every = [briefing.headline.table(lines)]
     if len(outline.items) > MOST_LINES:
-        every.append(message.years_table(outline, lines))
+        every.append(budget_message.years_table(outline, lines))
     selection = outline.selection([line for line in lines if line.item])
     adopted = methods.adopted_table(outline, items).with_unit_noted(words)
     return {
         "all_series": [table.noting(selection) for table in every] if is_cut else [],
-        "differences": message.differences_table(outline, outline.lines(MOST_LINES)),
+        "differences": budget_message.differences_table(outline, outline.lines(MOST_LINES)),
         "unmoved": [Point(s) for n in outline.settings.scenario if (s := _unmoved(outline, n))],
         "hold_out": methods.retropolation_check(outline),
         "adopted": replace(adopted, title="").noting(outline.selection(items)),

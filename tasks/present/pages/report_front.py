@@ -13,7 +13,7 @@ from tasks.present.pages.render import cell_text
 from tasks.present.pages.svg import WIDTH
 from tasks.present.pages.waterfall import Bar, bar_chart
 from tasks.present.views.briefing import Briefing, Topic
-from tasks.present.views.message import Bridge
+from tasks.present.views.budget_message import Bridge
 from tasks.present.views.outline import Outline
 from tasks.present.views.table import Marked, Noted, Row, Table, shortened
 from tasks.words.language import Words

@@ -12,7 +12,7 @@ from tasks.present.pages.lines import Trace, time_chart
 from tasks.present.pages.marks import Chart
 from tasks.present.views.assumed import opinion_text
 from tasks.present.views.assumptions import opinions_on
-from tasks.present.views.budgets import course
+from tasks.present.views.headline import course
 from tasks.present.views.origin import origin, track_record
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.points import Point, for_committee, points

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tasks.evaluate.backtest import Backtest
 from tasks.evaluate.significance import printed_verdicts
-from tasks.present.pages.frames import FITTING, TEXT, Column, frame_table
+from tasks.present.pages.blocks import FITTING, TEXT, Column, frame_table
 from tasks.present.pages.study_charts import growth_of
 from tasks.present.views.history import History
 from tasks.present.views.table import Number, Row, Table, decimals_for

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from xlsxwriter.utility import xl_col_to_name
 
 from tasks.engine.rounds import BUDGET
-from tasks.present.sheets.book import HEAD_ROW, Book, Sheet, widths_of
-from tasks.present.sheets.charts import line_chart
+from tasks.present.sheets.book import HEAD_ROW, Book, Sheet, line_chart, widths_of
 from tasks.present.sheets.totals import Grid, Totals
 from tasks.present.views.outline import Item
 from tasks.present.views.table import Cell, Number, Row, Table, percent

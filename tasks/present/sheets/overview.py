@@ -2,10 +2,17 @@
 
 from dataclasses import replace
 
-from tasks.present.sheets.book import BLUE, HEAD_ROW, SOFT, Book, widths_of
-from tasks.present.sheets.charts import HEIGHT_IN_ROWS, line_chart
+from tasks.present.sheets.book import (
+    BLUE,
+    HEAD_ROW,
+    HEIGHT_IN_ROWS,
+    SOFT,
+    Book,
+    line_chart,
+    widths_of,
+)
 from tasks.present.views.briefing import Briefing
-from tasks.present.views.budgets import course
+from tasks.present.views.headline import course
 from tasks.present.views.table import Row, Table
 
 MOST_POINTS = 12

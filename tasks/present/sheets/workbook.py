@@ -14,7 +14,7 @@ from tasks.present.sheets.forecast import ForecastSheet, mark_fills
 from tasks.present.sheets.overview import OverviewSheet
 from tasks.present.sheets.totals import Totals
 from tasks.present.sheets.what_if import WhatIfSheet
-from tasks.present.views import comparisons, evidence, message, methods
+from tasks.present.views import budget_message, comparisons, evidence, methods
 from tasks.present.views.assumption_tables import assumption_tables
 from tasks.present.views.assumptions import Assumptions
 from tasks.present.views.briefing import Briefing
@@ -52,15 +52,15 @@ def _fill(book: Book) -> None:
     ForecastSheet(book, totals).write()
     WhatIfSheet(book, assumptions, totals).write()
     write_entry(book)
-    book.tables("bridge", [message.Bridge(shown).whole()])
-    running = message.running_year_table(shown, shown.lines(MOST_IN_DETAIL))
+    book.tables("bridge", [budget_message.Bridge(shown).whole()])
+    running = budget_message.running_year_table(shown, shown.lines(MOST_IN_DETAIL))
     book.tables(
         "running", [replace(running, title=book.words("monitor.title", year=outline.year - 1))]
     )
     reasons = assumption_tables(outline, assumptions, MOST_ROWS, "manifest.json")
     book.tables("reasons", list(reasons.values()))
     book.tables("notes", [listings.notices_table(outline, MOST_ROWS)])
-    book.tables("variants", list(message.variants_tables(shown)))
+    book.tables("variants", list(budget_message.variants_tables(shown)))
     scenarios = outline.settings.scenario
     details = {
         "ranges": [listings.ranges_table(outline, items)],
