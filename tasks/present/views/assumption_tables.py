@@ -75,8 +75,8 @@ def _measures(outline: Outline) -> Table:
     rows = []
     if len(inside) > 1:
         sums = [outline.path_column("measures", h)[total.name] for h in range(len(outline.periods))]
-        cells = [words("word.all_measures"), total.label, total.unit, *total.numbers(sums, True)]
-        rows.append(Row(cells, "total"))
+        labels = words("word.all_measures"), total.label, total.unit
+        rows.append(Row([*labels, *total.numbers(sums, signed=True)], "total"))
         for h in range(len(sums)) if all(weight == 1 for weight, _ in inside) else ():
             shares = total.rounding.split(sums[h], [amounts[h] for _, amounts in inside])
             for (_, amounts), share in zip(inside, shares, strict=True):

@@ -73,7 +73,8 @@ class ReviewView:
         """The causes that have a part in any of these series, from the start to the actual."""
         words, settings = self.words, self.review.settings
         causes = [c for c in self.review.cause_names if any(self.lines[n][c] for n in names)]
-        depths, rows = {place.name: place.depth for place in tree(settings)}, []
+        depths = {place.name: place.depth for place in tree(settings)}
+        rows: list[Row] = []
         for name in names:
             line, number = self.lines[name], self.roundings[name].number
             cells: list[Cell] = [settings.label(name), words.unit(line["unit"])]
