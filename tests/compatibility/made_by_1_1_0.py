@@ -1,10 +1,11 @@
 """The recipe of the zips in 1.1.0/. All figures are made up. Run it once, on the very code that
 is released:
 
-python -m tests.compatibility.made_by_1_1_0
+python -m tests.compatibility.made_by_1_1_0 [NAME...]
 """
 
 import math
+import sys
 import tempfile
 from pathlib import Path
 
@@ -86,8 +87,22 @@ def rich(project):
     project.backup(TARGET / "rich.zip")
 
 
+def backdated(project):
+    """2027-v1 is adopted from 1999, and so binds 2027-v2, which is as of a day before it."""
+    toml = '[series.printed]\nmethod = ["official", "growth"]\n[series.plain]\nmethod = "growth"\n'
+    (project.path / "fiskal.toml").write_text(toml, encoding="utf-8")
+    budget = row("printed", "budget", 2027, 555, "2026-05-01")
+    store(project, "figures", [*actuals("printed", 300), *actuals("plain", 100), budget])
+    project.run(as_of="2026-08-31")
+    project.adopt("2027-v1", decided="1999-01-01", accept="Made up")
+    project.run(as_of="2026-05-31")
+    project.backup(TARGET / "backdated.zip")
+
+
 if __name__ == "__main__":
     assert fiskal.__version__ == "1.1.0"
     TARGET.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        rich(fiskal.Project.init(Path(scratch, "project"), empty=True))
+    for recipe in (rich, backdated):
+        if recipe.__name__ in sys.argv or len(sys.argv) == 1:
+            with tempfile.TemporaryDirectory() as scratch:
+                recipe(fiskal.Project.init(Path(scratch, "project"), empty=True))
