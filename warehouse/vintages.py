@@ -31,8 +31,8 @@ def digests(figures: pd.DataFrame, by: str = "vintage") -> dict[str, str]:
     for day, vintage, *row in zip(days, *(figures[c].tolist() for c in columns), strict=True):
         rows.setdefault(vintage, []).append([*row, day])
     return {
-        vintage: hashlib.sha256(json.dumps(sorted(found)).encode()).hexdigest()
-        for vintage, found in rows.items()
+        vintage: hashlib.sha256(json.dumps(sorted(of_vintage)).encode()).hexdigest()
+        for vintage, of_vintage in rows.items()
     }
 
 

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from tasks.audit.checks import INTEGRITY, JOURNAL, Row, as_table
 from tasks.audit.journal_check import chain_faults, cut_off, find_hash
 from tasks.audit.record import Record
-from tasks.audit.rows import INTEGRITY, JOURNAL, Row, as_table
 from tasks.audit.trace import trace_page
 from tasks.audit.verify import journal_head, unreadable, verify
 from tasks.errors import DataError

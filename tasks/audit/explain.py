@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from tasks.audit.bundle import unpacked
-from tasks.audit.legacy_manifest import retold
+from tasks.audit.legacy_manifest import completed_manifest
 from tasks.audit.record import Record, Rows, adoptions_in, entered_by_vintage
 from tasks.audit.release_errata import errata_by_release, errata_of
 from tasks.errors import DataError, UsageError, did_you_mean
@@ -70,7 +70,7 @@ def _from(
 ) -> Explained:
     explanations, known = release.explanations, record or Record([], [], [], [])
     if release.manifest["format"] == 1:
-        again = retold(release, versions, series)
+        again = completed_manifest(release, versions, series)
         explanations = again.explanations
         known = replace(known, figures=again.figures, inputs=again.inputs)
     figures = _lineage(release, versions, known, series)

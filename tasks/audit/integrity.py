@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tasks.audit.rows import ERRATUM, INTEGRITY, MOST_SHOWN, Row, at_most
+from tasks.audit.checks import ERRATUM, INTEGRITY, MOST_SHOWN, Row, at_most
 from tasks.errors import DataError
 from tasks.files import hash_fault
 from tasks.numbers import count
@@ -22,18 +22,20 @@ def check_integrity(case: Case, root: Path) -> list[Row]:
     faults += _stray_files(release)
     changed, errata, agreeing = release.changed_vintages(versions), [], 0
     for ingest in manifest["ingests"]:
-        own = [v for v, e in release.vintages.items() if e["ingest_id"] == ingest["ingest_id"]]
-        stored, name = versions[versions["vintage"].isin(own)], ingest["file_name"]
-        faults += [f"The stored figures of vintage {v} were changed." for v in own if v in changed]
+        of_file = [v for v, e in release.vintages.items() if e["ingest_id"] == ingest["ingest_id"]]
+        stored, name = versions[versions["vintage"].isin(of_file)], ingest["file_name"]
+        faults += [
+            f"The stored figures of vintage {v} were changed." for v in of_file if v in changed
+        ]
         if (stored["corrects"] != ingest["corrects"]).any():
             faults.append(f"The record of what {name} corrects was changed.")
         path = ingest["archive_path"]
         if fault := hash_fault(root / path, ingest["sha256"]):
             faults.append(f"{path} ({name}) {fault}. Ingest the original again to restore it.")
-        elif by_older_reader(ingest) and changed.isdisjoint(own):
-            found = list(_read_otherwise(case, root, ingest, stored))
-            errata += at_most(list(filter(None, found)), "reader_version: {more} in " + name)
-            agreeing += not found
+        elif by_older_reader(ingest) and changed.isdisjoint(of_file):
+            texts = list(_read_otherwise(case, root, ingest, stored))
+            errata += at_most(list(filter(None, texts)), "reader_version: {more} in " + name)
+            agreeing += not texts
         else:
             faults += _source_faults(case, root, ingest, stored)
             agreeing += 1
@@ -63,23 +65,23 @@ def _stray_files(release: Release) -> Iterator[str]:
 
 def _source_faults(case: Case, root: Path, ingest: Ingest, stored: pd.DataFrame) -> list[str]:
     try:
-        found = misread(root, ingest, stored, case.release.settings)
+        misreadings = misread(root, ingest, stored, case.release.settings)
     except DataError as error:
         return [f"{ingest['file_name']} can no longer be read: {error}"]
-    return [_sentence(ingest, each) for each in found if each.stored][:MOST_SHOWN]
+    return [_sentence(ingest, each) for each in misreadings if each.stored][:MOST_SHOWN]
 
 
 def _read_otherwise(case: Case, root: Path, ingest: Ingest, stored: pd.DataFrame) -> Iterator[str]:
     """A text for each difference. It is empty if the release has a correction of that figure."""
     older, mended = "reader_version: An older reader stored", _corrected(case.versions)
     try:
-        found = misread(root, ingest, stored, case.release.settings)
+        misreadings = misread(root, ingest, stored, case.release.settings)
     except DataError as error:
         left = len(set(stored[["vintage", *KEY]].itertuples(index=False)) - mended)
         refused = f"{older} {count(left, 'figure')} from a file that is now refused. {error}"
         yield refused if left else ""
         return
-    for each in [each for each in found if each.stored] + lacking(found, case.inputs):
+    for each in [each for each in misreadings if each.stored] + lacking(misreadings, case.inputs):
         text = f"{older} this file. {_sentence(ingest, each)}"
         yield "" if (each.vintage, *each.key) in mended else text
 

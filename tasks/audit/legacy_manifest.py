@@ -19,20 +19,20 @@ from warehouse.vintages import KEY
 
 
 @dataclass(frozen=True)
-class Retold:
+class Completed:
     explanations: dict[str, Explanation]
     figures: Rows  # as in a `Record`
     inputs: Rows
 
 
-def retold(release: Release, versions: pd.DataFrame, series: str) -> Retold:
+def completed_manifest(release: Release, versions: pd.DataFrame, series: str) -> Completed:
     """Of one series and its family. What the manifest says stands."""
     inputs = release.inputs(versions).only(with_family(release.settings, [series]))
     now = replay(inputs, Plan(horizons=(), detail="brief")).explanations
     explanations = {name: _completed(release.manifest["series"][name], now[name]) for name in now}
     used = used_figures(inputs).figures[["vintage", *KEY, "current_round"]]
     behind = series_behind(inputs.settings, explanations)[series]
-    return Retold(
+    return Completed(
         explanations, records(used), [{"series": series, "input_series": s} for s in behind]
     )
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from tasks.audit.checks import ERRATUM
 from tasks.audit.integrity import check_integrity
 from tasks.audit.recompute import check_recomputation
 from tasks.audit.record import Rows, adoptions_in
-from tasks.audit.rows import ERRATUM
 from tasks.errors import FiskalError
 from tasks.project.folder import Folder
 from tasks.release.code import remembered

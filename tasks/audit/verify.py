@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from tasks.audit.checks import CODE, INTEGRITY, JOURNAL, RECOMPUTATION, Row, as_table, at_most
 from tasks.audit.integrity import check_integrity
 from tasks.audit.journal_check import cut_off, find_hash, journal_faults
 from tasks.audit.recompute import check_recomputation, sentences
 from tasks.audit.record import adoptions_in
-from tasks.audit.rows import CODE, INTEGRITY, JOURNAL, RECOMPUTATION, Row, as_table, at_most
 from tasks.errors import DataError, listed
 from tasks.files import hash_fault
 from tasks.progress import tracked

@@ -1,4 +1,4 @@
-"""The rows of `verify`'s table."""
+"""The checks of `verify`, and the table of their results."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
