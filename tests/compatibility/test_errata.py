@@ -44,6 +44,19 @@ def test_an_adoption_before_its_day(faulty, rows):
     assert not moved(checks(faulty.verify("2027-v1"))["erratum"], "adoption_before_its_day")
 
 
+def test_an_adoption_before_its_release(tmp_path):
+    project = restored("1.1.0/backdated.zip", tmp_path)
+    numbers = moved(checks(project.verify("2027-v2"))["erratum"], "adoption_before_release")
+    assert series_in(numbers) == {"printed"}
+    assert numbers["printed 2027"][1] == "555"  # the printed budget, which is no longer barred
+    releases = project.releases()
+    assert list(releases["errata"]) == ["", "adoption_before_release"]
+    assert str(releases["decided"][0].date()) == "2026-08-31"
+    for day, in_force in (("2026-08-30", False), ("2026-08-31", True)):
+        budget = project.forecast("plain", as_of=day).query("role == 'budget'")
+        assert budget["budget_in_force"].notna().item() == in_force
+
+
 def test_an_actual_that_was_corrected_three_times(faulty, rows):
     (row,) = [row for row in rows if row.startswith("chain_of_corrections")]
     assert row.endswith("In corrected.")
