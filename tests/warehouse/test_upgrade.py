@@ -16,7 +16,7 @@ from tests.warehouse.upgrades import (
     storage_number,
     upgrade_with,
 )
-from warehouse import connection
+from warehouse import connection, upgrade
 from warehouse.connection import reading, writing
 
 
@@ -61,6 +61,21 @@ def test_a_kill_in_the_midst_of_starting_the_journal(old):
     assert upgrade_with(old, "kill", 50) != 0
     with duckdb.connect(old, read_only=True) as opened:
         assert opened.sql("SELECT max(version) FROM schema_versions").fetchall() == [(2,)]
+    assert storage_number(old) > 64
+    assert_recovers(old, rows)
+
+
+def test_a_failure_between_the_migration_and_the_conversion(old, monkeypatch):
+    def interrupted(path):
+        raise KeyboardInterrupt
+
+    rows = rows_of(old)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(upgrade, "_convert", interrupted)
+        with reading(old):
+            pass
+    with duckdb.connect(old, read_only=True) as opened:
+        assert opened.sql("SELECT count(*) FROM revocations").fetchall() == [(0,)]
     assert storage_number(old) > 64
     assert_recovers(old, rows)
 

@@ -1,5 +1,6 @@
 """Projects that the audit's tests share."""
 
+from contextlib import contextmanager
 from datetime import date
 
 import pytest
@@ -34,16 +35,30 @@ def accounts(series, first, step):
 
 
 @pytest.fixture(scope="session")
-def shared_office(tmp_path_factory):
+def stand_in_pages():
+    """As `no_pages`, for fixtures that outlast a test."""
+
+    @contextmanager
+    def standing_in():
+        with pytest.MonkeyPatch.context() as patch:
+            for writer in ("write_report", "write_workbook"):
+                patch.setattr(
+                    f"tasks.publish.release.{writer}", lambda _, path: path.write_text("A page")
+                )
+            yield
+
+    return standing_in
+
+
+@pytest.fixture(scope="session")
+def shared_office(tmp_path_factory, stand_in_pages):
     """A small office in which every kind of act has been done. Only to be read.
 
     2027-v1 rests on Anna's draft. 2027-v2 also rests on Ben's smoothing constant, and lacks a
     judgement of Dora's that was withdrawn. Carl stores the accounts and runs, and Eva adopts.
     """
     project = projects.empty(tmp_path_factory.mktemp("office") / "l'État [1]", TOML)
-    with pytest.MonkeyPatch.context() as patch, acting_as("carl"):
-        for writer in ("write_report", "write_workbook"):
-            patch.setattr(f"tasks.publish.release.{writer}", lambda _, path: path.touch())
+    with stand_in_pages(), acting_as("carl"):
         store(project, accounts("tax", 800, 20) + accounts("fee", 100, 3), "accounts.csv")
         with pytest.raises(fiskal.DataError):
             store(project, "tax,actual,2025,1100000,mCHF,2026-04-01,Accounts", "thousands.csv")

@@ -12,13 +12,14 @@ from warehouse.connection import reading
 
 
 @pytest.fixture(scope="module")
-def two_releases(tmp_path_factory):
+def two_releases(tmp_path_factory, stand_in_pages):
     project = projects.empty(tmp_path_factory.mktemp("adopt") / "p", '[series.tax]\nmethod = "rw"')
     rows = (f"tax,actual,{y},{y - 1900},mCHF,{y + 1}-03-01,Accounts" for y in range(2012, 2026))
     store(project, "\n".join(rows))
-    publish(project, "2026-05-31")
-    store(project, "tax,actual,2025,126,mCHF,2026-08-01,Accounts")
-    publish(project, "2026-08-31")
+    with stand_in_pages():
+        publish(project, "2026-05-31")
+        store(project, "tax,actual,2025,126,mCHF,2026-08-01,Accounts")
+        publish(project, "2026-08-31")
     return project
 
 
@@ -75,6 +76,7 @@ def test_a_release_can_be_adopted_again(project, command):
         ({"revoke": True, "note": "x"}, "2027-v2 is not adopted"),
         ({"revoke": True}, "--note"),
         ({"decided": "June"}, "--decided: June is not a day"),
+        ({"decided": "2026-08-30"}, "cannot have been adopted on 2026-08-30. Give 2026-08-31"),
         ({}, "adopt 2027-v1 --revoke"),
     ],
 )

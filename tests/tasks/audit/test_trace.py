@@ -75,7 +75,7 @@ def records(table):
 
 
 @pytest.fixture(scope="module")
-def many_models(tmp_path_factory):
+def many_models(tmp_path_factory, stand_in_pages):
     project = projects.empty(tmp_path_factory.mktemp("trace") / "project", TOML)
     rows = [f"gdp_tax,measure,2027,-25,mCHF,2026-04-01,x,{HOSTILE}"]
     rows += ["gdp,forecast,2026,1.5,%,2026-04-01,x,", "multiplier,draft,2027,110,%,2026-04-01,x,"]
@@ -90,9 +90,7 @@ def many_models(tmp_path_factory):
     quarters = [(year, q) for year in range(2022, 2027) for q in (1, 2, 3, 4)][:-3]
     rows += [f"quarters,actual,{y}Q{q},{y - 2000 + q},mCHF,2026-04-20,x," for y, q in quarters]
     store(project, "\n".join(rows), header=projects.HEADER.replace("\n", ",name\n"))
-    with pytest.MonkeyPatch.context() as patch:
-        for writer in ("write_report", "write_workbook"):
-            patch.setattr(f"tasks.publish.release.{writer}", lambda _, path: path.touch())
+    with stand_in_pages():
         publish(project, "2026-05-31")
     return project, page_of(project, "2027-v1", project.path / "audit.zip")
 

@@ -22,7 +22,7 @@ def flip_a_byte(file):
     file.write_bytes(data)
 
 
-def test_passes_after_revisions_withdrawals_edits_and_a_move(released, tmp_path):
+def test_passes_after_revisions_withdrawals_edits_and_a_move(released, tmp_path, no_pages):
     store(
         released,
         "dbst_np,actual,2025,15000,mCHF,2026-08-27,EFV Finanzstatistik",
@@ -41,12 +41,12 @@ def test_passes_after_revisions_withdrawals_edits_and_a_move(released, tmp_path)
 @pytest.mark.parametrize(
     "name", ["forecast.csv", "backtest.csv", "forecast.xlsx", "report.html", "manifest.json"]
 )
-def test_one_changed_byte_in_an_output(released, name):
-    flip_a_byte(released.path / "releases" / "2027-v1" / name)
-    found = failures(released.verify())
-    assert name in found["integrity"]
+def test_one_changed_byte_in_an_output(office, name):
+    flip_a_byte(office.path / "releases" / "2027-v1" / name)
+    faults = failures(office.verify("2027-v1"))
+    assert name in faults["integrity"]
     if not name.endswith(".csv"):
-        assert ("recomputation" in found) == (name == "manifest.json")
+        assert ("recomputation" in faults) == (name == "manifest.json")
 
 
 @pytest.mark.parametrize(
@@ -55,57 +55,59 @@ def test_one_changed_byte_in_an_output(released, name):
         (
             "forecast.csv",
             "value",
-            "forecast.csv: value of dbst_np 2026 is 7, and the",
+            "forecast.csv: value of tax 2026 is 7, and the",
         ),
-        ("forecast.csv", "unit", "forecast.csv: unit of dbst_np 2026 is 7"),
-        ("forecast.csv", "series", "forecast.csv: value of dbst_np 2026 is nothing"),
-        ("backtest.csv", "forecast", "backtest.csv: forecast of dbst_np"),
+        ("forecast.csv", "unit", "forecast.csv: unit of tax 2026 is 7"),
+        ("forecast.csv", "series", "forecast.csv: value of tax 2026 is nothing"),
+        ("backtest.csv", "forecast", "backtest.csv: forecast of tax"),
     ],
 )
-def test_the_recomputation_does_not_agree_with_an_edited_table(released, name, column, said):
-    file = released.path / "releases" / "2027-v1" / name
+def test_the_recomputation_does_not_agree_with_an_edited_table(office, name, column, said):
+    file = office.path / "releases" / "2027-v1" / name
     table = pd.read_csv(file, dtype=str)
     table.loc[0, column] = "7"
     table.to_csv(file, index=False)
-    found = released.verify()
-    assert said in failures(found)["recomputation"]
-    assert not found["ok"].any()
+    faults = office.verify("2027-v1")
+    assert said in failures(faults)["recomputation"]
+    assert not faults["ok"].any()
 
 
-@pytest.mark.parametrize("content", [b"", b"\xff\x00", b"series,period\nvst,2027\n"])
-def test_a_table_that_is_gone_was_not_compared(released, content):
-    (released.path / "releases" / "2027-v1" / "forecast.csv").write_bytes(content)
-    assert "forecast.csv was not compared" in failures(released.verify())["recomputation"]
+@pytest.mark.parametrize("content", [b"", b"\xff\x00", b"series,period\ntax,2027\n"])
+def test_a_table_that_is_gone_was_not_compared(office, content):
+    (office.path / "releases" / "2027-v1" / "forecast.csv").write_bytes(content)
+    assert "forecast.csv was not compared" in failures(office.verify("2027-v1"))["recomputation"]
 
 
-def test_a_changed_or_missing_source(released):
-    changed, missing, *_ = sorted((released.path / "archive").iterdir())
+def test_a_changed_or_missing_source(office):
+    files = office.vintages().drop_duplicates("file_name").set_index("file_name")["archive_path"]
+    changed, missing = office.path / files["accounts.csv"], office.path / files["fiskal-set.csv"]
     flip_a_byte(changed)
     missing.unlink()
-    (found,) = failures(released.verify()).values()
-    assert f"{changed.name} (" in found
-    assert "is missing" in found
+    (faults,) = failures(office.verify("2027-v1")).values()
+    assert f"{changed.name} (" in faults
+    assert "is missing" in faults
 
 
 @pytest.mark.parametrize(
     ("change", "checks", "named"),
     [
         (
-            "UPDATE figures SET value = value + 0.001 WHERE series = 'vst' AND period = '2025'",
+            "UPDATE figures SET value = value + 0.001 WHERE series = 'tax' AND period = '2025'",
             2,
-            "vst 2025",
+            "tax 2025",
         ),
-        ("UPDATE figures SET place = 'line 1' WHERE series = 'jp_be'", 1, "vintage 2023-08-31"),
-        ("DELETE FROM figures WHERE series = 'wages' AND period = '2025'", 2, "vintage 2026-04-21"),
-        ("UPDATE release_forecasts SET value = 1 WHERE series = 'vst'", 1, "value of vst 2026"),
+        ("UPDATE figures SET place = 'line 1' WHERE series = 'fee'", 1, "vintage 2011-03-01"),
+        ("DELETE FROM figures WHERE series = 'fee' AND period = '2025'", 2, "vintage 2026-03-01"),
+        ("UPDATE release_forecasts SET value = 1 WHERE series = 'tax'", 1, "value of tax 2026"),
     ],
 )
-def test_a_change_in_the_warehouse(released, change, checks, named):
-    with duckdb.connect(released.path / "warehouse.duckdb") as connection:
+def test_a_change_in_the_warehouse(office, change, checks, named):
+    with duckdb.connect(office.path / "warehouse.duckdb") as connection:
         connection.execute(change)
-    found = failures(released.verify("2027-v1"))
-    assert named in found["integrity"]
-    assert len(found) == checks
+    faults = failures(office.verify("2027-v1"))
+    assert named in faults["integrity"]
+    assert len(faults.keys() - {"journal"}) == checks
+    assert "figures" in faults["journal"] or "release_forecasts" in faults["journal"]
 
 
 def test_other_code_is_named_and_its_other_numbers_fail(starter, no_pages, monkeypatch):
@@ -135,6 +137,8 @@ def test_a_bundle_verifies_alone_and_shows_tampering(published_starter, tmp_path
         "release/manifest.json",
         "requirements.txt",
         "record.json",
+        "journal.json",
+        "trace.html",
     ):
         with zipfile.ZipFile(bundle, "w") as archive:
             for member, data in (members | {name: members[name].replace(b"4", b"5", 1)}).items():

@@ -25,12 +25,13 @@ DAY = "2026-05-31"
 
 
 @pytest.fixture(scope="module")
-def rich(tmp_path_factory):
+def rich(tmp_path_factory, stand_in_pages):
     """Only to be read."""
     project = projects.empty(tmp_path_factory.mktemp("rules") / "project")
     stock(project)
     projects.edit(project, 'method = "arima"', 'method = "growth"')
-    publish(project, DAY)
+    with stand_in_pages():
+        publish(project, DAY)
     return project
 
 
@@ -67,11 +68,12 @@ def test_each_year_is_its_members_and_opinions(rich, year):
 
 
 @pytest.fixture(scope="module")
-def fitted(tmp_path_factory):
+def fitted(tmp_path_factory, stand_in_pages):
     toml = '[series.tax]\nmethod = "arima"\narima = { order = [0, 1, 1] }\nmin_actuals = 18'
     project = projects.empty(tmp_path_factory.mktemp("arima") / "project", toml)
     store(project, "\n".join(actuals("tax", 40)), header=HEADER + "\n")
-    publish(project, DAY)
+    with stand_in_pages():
+        publish(project, DAY)
     return project
 
 
