@@ -200,7 +200,8 @@ def _read_subheadings(
 
 def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: Labels) -> None:
     """A remark such as "Budget" or "in 1000 Fr." beside a value must not be ignored."""
-    has = {"kind": "kind" in layout.fields, "unit": bool(layout.units)}
+    has_units = bool(layout.units) or all(column.unit for column in layout.columns)
+    has = {"kind": "kind" in layout.fields, "unit": has_units}
     declared = {"kind": labels.given.declares_kinds, "unit": labels.given.unit}
     open_keys = [key for key in has if not has[key] and not declared[key]]
     for column in set(layout.ignored) - layout.aside if open_keys else ():
@@ -212,11 +213,11 @@ def _read_ignored_cells(captions: Captions, layout: Layout, body: Body, labels: 
         for cell, row in rows.items():
             if is_remark and ends_early(written(cell), labels.first_month):
                 captions.partial = written(cell), layout.grid.place(row, column)
-            unit = isinstance(cell, str) and labels.unit(cell)
-            odd = isinstance(cell, str) and len(cell.split()) < 4 and hints_at_scale(cell)
-            kind = kind_word(cell) or (
-                "".join(kinds_in(cell)) if isinstance(cell, str) and cell.isalpha() else ""
-            )
+            if not isinstance(cell, str) or (cell.isdecimal() and len(cell) > 4):  # a voucher
+                continue
+            unit = "unit" in open_keys and labels.unit(cell)
+            odd = "unit" in open_keys and len(cell.split()) < 4 and hints_at_scale(cell)
+            kind = kind_word(cell) or ("".join(kinds_in(cell)) if cell.isalpha() else "")
             said = {"kind": kind, "unit": unit or odd}
             for key in open_keys:
                 if not said[key] or said[key] == captions.stated.get(key, ACTUAL):

@@ -77,6 +77,8 @@ def _kind_columns(layout: Layout, entries: list[Entry], labels: Labels) -> list[
     questions, rows = [], layout.grid.rows
     for column in sorted(set(layout.ignored) - layout.aside):
         first = {rows[entry.row][column]: entry.row for entry in reversed(entries)}
+        if len(first) > _MOST_WORDS:
+            continue
         words = {
             cell: row
             for cell, row in reversed(first.items())
@@ -87,7 +89,7 @@ def _kind_columns(layout: Layout, entries: list[Entry], labels: Labels) -> list[
             if is_typed and not labels.given.declares_kinds and _changes(layout, column, entries):
                 questions.append(kind_column_question("possible_kinds", layout, column, first))
             continue
-        if not words or len(words) > _MOST_WORDS:
+        if not words:
             continue
         kinds = {word: kind_in_full(without_status(word)) for word in words}
         known = [word for word in words if kinds[word] not in ("", ACTUAL)]

@@ -14,6 +14,7 @@ from tasks.ingest.parse.unit_words import unit_of_code
 from tasks.ingest.parse.words import MAYBE_KIND, folded, header_word, is_total, kind_word, words_in
 
 SEASON_OF_HEADER = {"year": 1, "quarter": 4, "month": 12}
+_MOST_PARTS = 1000  # different cells. A ledger's vouchers need not all be tried as months.
 _VERSIONS = ("vintage", "release date", "as of", "stand", "datenstand", "edition")
 _CODE = re.compile("[A-Z]+_[A-Z0-9_]+")
 _MULTIPLIERS = ("unit mult", "unit multiplier", "scalar factor", "scale", "magnitude", "powercode")
@@ -98,7 +99,7 @@ def _take_part(layout: Layout, free: list[int], labels: Labels) -> None:
     for index in free:
         if period is None and index > layout.columns[0].index:
             break
-        cells = [cell for cell in layout.cells(index) if not is_total(cell)]
+        cells = [cell for cell in layout.cells(index)[:_MOST_PARTS] if not is_total(cell)]
         headed = SEASON_OF_HEADER.get(header_word(layout.head[index]), 1)
         if period is not None and _counts_months(layout.head[index], cells):
             headed = 12
