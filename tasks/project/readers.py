@@ -162,7 +162,7 @@ def as_words(options: Mapping[str, Any]) -> list[str]:
         elif key == "rename":
             values = [f"{old}={new}" for old, new in value.items()]
         else:
-            values = value if isinstance(value, list | tuple) else [value]
+            values = list(value) if isinstance(value, list | tuple) else [value]
         for one in values:
             words += [flag(key), str(one)]
     return words

@@ -85,6 +85,6 @@ def _opposed_signs(
     contexts = catalogue.drop_duplicates("ingest_id").set_index("ingest_id")["context"]
     readers = contexts.map(lambda text: json.loads(text).get("reader_version", 1))
     recent = catalogue.loc[catalogue["ingest_id"].map(readers) >= _FIRST_TO_ASK, "vintage"]
-    reviewed = figures.index.isin(in_use.index) & figures["vintage"].isin(recent)
+    reviewed = figures["vintage"].isin(recent) & figures.index.isin(in_use.index)
     review = Review.of(figures, reviewed, settings)
     return grouped(OTHER_SIGN.findings(review, signs.other_sign(review)), settings.acknowledge)

@@ -217,3 +217,23 @@ def test_init_prints_its_own_call_and_keeps_the_options(tmp_path, command):
 def test_options_without_a_file_to_read(tmp_path):
     with pytest.raises(fiskal.UsageError, match="--negate says how to read a file"):
         fiskal.Project.init(tmp_path / "p", negate=True)
+
+
+@pytest.mark.slow
+def test_a_ledger_is_published_provisionally_and_verifies_after_the_answer(tmp_path, no_pages):
+    rows = [
+        f"{year}{n:02};{4000 + n % 2};Steuer {n % 2};{year};{-1000.25 * (year - 2000) - n}"
+        for year in range(2012, 2026)
+        for n in range(16)
+    ]
+    (file := tmp_path / "journal.csv").write_text(
+        "\n".join(["Beleg;Konto;Bezeichnung;Jahr;Betrag CHF", *rows])
+    )
+    project = fiskal.Project.init(tmp_path / "p", from_file=file, add=True, published="2026-03-01")
+    first = projects.publish(project)
+    project.ingest(file, negate=True)
+    second = projects.publish(project)
+    assert list(project.releases()["provisional"]) == [True, False]
+    assert projects.budgets(project.forecast(as_of=projects.TODAY))["total"] > 0
+    assert project.verify(first)["ok"].all()
+    assert project.verify(second)["ok"].all()

@@ -285,11 +285,13 @@ def unit_questions(figures: list[Figure], entries: list[Entry], context: Context
     ]
     answers = (Answer({"unit": currency}), Answer.typed("unit"))
     with_cents = [figure for figure in large if _decimals(figure) == 2]
-    if scale >= 1e6 and with_cents and all(_decimals(figure) <= 2 for figure in large):
+    # No ledger has a third decimal, but a table in millions of a small currency may.
+    is_finer = bool(large) and 10 * sum(_decimals(figure) > 2 for figure in assumed) > len(assumed)
+    if scale >= 1e6 and with_cents and not is_finer:
         values = {"amount": with_cents[0].text, "unit": unit}
         raise Refusal.asking(Question("cents", values, (with_cents[0].place,), answers))
     limit = _BEYOND_ANY_TAX.get(currency, float("inf"))
-    for figure in large:
+    for figure in large if not is_finer else ():
         if abs(figure.value) * scale > limit:
             values = {"value": f"{exact(figure.value)} {unit}"}
             return [Question("too_large", values, (figure.place,), answers)]

@@ -135,7 +135,7 @@ def _remedies(
     if may_be_kinds:
         remedies.append(f"If it has the kind, give `{flags('kind-from', heads[0])}`.")
     if columns == [layout.account] and not first.facts.by_account:
-        option = flags("account-from", layout.name_of(layout.account))
+        option = flags("account-from", heads[0])
         remedies.append(f"To make a series of each account, give `{option}`.")
     elif is_enough and (has_few or not is_running) and not first.facts.by_account:
         option = flags("series-from", *names, *heads)
