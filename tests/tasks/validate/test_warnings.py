@@ -1,5 +1,7 @@
 """What is worth a warning, what is not, and how it is said."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,8 @@ import pytest
 from tasks.project.checks import Check
 from tasks.project.settings import Settings
 from tasks.validate.finding import acknowledged, warning_lines
-from tasks.words.language import ENGLISH, Words
+from tasks.validate.questions import CHECKS, Answer, Question
+from tasks.words.language import ENGLISH, Words, texts_of
 from tasks.words.messages import translated
 from tests import projects
 from tests.shared_data import shared
@@ -197,12 +200,19 @@ def one_of_each():
     )
 
 
+def open_question(code):
+    values = dict.fromkeys(re.findall(r"{(\w+)}", texts_of("en")[f"message.doubt_{code}"]), "x")
+    return Question(code, values, ("line 2",), (Answer({"add": True}),)).warning("f.csv", "a")
+
+
 @pytest.mark.parametrize("language", ["de", "fr", "it"])
 def test_every_warning_is_translated(one_of_each, language):
-    assert {found.check for found in one_of_each} == set(Check.__args__)
+    findings = [*one_of_each, *map(open_question, CHECKS)]
+    assert {finding.check for finding in findings} == set(Check.__args__)
     words = Words(language)
-    for found, line in zip(one_of_each, warning_lines(one_of_each, words, 99), strict=True):
-        assert translated(words, found.text) in line
+    for finding, line in zip(findings, warning_lines(findings, words, 99), strict=True):
+        assert translated(words, finding.text) in line
+        assert finding.text not in line
         assert not {"is", "has", "the", "line", "Likewise:", "Warning"} & set(line.split())
 
 
