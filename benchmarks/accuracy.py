@@ -9,30 +9,36 @@ from benchmarks.bench import geometric_mean, mape, show, verdict
 def run(bench):
     alone, official, running = [], [], []
     for panel in panels.annual():
-        alone.append(_against_the_peer(bench, panel, _errors(bench, panel)))
+        alone.append(_against_the_peer(bench, panel))
         if panel.official is not None:
             official.append(_with_the_official_figure(bench, panel))
             running.append(_once_the_guessed_year_is_known(bench, panel))
     _show("Two years ahead, as a share of the better peer's MAPE", alone, share=0.98, with_gdp=0.94)
+    harm = max(row["with_gdp"] / row["share"] for row in alone if "with_gdp" in row)
+    print(f"No panel is over 6% worse for its base: {verdict(harm <= 1.06)} ({harm - 1:+.1%})")
     _show("With this round's official figure, as a share of its MAPE", official, share=1 + 1e-9)
     _show("The running year, once the year that its budget guessed is known", running, share=0.9)
 
 
-def _errors(bench, panel, with_gdp=False):
+def _project(bench, panel, with_gdp=False):
     tables = [panel.actuals, panel.gdp] if with_gdp else [panel.actuals]
-    project = bench.project(f"{panel.name}-{with_gdp}", panel.toml(with_gdp), *tables)
-    return panels.errors(project, panel.years, method="auto")
+    return bench.project(f"{panel.name}-{with_gdp}", panel.toml(with_gdp), *tables)
 
 
-def _against_the_peer(bench, panel, ours):
+def _against_the_peer(bench, panel):
+    ours = panels.errors(_project(bench, panel), panel.years, method="auto")
     theirs = rivals.forecasts(bench, panel, [year - 1 for year in panel.years])
     both = ours.merge(theirs.query("ahead == 1"), on=["series", "period"])
     row = {"panel": panel.name, "n": len(both), **mape(both, *rivals.PEERS, auto="forecast")}
     best = min(row[peer] for peer in rivals.PEERS)
     row["share"] = row["auto"] / best
     if panel.gdp is not None:
-        based = both[["series", "period"]].merge(_errors(bench, panel, with_gdp=True))
-        row["with_gdp"] = mape(based, "forecast")["forecast"] / best
+        project = _project(bench, panel, with_gdp=True)
+        for column, rules in (("with_gdp", 3), ("under rules 2", 2)):
+            made = panels.errors(project, panel.years, method="auto", rules=rules)
+            row[column] = (
+                mape(both[["series", "period"]].merge(made), "forecast")["forecast"] / best
+            )
     return row
 
 

@@ -78,7 +78,7 @@ class Panel:
 
     def toml(self, with_gdp=False):
         tables = [f'[series.{tax}]\nbase = "{base}"\n' for tax, base in self.bases.items()]
-        head = f"[project]\nrules = 2\nfiscal_year_start = {self.first_month}\n"
+        head = f"[project]\nrules = 3\nfiscal_year_start = {self.first_month}\n"
         return head + ("".join(tables) if with_gdp else '[series."*"]\n')
 
 
@@ -177,30 +177,29 @@ def within_year():
 
 
 def annual():
-    ie, _, _, philadelphia, _ = within_year()
+    ie, _, states, philadelphia, _ = within_year()
     za, us = _split(_read("za/annual.csv")), _split(_read("us/actuals.csv", "us/projections.csv"))
     return [
         _with_gdp("oecd", _read("oecd/taxes.csv"), range(2006, 2021)),
         _starter(),
         _with_gdp("ie", _in_years(ie), range(2003, 2022)),
         Panel("za", za[0], range(2003, 2025), 4, official=za[1]),
-        Panel("us", us[0], range(2000, 2026), official=us[1]),
+        replace(_with_gdp("us", us[0], range(2000, 2026), "usa"), official=us[1]),
         _with_gdp("cantons", _table(_cantons()), range(2003, 2022), "che"),
-        Panel("philadelphia", _in_years(philadelphia), range(2006, 2022)),
-        _with_gdp("other-swiss", _table(_other_swiss()), range(2003, 2022), "che"),
-        _with_gdp("census", _read("census/taxes.csv"), range(2006, 2021), "usa"),
-    ]
-
-
-def only_with_gdp():
-    """Taxes on which no constant of a base's weight was chosen."""
-    _, _, states, philadelphia, _ = within_year()
-    us = _split(_read("us/actuals.csv"))[0]
-    return [
-        _with_gdp("us", us, range(2001, 2024), "usa"),
-        _with_gdp("states", _in_years(states), range(2003, 2021), "usa"),
         _with_gdp("philadelphia", _in_years(philadelphia), range(2006, 2022), "usa"),
+        _with_gdp("other-swiss", _table(_other_swiss()), range(2003, 2022), "che"),
+        _with_gdp("states", _in_years(states), range(2003, 2021), "usa"),
+        *_census(),
     ]
+
+
+def _census():
+    """Every other state by the alphabet was kept back while the weight of a base was designed."""
+    taxes = _read("census/taxes.csv")
+    state = taxes["series"].str[-2:]
+    first_half = state.isin(sorted(state.unique())[::2])
+    for name, half in (("census-a", first_half), ("census-b", ~first_half)):
+        yield _with_gdp(name, taxes[half], range(2006, 2021), "usa")
 
 
 def errors(project, years, **asked):

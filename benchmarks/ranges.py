@@ -169,7 +169,7 @@ def within_year(bench):
         panel = panel.in_calendar_years()
         periods = pd.PeriodIndex(panel.actuals["period"], freq="M" if panel.season == 12 else "Q")
         days = (periods.end_time + pd.Timedelta(days=20)).strftime("%Y-%m-%d")
-        toml = panel.toml().replace("rules = 2", "rules = 2\nallow_missing = true")
+        toml = panel.toml().replace("rules = 3", "rules = 3\nallow_missing = true")
         project = bench.project(f"{panel.name}-open", toml, panel.actuals.assign(published=days))
         totals = panel.totals().stack().dropna().rename("actual")
         for months in (3, 6, 9):

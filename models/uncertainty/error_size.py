@@ -128,11 +128,15 @@ Pooling = Callable[[Floats, Floats], Floats]
 
 
 def toward(usual: Floats | float = USUAL) -> Pooling:
-    """The usual error counts as one more, in logs: in sums, it would swamp a steady tax's own."""
+    """The usual error counts as one more, made before the first and discounted like it.
+
+    The mean is taken in logs, or the usual error would swamp those of a steady tax.
+    """
 
     def pooled(added: Floats, weight: Floats) -> Floats:
         measured = np.maximum(ratio(added, weight), LEAST)
-        return np.asarray(usual * (measured / usual) ** (weight / (weight + USUAL_WEIGHT)))
+        faded = USUAL_WEIGHT * np.maximum(1 - weight * (1 - DISCOUNT), 0)  # DISCOUNT ** years
+        return np.asarray(usual * (measured / usual) ** (weight / (weight + faded)))
 
     return pooled
 
