@@ -195,7 +195,7 @@ def annual():
 
 def _census():
     """Every other state by the alphabet was kept back while the weight of a base was designed."""
-    taxes = _read("census/taxes.csv")
+    taxes = _split(_read("census/taxes.csv"))[0]
     state = taxes["series"].str[-2:]
     first_half = state.isin(sorted(state.unique())[::2])
     for name, half in (("census-a", first_half), ("census-b", ~first_half)):
