@@ -37,7 +37,7 @@ def plan(versions: pd.DataFrame, settings: Settings, entries: Sequence[Entry]) -
 
 def after(versions: pd.DataFrame, settings: Settings, entries: Sequence[Entry]) -> pd.DataFrame:
     """The versions as they would stand once the entries are saved."""
-    return play(versions, settings, entries)[1]
+    return play(versions, settings, entries, with_notes=False)[1]
 
 
 def entered_versions(versions: pd.DataFrame, entry: Entry) -> pd.DataFrame:
@@ -82,21 +82,22 @@ def find_series(asked: str, settings: Settings, stored: Iterable[str]) -> str:
 
 
 def play(
-    versions: pd.DataFrame, settings: Settings, entries: Sequence[Entry]
+    versions: pd.DataFrame, settings: Settings, entries: Sequence[Entry], with_notes: bool = True
 ) -> tuple[list[Step], pd.DataFrame]:
     """Both `plan` and `after`, at the cost of one."""
     stored = list(versions["series"].unique())
     settings = resolve(settings, stored)
     entries = [replace(e, series=find_series(e.series, settings, stored)) for e in entries]
     steps = []
-    for number, entry in enumerate(sorted(entries, key=lambda entry: _turn(entry, settings))):
+    for entry in sorted(entries, key=lambda entry: _turn(entry, settings)):
         if entry.value is None:
             taken = entered_versions(versions, entry)
             named = replace(entry, name=taken["name"].iloc[0])
             steps.append(Step(named, withdraws=list(taken["vintage"])))
         else:
-            steps.append(_storing(versions, settings, entry))
-        versions = _with(versions, steps[-1], f"{entry.published}-{PENDING}{number}")
+            step = _storing(versions, settings, entry)
+            steps.append(_with_notes(step, versions, settings) if with_notes else step)
+        versions = _with(versions, steps[-1])
     return steps, versions
 
 
@@ -122,10 +123,13 @@ def _storing(versions: pd.DataFrame, settings: Settings, entry: Entry) -> Step:
         corrects=sorted(earlier["vintage"]),
         withdraws=list(rivals["vintage"]),
         repeats=_repeated(entry, earlier, versions, settings),
-        notes=notes_on(entry, versions, settings),
-        doubts=doubts_about(entry, versions, settings),
         follows_entry=bool(alike.loc[same_name, "entered"].any() or len(rivals)),
     )
+
+
+def _with_notes(step: Step, versions: pd.DataFrame, settings: Settings) -> Step:
+    notes = notes_on(step.entry, versions, settings)
+    return replace(step, notes=notes, doubts=doubts_about(step.entry, versions, settings))
 
 
 def _of_year_and_kind(versions: pd.DataFrame, entry: Entry) -> pd.DataFrame:
@@ -163,19 +167,20 @@ def _repeated(
     return ""
 
 
-def _with(versions: pd.DataFrame, step: Step, vintage: str) -> pd.DataFrame:
+def _with(versions: pd.DataFrame, step: Step) -> pd.DataFrame:
     entry, standing = step.entry, versions[~versions["vintage"].isin(step.withdraws)]
     if entry.value is None or step.repeats:
         return standing
     latest = versions["received"].max() if len(versions) else pd.Timestamp(entry.published)
+    received = latest + pd.Timedelta(seconds=1)
     row = figure_row(entry) | {
-        "vintage": vintage,
+        "vintage": f"{entry.published}-{PENDING}{received:%H%M%S}",
         "period": str(entry.year),
         "published": pd.Timestamp(entry.published),
         "resolution": 0.0,
         "place": "line 2",
         "corrects": ",".join(step.corrects),
-        "received": latest + pd.Timedelta(seconds=1),
+        "received": received,
         "entered": True,
     }
     return pd.concat([standing, pd.DataFrame([row])], ignore_index=True)
