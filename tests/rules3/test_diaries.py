@@ -18,7 +18,7 @@ def keep(diary, books, acts):
     assert checked
 
 
-# Between them: years, months and quarters, three fiscal years, and a rise that only the office knows.
+# They cover years, months, quarters, four fiscal years, and a rise that only the office knows.
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 18])
 def test_an_honest_office_gets_the_truth_on_every_day(seed):
