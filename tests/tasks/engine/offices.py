@@ -20,6 +20,7 @@ SEEDS = range(12)
 class Office:
     seed: int
     listed: tuple[str, ...] = ()
+    rules: int = 2
 
     @property
     def season(self):
@@ -46,9 +47,11 @@ class Office:
     def today(self):
         return self.day(LAST, 140)
 
-    def toml(self, rules=2, keys=""):
+    def toml(self, rules=None, keys=""):
         tax = f'method = {list(self.methods)}\nbase = "gdp"\npublication_lag = 20\n{keys}'
-        project = f"[project]\nrules = {rules}\nfiscal_year_start = {self.first_month}\n"
+        project = (
+            f"[project]\nrules = {rules or self.rules}\nfiscal_year_start = {self.first_month}\n"
+        )
         return f'{project}[series.a]\n{tax}\n[series.b]\n[series.total]\nsum = ["a", "b"]\n'
 
     def rng(self, purpose):
@@ -90,7 +93,7 @@ class Office:
     def own(self, kind, year, value, after=LAST, days=120, series="a", **more):
         return figure(series, year, value, kind, self.day(after, days), **more)
 
-    def forecast(self, rows, rules=2, keys="", as_of=None, year=LAST + 2):
+    def forecast(self, rows, rules=None, keys="", as_of=None, year=LAST + 2):
         return forecast_of(rows, self.toml(rules, keys), as_of=as_of or self.today, year=year)
 
     def later(self, days):

@@ -20,7 +20,7 @@ BUDGET = ("a", LAST + 2)
 
 @pytest.fixture(params=SEEDS)
 def office(request):
-    return Office(request.param)
+    return Office(request.param, rules=3 if request.param % 3 else 2)
 
 
 def assert_same(one, other, columns=NUMBERS):
@@ -30,7 +30,7 @@ def assert_same(one, other, columns=NUMBERS):
 
 
 def test_a_past_round_sees_nothing_published_after_its_cutoff(office):
-    rules, day, rng = 1 + (office.seed % 3 > 0), f"{LAST - 2}-05-31", office.rng(2)
+    rules, day, rng = 1 + office.seed % 3, f"{LAST - 2}-05-31", office.rng(2)
     opinion = office.own("judgement", LAST - 1, 20, LAST - 2, 200, name="Late")
     rows = [*office.rows, *office.drafts(), opinion]
     revised = [
@@ -133,7 +133,7 @@ def test_our_own_number_is_no_member_when_it_comes_back_in_print(office):
 
 
 def test_an_opinion_moves_nothing_once_its_year_has_an_actual(office):
-    rules, rows = 1 + (office.seed % 3 > 0), office.rows + office.drafts()
+    rules, rows = 1 + office.seed % 3, office.rows + office.drafts()
     opinions = [
         office.own(kind, year, value, year - 2, name="Why", lasting=lasting)
         for kind, value in (("judgement", 80), ("decision", 1500))
