@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from models.interface import Floats, Ints
-from models.method import PROJECT
+from models.method import PROJECT, WITH_JUDGEMENT
 from tasks.engine.assume import assume_batch
-from tasks.engine.combine import Combined, combine_batch
+from tasks.engine.combine import Combined, combine_batch, forecast_alone
 from tasks.engine.context import Context
 from tasks.engine.decisions import AGREE, Decided, Opinion, disagreement, opinions_in, shares_of
 from tasks.engine.explanations.amendments import amendments_of
@@ -121,7 +121,10 @@ class DecisionBook:
         if not known.judgements_today and not decided:
             return result
         is_open = (result.lead > 0) & np.isfinite(result.choices[PROJECT].forecasts.value)
-        judgement, decision = np.where(is_open, result.facts.judgement, 0), np.zeros(is_open.shape)
+        judgement, decision = result.facts.judgement, np.zeros(is_open.shape)
+        if known.judgements_today and WITH_JUDGEMENT in self.context.plan.methods:
+            judgement = judgement - _already_judged(self.context, result)
+        judgement = np.where(is_open, judgement, 0)
         for tax in decided:
             s = self._place[tax][1]
             for column in np.flatnonzero(is_open[s, -1]).tolist():
@@ -227,6 +230,21 @@ class DecisionBook:
         }
         rate_changed = any(self._rate(tax, year) != then[tax].rate[0] for tax in then)
         return Decided(decision, carriers, gains, rate_changed)
+
+
+def _already_judged(context: Context, result: BatchResult) -> Floats:
+    """Series x rounds x columns: how much of their judgements the past rounds' forecasts have
+    through their levels and months. A backtest that scores the judgements adds only the rest.
+    """
+    known = context.rules.update(
+        context, replace(result.combined.known, heeds_past_judgements=True)
+    )
+    heeding = assume_batch(context, forecast_alone(known, [PROJECT], context.rules))
+    without = known.rounds.framed(heeding.choices[PROJECT].forecasts.value, context.frame)
+    contained = np.nan_to_num(result.choices[PROJECT].forecasts.value - without)
+    if not context.plan.last_round_is_past:
+        contained[:, -1] = 0
+    return contained
 
 
 def _in_force(context: Context) -> tuple[list[Opinion], list[Opinion], list[Opinion]]:

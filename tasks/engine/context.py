@@ -22,6 +22,7 @@ class Plan:
     methods: Sequence[str] = (PROJECT,)
     horizons: Sequence[int] | None = None  # the columns that get intervals; by default, all
     detail: Detail = "none"  # of the explanations
+    last_round_is_past: bool = False  # it is replayed for a backtest, and is not today's
 
     @property
     def combined(self) -> list[str]:

@@ -58,6 +58,10 @@ class Ledger:
             s: Changes(inputs, rounds, stored.where(stored.series == s), self._history)
             for s in np.unique(stored.series[stored.is_kind(*CHANGES)]).tolist()
         }
+        # By round: whether judgements are taken out of its levels and months. A past round leaves
+        # them in, or a judgement would live on in the weights and intervals after it has lapsed.
+        self.heeds = np.full(len(rounds), known.heeds_past_judgements)
+        self.heeds[-1] |= not context.plan.last_round_is_past
         self.rate = np.ones((len(rounds), rounds.span))  # r(y, today): rounds x years
         if known.rate and self._history:
             fallback = self._history.on(Moments.end_of(rounds.cutoffs))
@@ -67,6 +71,12 @@ class Ledger:
     def closed_to(self) -> Ints:
         """Series x rounds: judgements up to this year have lapsed."""
         return last_known(self._known.history.annual)
+
+    def contained(self, s: int, moments: Moments, rounds: Ints) -> Flags:
+        """Levels x versions: the changes in levels of these moments and rounds."""
+        all_rounds = self._known.rounds
+        lapsed_to = np.where(self.heeds[rounds], self.closed_to[s, rounds], all_rounds.span)
+        return self.changes[s].contained_at(moments, lapsed_to, all_rounds.cutoffs[rounds])
 
     def baseline(self, s: int) -> list[str]:
         """The measures that count without a scenario."""
@@ -89,8 +99,7 @@ class Ledger:
         known, at = self._known, (np.arange(len(years)), years)
         measures, judgements, decisions = {}, {}, np.zeros(len(years))
         if changes := self.changes.get(s):
-            cutoffs = known.rounds.cutoffs[rounds]
-            state = changes.contained_at(moments, self.closed_to[s, rounds], cutoffs)
+            state = self.contained(s, moments, rounds)
             for name in self.baseline(s) if known.table.measures else ():
                 measures[name] = changes.by_year(state, Name(MEASURE, name))[at]
             for name in changes.names(JUDGEMENT):
@@ -153,7 +162,8 @@ def _with_changes(known: InformationSet, ledger: Ledger) -> InformationSet:
             judgement[s] += rounds.by_column(amounts)
             judgements_today.setdefault(s, {})[name] = amounts[-1]
             if season > 1:
-                judged[s] += rate * changes.by_period(state, Name(JUDGEMENT, name), usual[s])
+                worth = changes.by_period(state, Name(JUDGEMENT, name), usual[s])
+                judged[s] += rate * worth * ledger.heeds[:, None]
         late[s] = _too_late(known, ledger, s, Moments.end_of(rounds.cutoffs), True)
 
     received = known.actuals.periods
@@ -279,7 +289,7 @@ def _brought_up(
 def _periods_contain(known: InformationSet, ledger: Ledger, s: int, made: Moments) -> Floats:
     """Rounds x periods: the changes in a budget's months, which has one moment for each round."""
     changes, rounds, usual = ledger.changes[s], known.rounds, _usual_shares(known)[s]
-    state = changes.contained_at(made, ledger.closed_to[s], rounds.cutoffs)
+    state = ledger.contained(s, made, np.arange(len(rounds)))
     names = [Name(JUDGEMENT, name) for name in changes.names(JUDGEMENT)]
     if known.table.measures:
         names += [Name(MEASURE, name) for name in ledger.baseline(s)]

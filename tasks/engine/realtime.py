@@ -36,7 +36,9 @@ def replay_in_real_time(
     for r in np.flatnonzero(anywhere.any(axis=0)):
         names = [result.names[s] for s in np.flatnonzero(anywhere[:, r])]
         then = inputs.only(with_family(inputs.settings, names)).back_to(int(frame.years[r]))
-        again = replay(then, replace(plan, detail="none"), mapper)
+        again = replay(
+            then, replace(plan, detail="none", last_round_is_past=r < len(frame) - 1), mapper
+        )
         width = min(frame.width, again.frame.width)
         for method, where in exposed.items():
             rows = np.flatnonzero(where[:, r])

@@ -105,7 +105,8 @@ class InformationSet:
     growth: GrowthRates | None = None
     is_new: Flags | None = None  # series x rounds: it has levels, and no actual but zeros
 
-    # From `amend`, which then updates the levels again
+    # From `amend`, which then updates the batch again
+    heeds_past_judgements: bool = False  # see `Ledger.heeds`
     lasting_decisions: Mapping[int, Sequence[LastingDecision]] = field(default_factory=dict)
 
     @property

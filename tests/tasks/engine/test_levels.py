@@ -206,6 +206,20 @@ def test_a_budget_that_stands_in_for_its_round_counts_as_made_at_the_cut_off():
     assert errors.loc[("a", "official", 2025), "forecast"] == approx(900)
 
 
+def test_a_backtest_counts_a_judgement_once_and_leaves_the_draft_as_stated():
+    rows = [
+        *FLAT,
+        change("judgement", 2024, 100, "2023-03-01"),
+        change("judgement", 2025, 100, "2024-03-01"),
+    ]
+    rows.append(figure("a", 2024, 1100, "draft", "2023-04-01"))
+    errors = errors_of(rows, TAX + 'method = ["official", "rw"]', ["project", "judgement"])[
+        "forecast"
+    ]
+    assert [errors["a", "project", year] for year in (2024, 2025)] == approx([1100, 1000])
+    assert [errors["a", "judgement", year] for year in (2024, 2025)] == approx([1100, 1100])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("rules", "keys", "year", "day"),
