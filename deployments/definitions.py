@@ -90,17 +90,20 @@ def is_paused(deployment: DeploymentResponse) -> bool:
     return deployment.paused or (bool(schedules) and not any(s.active for s in schedules))
 
 
-def retire_others(client: SyncPrefectClient, folder: Folder) -> None:
+def retire_others(client: SyncPrefectClient, folder: Folder, pool: str | None = None) -> None:
     """Deletes the deployments that this folder had under another key, as before a restore.
 
     Their schedules would pile up late runs. Another machine may have a project of the same path:
-    if that is served, paused or on a work pool it is left alone, and if its service is only
+    if that is served, paused or on another work pool it is left alone, and if its service is only
     stopped, the next start registers it again.
     """
     tagged = DeploymentFilter.model_validate({"tags": {"all_": ["fiskal"]}})
     for other in client.read_deployments(deployment_filter=tagged):
         is_ours = other.parameters.get("project") == str(folder.root)
-        is_in_use = other.status == "READY" or other.work_pool_name or is_paused(other)
+        if other.work_pool_name:
+            is_in_use = other.work_pool_name != pool
+        else:
+            is_in_use = other.status == "READY" or is_paused(other)
         if is_ours and other.name != project_key(folder) and not is_in_use:
             with suppress(ObjectNotFound):
                 client.delete_deployment(other.id)

@@ -47,7 +47,7 @@ def deploy(folder: Folder, pool: str) -> pd.DataFrame:
             deployments = deployments_of(client, folder, settings, pool)
             for deployment in deployments.values():
                 deployment.apply()
-            retire_others(client, folder)
+            retire_others(client, folder, pool)
         note_served(folder, settings.service, "", is_open(url), pool=pool)
     crons, zone = crons_of(settings, pool), settings.service.timezone
     rows = [
