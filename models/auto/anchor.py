@@ -45,6 +45,7 @@ def _fit(made: Annual, years: Years, about_the_base: Callable[[int], Details]) -
                 years.elasticity is not None and np.isfinite(years.elasticity[row, 0])
             ),
             "pull": float(made.pull[row, 0]),
+            "usual": float(made.usual[row, 0]),
             "set_aside": np.flatnonzero(made.set_aside[row, ::-1]).tolist(),
             "steps": np.flatnonzero(made.steps[row, ::-1]).tolist(),
         }

@@ -30,6 +30,7 @@ class Annual:
     growth: Floats  # rows x (WINDOW + 1): the log growth by base and trend, to the first step
     elasticity: Floats
     pull: Floats
+    usual: Floats  # the usual level in the year of that actual; NaN for a rule that has none
 
 
 def annual(years: Years) -> Annual:
@@ -65,6 +66,7 @@ def annual(years: Years) -> Annual:
     drift = way.growth[:, :1] - ahead[:, :1]
     skipped = total(np.where(ages < start, base + drift, 0))
     path = until_age(actuals, start)[:, -1:] * np.exp(np.where(grown, skipped + way.change, 0))
+    usual = until_age(actuals, start)[:, -1:] * np.exp(np.where(grown, way.gap, 0))
     expected = np.where(grown, np.hstack([base, ahead[:, :1]]) + drift, 0)
     fitted = lagged(actuals) * np.exp(expected[:, :-1])
 
@@ -80,6 +82,7 @@ def annual(years: Years) -> Annual:
         expected,
         way.elasticity * given,
         np.where(grown, way.pull, 0),
+        np.select([grown, level & ~abolished], [usual, path[:, :1]], np.nan),
     )
 
 

@@ -89,6 +89,7 @@ def blended(with_base: Annual, without: Annual, weight: Floats) -> Annual:
         growth=rates(with_base.growth, without.growth),
         elasticity=weight * with_base.elasticity,
         pull=rates(with_base.pull, without.pull),
+        usual=amounts(with_base.usual, without.usual),
     )
 
 

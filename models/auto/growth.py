@@ -29,6 +29,7 @@ class Course:
     change: Floats  # rows x steps: from the starting actual, with pull and momentum
     elasticity: Floats
     pull: Floats  # the share of the gap that is closed in two years, with the gap's sign
+    gap: Floats  # the usual level less the starting actual
 
 
 def steps_among(growth: Floats) -> Flags:
@@ -70,7 +71,7 @@ def course(growth: Floats, base: Floats, ahead: Floats, based: Flags, estimate: 
     surprise = np.nan_to_num(beyond_base[:, -1:] - mean)
     momentum = MOMENTUM * (1 - erratic + echo) * surprise
     change = expected.cumsum(axis=1) + gap * (1 - stays**h) + momentum * (1 - 0.5**h)
-    return Course(expected, change, 1 + extra, np.sign(gap) * (1 - stays**2))
+    return Course(expected, change, 1 + extra, np.sign(gap) * (1 - stays**2), gap)
 
 
 def _extra_elasticity(beyond_base: Floats, swing: Floats) -> Floats:

@@ -139,6 +139,9 @@ class Auto:
     budgets: int | None = field(default=None, metadata=IF_ANY)
     elasticity_given: bool  # by the project file
     pull: float | None  # the share of the gap to the usual level that it closes; positive is up
+    # The actual that it starts from, and the usual level, both with that year's rate and measures.
+    actual: float | None = field(default=None, metadata=IF_ANY)
+    usual: float | None = field(default=None, metadata=IF_ANY)
     set_aside: list[int]  # the unusual years
     steps: list[int]  # those of them whose level it keeps
     last: str

@@ -110,9 +110,18 @@ def how_auto(words: Words, settings: Settings, explanation: Explanation) -> str:
         how = words("auto.lagged", how=how, n=auto.lag)
     if auto.base_weight is not None and auto.base_weight < FULL_WEIGHT:
         how = words("auto.weighed", how=how, share=words.percent(100 * auto.base_weight, 0))
+    actual, usual = (
+        words.number(v, None) if v is not None else "" for v in (auto.actual, auto.usual)
+    )
     if abs(pull := auto.pull or 0) >= LEAST_PULL:
         key = "auto.shortfall" if pull > 0 else "auto.excess"
         how = words(key, how=how, share=words.percent(100 * abs(pull), 0))
+        if actual and usual:
+            how = words("auto.amounts", how=how, actual=actual, usual=usual)
+    elif auto.rule == "level" and usual:
+        how = words("auto.usual", how=how, usual=usual)
+    elif auto.rule in ("base", "trend", "carried") and actual:
+        how = words("auto.actual", how=how, actual=actual)
     if explanation.received and auto.rule != "months":
         how = words("auto.received", how=how)
     return how

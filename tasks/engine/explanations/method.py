@@ -81,10 +81,17 @@ def _in_its_place(combined: Combined, member: Member) -> Member:
 
 
 def _auto(combined: Combined, details: Details, s: int) -> Auto:
-    table, annual = combined.known.table, combined.members.net.samples.annual
+    known, table = combined.known, combined.known.table
+    last = int(combined.members.net.samples.annual.last[s, -1])
+    start = np.clip(last - details["start"], 0, known.facts.actual.shape[-1] - 1)
+    rate = known.rate.billed[-1, start] if known.rate else 1
+    amounts = {
+        "actual": known.facts.actual[s, -1, start],
+        "usual": details["usual"] * rate + known.facts.effect[s, -1, start],
+    }
     return Auto(
-        **plain(details),
-        last=str(combined.known.rounds.start + int(annual.last[s, -1])),
+        **plain(details | amounts),
+        last=str(known.rounds.start + last),
         base=table.base,
         lag=table.options["elasticity"].model_dump()["lag"],
     )

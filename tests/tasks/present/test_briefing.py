@@ -6,6 +6,7 @@ import pytest
 from models.registry import MODELS
 from tasks.explanation import Explanation, Member
 from tasks.explanation.sentences import came_about
+from tasks.forecast.forecast import forecast
 from tasks.present.views.briefing import Briefing
 from tasks.present.views.comparisons import scenario_text
 from tasks.present.views.origin import origin
@@ -15,7 +16,7 @@ from tasks.present.workbook import write_workbook
 from tasks.project.scenario import Scenario
 from tasks.project.settings import Settings
 from tasks.words.language import ENGLISH
-from tests import projects
+from tests import projects, synthetic
 from tests.projects import TODAY
 from tests.tasks.present.browser import swiss
 from tests.tasks.present.showcase import actuals
@@ -81,6 +82,21 @@ def test_a_tax_says_what_auto_did(briefing):
     assert "The models start from the actual of 2025, grown with GDP" in text
 
 
+def test_auto_gives_the_actual_and_the_usual_level_that_it_names():
+    """A tax that swings about 200, at a rate of 2, and has ended on 260."""
+    swings = [170, 230, 200, 200, 160, 240, 200, 200] * 2
+    rows = [
+        *synthetic.actuals("a", [*swings, 260]),
+        *synthetic.actuals("r", [2] * 17, unit="index"),
+    ]
+    inputs = synthetic.inputs_of(rows, '[project]\nrules = 2\n[series.a]\nrate = "r"')
+    explanation = forecast(inputs).explanations["a"]
+    auto = explanation.auto
+    assert auto.actual == 260 and 200 < auto.usual < 245  # with the trend of the years since
+    said = came_about(ENGLISH, inputs.settings, "a", explanation, "2027")
+    assert f"excess over the usual level (actual 260.0, usual level {auto.usual:.1f})" in said
+
+
 @pytest.mark.parametrize("member", [*MODELS, "log(arima)", "rhw(k=inf)", "log(rhw(k=inf))"])
 def test_every_model_has_plain_words(member):
     explanation = Explanation(members=[Member(member=member, weight=1)])
@@ -101,7 +117,7 @@ def test_a_totals_own_budget_is_marked_and_last_years_release_gives_the_plan(tmp
     table = briefing.headline.table(briefing.outline.lines(3))
     marked = [cell for row in table.rows for cell in row.cells if isinstance(cell, Marked)]
     assert [(cell.number.value, cell.mark) for cell in marked] == [(320, "†")]
-    assert "† The total’s own figure. The lines below it do not add up to it." in table.note
+    assert "† The total’s own figure. Its parts do not add up to it." in table.note
     column = table.head.index("Last year’s plan for 2027")
     assert [row.cells[column].value for row in table.rows] == pytest.approx(list(planned), abs=0.1)
 
