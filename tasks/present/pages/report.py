@@ -34,7 +34,8 @@ def report_page(contents: Contents) -> str:
     outline = Outline(contents)
     briefing, words = Briefing(outline), outline.words
     bridge, lines = budget_message.Bridge(outline), outline.lines(MOST_LINES)
-    page, items = front(briefing, bridge), outline.first(MOST_IN_DETAIL)
+    history = total_chart(outline, outline.total)
+    page, items = front(briefing, bridge, history), outline.first(MOST_IN_DETAIL)
     assumptions = assumption_tables(outline, briefing.assumptions, MOST_ROWS, "forecast.xlsx")
     official = assumptions.pop("official", None)
     tops, review = outline.tops or [outline.total], contents.review
@@ -57,7 +58,7 @@ def report_page(contents: Contents) -> str:
             for name, scenario in contents.settings.scenario.items()
         ],
         running=budget_message.running_year_table(outline, lines),
-        chart=total_chart(outline, outline.total),
+        chart=history,
         risks=briefing.topics[0].points[:MOST_NAMED],
         risk=_named_once(risk_table(outline, tops), 2).with_unit_noted(words),
         reserves=list(filter(None, (reserve_over_the_plan(outline, top) for top in tops))),

@@ -27,22 +27,23 @@ AROUND_CHART, LABELS, SPARE = 4, 22, 1.5
 class Front:
     leads: list[tuple[str, str]]
     table: Table
-    chart: Chart | None
-    beside: list[Topic]  # the chart
+    charts: list[Chart]
+    beside: list[Topic]  # the charts
     below: list[Topic]
 
 
-def front(briefing: Briefing, bridge: Bridge) -> Front:
+def front(briefing: Briefing, bridge: Bridge, history: Chart | None) -> Front:
     """The table takes the room that the chart and one point of each topic leave.
 
     Then the topics grow in turn while the sheet holds them. Whatever is cut says where the rest is.
+    The chart of the total's `history` comes last, if there is still room.
     """
-    outline, chart = briefing.outline, bridge_chart(bridge)
+    outline, charts = briefing.outline, list(filter(None, [bridge_chart(bridge)]))
 
     def page(table: Table, counts: Sequence[int]) -> Front:
         pairs = zip(briefing.topics, counts, strict=True)
         risks, news, *below = (topic.first(n, outline.words) for topic, n in pairs)
-        return Front(briefing.leads, table, chart, [risks, news], below)
+        return Front(briefing.leads, table, charts, [risks, news], below)
 
     def fits(table: Table, counts: Sequence[int]) -> bool:
         return _height(outline, page(table, counts)) <= paper.HEIGHT - SPARE
@@ -57,7 +58,9 @@ def front(briefing: Briefing, bridge: Bridge) -> Front:
             grown = [*counts[:i], counts[i] + 1, *counts[i + 1 :]]
             if grown[i] <= len(topic.points) and fits(table, grown):
                 counts = grown
-    return page(table, counts)
+    filled = page(table, counts)
+    fuller = replace(filled, charts=[*charts, history]) if history else filled
+    return fuller if _height(outline, fuller) <= paper.HEIGHT - SPARE - 2 else filled
 
 
 def bridge_chart(bridge: Bridge) -> Chart | None:
@@ -101,8 +104,8 @@ def _height(outline: Outline, page: Front) -> float:
     header = 6 + paper.height([outline.settings.project.name], 1, paper.WIDTH / paper.BOLD)
     status = paper.height(outline.status_texts, 1, paper.WIDTH - 2, 0.95)
     leads = paper.height(map(": ".join, page.leads), 1.05, paper.WIDTH - 3, 0.35)
-    chart = AROUND_CHART + page.chart.height * (paper.WIDTH / 2 - 1) / WIDTH if page.chart else 0
-    beside = max(chart, _topics(page.beside, paper.WIDTH / 2 - 1) - 1)
+    charts = sum(AROUND_CHART + c.height * (paper.WIDTH / 2 - 1) / WIDTH for c in page.charts)
+    beside = max(charts, _topics(page.beside, paper.WIDTH / 2 - 1) - 1)
     table = _table_height(outline.words, page.table)
     return header + status + leads + table + beside + _topics(page.below, paper.WIDTH)
 

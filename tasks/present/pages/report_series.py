@@ -1,7 +1,7 @@
 """The report's section on one series."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from models.interface import Floats
 from models.method import OFFICIAL, PROJECT
@@ -16,7 +16,7 @@ from tasks.present.views.headline import course
 from tasks.present.views.origin import origin, track_record
 from tasks.present.views.outline import Item, Outline
 from tasks.present.views.points import Point, for_committee, points
-from tasks.present.views.table import Row, Table
+from tasks.present.views.table import Row, Table, shortened
 
 MOST_YEARS = 40  # of history in a fan chart
 MOST_MEASURES = 12
@@ -35,6 +35,8 @@ class Section:
 
 def section(outline: Outline, item: Item) -> Section:
     received = outline.money(item, sum(item.explanation.received.values()))
+    charts = _fan(outline, item), _errors(outline, item)
+    label = shortened(item.label, 40)  # on paper, a chart may land on the page after its heading
     return Section(
         item,
         [*origin(outline, item), *facts(outline.words, item.explanation, outline.year, received)],
@@ -42,7 +44,7 @@ def section(outline: Outline, item: Item) -> Section:
         + points(
             outline, (n for n in outline.notices if n.series == item.name and for_committee(n))
         ),
-        [chart for chart in (_fan(outline, item), _errors(outline, item)) if chart],
+        [replace(chart, unit=f"{chart.unit} · {label}") for chart in charts if chart],
         _paths(outline, item),
         track_record(outline, item),
     )

@@ -137,7 +137,7 @@ def differences_table(outline: Outline, lines: Sequence[Line]) -> Table:
     for (name, scenario), (span, horizons) in product(
         outline.settings.scenario.items(), spans.items()
     ):
-        head.append(f"{shortened(scenario.label or name, LONGEST_HEAD)}, {span}")
+        head.append(f"{shortened(scenario.label or name, LONGEST_HEAD)} · {span}")
         columns.append(_differences(outline, name, horizons))
     rows = [(line, [line.number(column, signed=True) for column in columns]) for line in lines]
     return outline.table(head, rows, words("variants.differences"))

@@ -44,7 +44,8 @@ def _chance(outline: Outline, item: Item) -> Iterator[str]:
     if _has_a_chance(outline, item, budget):
         amount = outline.money(item, budget["amount"])
         target = words("risks.in_force", amount=amount) if budget["basis"] == IN_FORCE else amount
-        yield words("risks.chance", amount=target, chance=probability(words, budget["p_short"]))
+        said = words("risks.chance", amount=target, chance=probability(words, budget["p_short"]))
+        yield words.named(item.label, said)
 
 
 def _has_a_chance(outline: Outline, item: Item, row: Mapping[Any, Any]) -> bool:
@@ -72,7 +73,7 @@ def reserve_over_the_plan(outline: Outline, item: Item) -> str:
         first=years["period"].iloc[0],
         last=years["period"].iloc[-1],
         reserve=outline.money(item, years["reserve"].iloc[-1]),
-        revenue=outline.money(item, years["amount"].sum()),
+        revenue=outline.money(item, sum(map(item.rounding.one, years["amount"]))),
         confidence=words.percent(CONFIDENCE, 0),
     )
     return words.named(item.label, said)

@@ -199,7 +199,7 @@ def test_the_bridge_leads_from_the_last_budget_to_the_voted_one(report, seeland,
     assert list(years[:-1].sum(axis=0)) == list(years[-1])
     assert list(years[0, 1:]) == list(years[-1, :-1])
 
-    labels, bars = zip(*rows_of(page, "#budget figure details"), strict=True)
+    labels, bars = zip(*rows_of(page, "#budget figure:first-child details"), strict=True)
     assert labels[-3:] == ("Aktuelle Schätzung 2025", "Abstand zum Voranschlag", "Voranschlag 2025")
     start, *steps, forecast, vote, voted = amounts(bars)
     assert (start, start + sum(steps), forecast + vote, voted) == (1973, forecast, 2070, 2070)
