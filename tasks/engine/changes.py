@@ -56,6 +56,9 @@ class Changes:
                 Name(JUDGEMENT if self._is_judgement[i] else MEASURE, name), {}
             )
             figures_of.setdefault((int(versions.season[i]), int(versions.ordinal[i])), []).append(i)
+        self._positions = {
+            name: np.concatenate(list(figures.values())) for name, figures in self._named.items()
+        }
 
     def names(self, kind: str) -> list[str]:
         return sorted(name.name for name in self._named if name.kind == kind)
@@ -86,7 +89,25 @@ class Changes:
 
     def by_year(self, known: Flags, name: Name) -> Floats:
         """States x years: the worth of one change."""
-        return self.by_period(known, name, np.ones((len(known), 1)))
+        if not self._is_annual(name):
+            return self.by_period(known, name, np.ones((len(known), 1)))
+        positions, span = self._positions[name], self._rounds.span
+        positions = positions[self._year[positions] < span]
+        early = -int(
+            self._year[positions].min(initial=0)
+        )  # a lasting one may begin before the start
+        stated = np.full((len(known), early + span), NONE)
+        states, i = np.nonzero(known[:, positions])
+        np.maximum.at(stated, (states, early + self._year[positions[i]]), positions[i])
+        last_year = np.maximum.accumulate(
+            np.where(stated != NONE, np.arange(early + span), 0), axis=1
+        )
+        last = np.take_along_axis(stated, last_year, axis=1)
+        acts = (last != NONE) & ((stated != NONE) | self.versions.lasting[last])
+        return np.where(acts, self._worth[last], 0)[:, early:]
+
+    def _is_annual(self, name: Name) -> bool:
+        return all(per_year == 1 for per_year, _ in self._named[name])
 
     def by_period(self, known: Flags, name: Name, usual: Floats) -> Floats:
         """States x periods: the worth of one change. `usual` are shares, states x periods a year.
@@ -94,6 +115,8 @@ class Changes:
         A year's figure is spread by those shares, over and above what is given for its periods.
         """
         figures, season = self._named[name], usual.shape[1]
+        if season == 1 and self._is_annual(name):
+            return self.by_year(known, name)
         grid = max(season, *(per_year for per_year, _ in figures))
         usual = usual.repeat(grid // season, axis=1)
         stated, carried = np.zeros((2, len(known), self._rounds.span * grid))
@@ -156,10 +179,9 @@ class Changes:
         actual has shown that. The first is what came on its first day and replaced nothing.
         """
         versions, measures = self.versions, []
-        for name, figures in self._named.items():
+        for name, of_name in self._positions.items():
             if name.kind != MEASURE:
                 continue
-            of_name = np.concatenate(list(figures.values()))
             first = of_name[versions.day[of_name] == versions.day[of_name].min()]
             year, period, moments = (
                 self._year[first],
