@@ -17,6 +17,7 @@ from pydantic import TypeAdapter
 
 from models.interface import Details, Floats
 from models.method import AUTO
+from tasks.kinds import GROWTH
 
 ByYear = dict[str, float]
 # Marks a field that a manifest leaves out while it is empty. Every new field needs the mark, so
@@ -233,8 +234,20 @@ class Explanation:
     retropolation: Retropolation | None = field(default=None, metadata=IF_ANY)  # of a sum
 
     def amended(self, amendments: Amendments) -> "Explanation":
-        amended = replace(self, **vars(amendments))
-        return replace(amended, unused=self.unused + amendments.unused)
+        """In a year that a growth rate sets, no official figure counts."""
+        growth = amendments.growth
+        replaced = [
+            UnusedFigure(period=year, kind=figure.kind, why="other", instead=GROWTH)
+            for year, figure in self.official.items()
+            if year in growth
+        ]
+        return replace(
+            replace(self, **vars(amendments)),
+            official={year: figure for year, figure in self.official.items() if year not in growth},
+            grown=[year for year in self.grown if year not in growth],
+            nowcast_from="" if str(self.round) in growth else self.nowcast_from,
+            unused=[*self.unused, *replaced, *amendments.unused],
+        )
 
     @property
     def shares(self) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from models.uncertainty.intervals import FEWEST_ERRORS
 from tasks.engine.inputs import Inputs
 from tasks.engine.replay import Replay
 from tasks.engine.rounds import BUDGET, EPOCH
-from tasks.explanation import Explanation
 from tasks.explanation.notices import on_assumptions, on_history, on_levels, on_method
 from tasks.figures import counting
 from tasks.forecast.base_news import base_news
@@ -25,7 +25,6 @@ OFFICIAL_GAP = 0.05
 ADDS_UP = 0.001  # of an official total; rounding stays below
 STALE_DAYS = 365
 Amounts = dict[tuple[str, str, int], float]  # by series, kind and fiscal year
-Found = Iterator[tuple[str, dict[str, Any]]]
 
 
 def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notice]:
@@ -46,7 +45,7 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
         notices += on_history(name, explanation, is_sum=bool(table.sum))
         notices += on_assumptions(name, explanation)
         notices += on_levels(name, explanation)
-        notices += [Notice(code, name, values) for code, values in _outcome(inputs, result, name)]
+        notices += _outcome(inputs, result, name)
         if result.forecasts[PROJECT].ok[result.index[name], -1]:
             notices += on_method(name, explanation)
             if table.sum:
@@ -93,66 +92,52 @@ def _stopping_measures(inputs: Inputs, result: Replay) -> Iterator[Notice]:
             yield Notice("measure_stops", row.series, values | step)
 
 
-def _outcome(inputs: Inputs, result: Replay, name: str) -> Found:
-    s, explanation, track = result.index[name], result.explanations[name], result.forecasts[PROJECT]
-    if reason := track.failure[s, -1]:
-        yield "missing", {"reason": reason}
+def _outcome(inputs: Inputs, result: Replay, name: str) -> Iterator[Notice]:
+    s, explanation, forecasts = (
+        result.index[name],
+        result.explanations[name],
+        result.forecasts[PROJECT],
+    )
+    if reason := forecasts.failure[s, -1]:
+        yield Notice("missing", name, {"reason": reason})
         return
 
-    values, unit, column = (
-        result.published[s].tolist(),
-        inputs.units[name],
-        result.shown.start + BUDGET,
-    )
-    if empty := [
-        period for period, value in zip(result.periods, values, strict=True) if value != value
-    ]:
-        yield "empty", {"periods": spans(empty)}
-    budget, official = values[BUDGET], float(result.facts.official_shown[s, -1, column])
+    values, unit = result.published[s].tolist(), inputs.units[name]
+    column, budget = result.shown.start + BUDGET, values[BUDGET]
+    if empty := [period for period, v in zip(result.periods, values, strict=True) if isnan(v)]:
+        yield Notice("empty", name, {"periods": spans(empty)})
+    official = float(result.facts.official_shown[s, -1, column])
     if official and abs(budget / official - 1) > OFFICIAL_GAP:
         percent = 100 * (budget - official) / abs(official)
-        yield "official_gap", {"percent": percent, "official": official, "unit": unit}
+        yield Notice("official_gap", name, {"percent": percent, "official": official, "unit": unit})
     if 0 < budget > values[-1] + 1e-9 * budget:
-        yield (
-            "falling",
-            {
-                "start": budget,
-                "end": values[-1],
-                "unit": unit,
-                "year": inputs.year,
-                "until": int(result.periods[-1]),
-            },
+        path = {"start": budget, "end": values[-1], "unit": unit}
+        yield Notice(
+            "falling", name, path | {"year": inputs.year, "until": int(result.periods[-1])}
         )
-    if (errors := int(track.errors[s, -1, column])) < FEWEST_ERRORS and budget == budget:
-        if np.isnan(track.bounds[s, -1, column, 0]):
-            yield "few_errors", {"n": errors}
+    if (errors := int(forecasts.errors[s, -1, column])) < FEWEST_ERRORS and not isnan(budget):
+        if np.isnan(forecasts.bounds[s, -1, column, 0]):
+            yield Notice("few_errors", name, {"n": errors})
         elif result.lead[s, -1, column]:
-            drafted = result.periods[BUDGET] in explanation.official and track.office[s, -1, column]
-            yield "cautious_draft" if drafted else "cautious_range", {"n": errors}
-    if not inputs.settings.series[name].sum and explanation.official:
-        yield from _second_opinion(result, s, explanation, unit)
-
-
-def _second_opinion(result: Replay, s: int, explanation: Explanation, unit: str) -> Found:
-    bounds = result.forecasts[MODELS_ALONE].bounds[s, -1, result.shown]
-    for period, (lower, upper, *_) in zip(result.periods, bounds.tolist(), strict=True):
-        figure = explanation.official.get(period)
-        if (
-            figure
-            and figure.kind == "draft"
-            and not figure.corrected
-            and (figure.used < lower or figure.used > upper)
-        ):
-            yield (
-                "second_opinion",
-                {
-                    "period": period,
-                    "official": figure.used,
-                    "lower": lower,
-                    "upper": upper,
-                    "unit": unit,
-                },
+            drafted = (
+                result.periods[BUDGET] in explanation.official and forecasts.office[s, -1, column]
             )
+            yield Notice("cautious_draft" if drafted else "cautious_range", name, {"n": errors})
+    if not inputs.settings.series[name].sum and explanation.official:
+        yield from _second_opinion(result, name, unit)
+
+
+def _second_opinion(result: Replay, name: str, unit: str) -> Iterator[Notice]:
+    """A draft outside the models' range. Neither side has a judgement in it."""
+    bounds = result.forecasts[MODELS_ALONE].bounds[result.index[name], -1, result.shown]
+    for period, (lower, upper, *_) in zip(result.periods, bounds.tolist(), strict=True):
+        figure = result.explanations[name].official.get(period)
+        if not figure or figure.kind != "draft" or figure.corrected:
+            continue
+        if figure.used < lower or figure.used > upper:
+            amounts = {"official": figure.used, "lower": lower, "upper": upper}
+            code = "second_opinion_net" if figure.contains else "second_opinion"
+            yield Notice(code, name, {"period": period, **amounts, "unit": unit})
 
 
 def _official_total(inputs: Inputs, result: Replay, name: str, stored: Amounts) -> Iterator[Notice]:
@@ -164,12 +149,7 @@ def _official_total(inputs: Inputs, result: Replay, name: str, stored: Amounts) 
     def added(total: str, kind: str, year: int) -> float:
         """NaN if no part has such a figure."""
         amounts = [
-            weight
-            * (
-                stored[part, kind, year]
-                if (part, kind, year) in stored
-                else added(part, kind, year)
-            )
+            weight * stored.get((part, kind, year), added(part, kind, year))
             for part, weight in inputs.settings.series[total].parts.items()
         ]
         return np.nan if np.isnan(amounts).all() else float(np.nansum(amounts))

@@ -32,7 +32,15 @@ CONFIDENCE = 90.0
 CONFIDENCES = (50, 99.9)
 FIRST_RULES = 2  # that give a distribution
 GIVEN, IN_FORCE, FORECAST = "given", "budget in force", "forecast"
-ABOUT_RISK = ("cautious_range", "cautious_draft", "missing", "empty", "replay", "second_opinion")
+ABOUT_RISK = (
+    "cautious_range",
+    "cautious_draft",
+    "missing",
+    "empty",
+    "replay",
+    "second_opinion",
+    "second_opinion_net",
+)
 
 
 def risk(

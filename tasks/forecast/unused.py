@@ -45,7 +45,9 @@ def _official(inputs: Inputs, result: Replay) -> Iterator[tuple[str, ...]]:
     for name in inputs.settings.series:
         for figure in result.explanations[name].unused:
             if figure.period in shown:
-                why = "other_draft" if figure.instead == "draft" else figure.why
+                why = (
+                    f"other_{figure.instead}" if figure.instead in ("draft", GROWTH) else figure.why
+                )
                 yield name, figure.period, why, figure.kind, figure.name or ""
 
 

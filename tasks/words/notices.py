@@ -17,7 +17,8 @@ URGENT = (
     *("newest_rules_differ", "base_has_moved", "base_not_followed", "unused_needs_rules"),
     *("missing", "empty", "unknown_measure", "unknown_source", "sum_measures", "scenario_ignored"),
     *("unused_method", "unused_opinion", "unused_incomplete", "unused_off", "after_release"),
-    *("unused_growth", "unused_ended", "measure_stops", "contains_judgement"),
+    *("unused_growth", "unused_other_growth", "unused_superseded", "unused_ended"),
+    *("measure_stops", "contains_judgement", "second_opinion_net"),
     *("second_opinion", "official_gap", "auto_abolished", "stale_driver", "unstable", "falling"),
 )
 # These come last: they say how the figures were used, and ask for nothing.

@@ -53,6 +53,23 @@ def test_a_level_names_the_changes_that_it_gains_and_the_judgements_that_it_cont
     assert values_of("contains_judgement", notices) == [draft | {"name": "Departure"}]
 
 
+def test_a_draft_is_set_beside_the_models_without_the_judgement_that_it_contains():
+    judgement = entry("judgement", 2027, -300, "2026-04-01", "Departure")
+    explained = notices_on([judgement, entry("draft", 2027, 700, "2026-05-15")])
+    assert not {"second_opinion", "second_opinion_net"} & codes(explained)
+    notices = notices_on([judgement, entry("draft", 2027, 1200, "2026-05-15")])
+    assert [values["official"] for values in values_of("second_opinion_net", notices)] == [1500]
+
+
+def test_a_draft_that_a_newer_growth_rate_replaces_is_named_as_unused():
+    growth = entry("growth", 2027, 2, "2026-06-01", unit="%")
+    notices = notices_on([entry("draft", 2027, 1200, "2026-05-15"), growth])
+    assert [(n.code, n.values["kind"]) for n in notices if "unused" in n.code] == [
+        ("unused_other_growth", "draft")
+    ]
+    assert "second_opinion" not in codes(notices)
+
+
 @pytest.mark.parametrize(
     ("amounts", "lasting", "steps"),
     [
