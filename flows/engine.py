@@ -109,8 +109,8 @@ def _filled_years(known: InformationSet) -> Iterator[str]:
                 span = f"{years[0]} to {years[-1]}" if len(years) > 1 else f"{years[0]}"
                 yield f"{how}: {name}, {span}."
     for total, regression in known.regressions.items():
-        if total in known.names and regression["failure"]:
-            yield f"The split of {total} cannot be extended: {regression['failure']}."
+        if total in known.names and regression.failure:
+            yield f"The split of {total} cannot be extended: {regression.failure}."
 
 
 @step("refit")
