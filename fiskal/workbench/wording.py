@@ -6,6 +6,7 @@ from functools import cache
 
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
+from tasks.ingest.parse.grid import brief
 from tasks.ingest.parse.numbers import parse_number
 from tasks.words.language import Words, texts_of
 
@@ -55,7 +56,7 @@ class ScreenWords(Words):
         return re.sub(
             r"^(?:lines?|sheet)(?= )|(?<=, )(?:columns?|rows?|cells?)(?= )",
             lambda word: self.term("place", word[0]),
-            place,
+            brief(place),
         )
 
     def model(self, member: str) -> str:

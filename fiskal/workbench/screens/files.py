@@ -19,7 +19,9 @@ from tasks.ingest.inbox import set_aside
 from tasks.ingest.preview import sheet_around
 from tasks.ingest.waiting import REASONS, inbox_files, quarantined
 from tasks.words.notices import sentence
-from warehouse.vintages import ENTRY_FILE
+from warehouse import vintages
+from warehouse.connection import reading
+from warehouse.vintages import ENTRY_FILE, KEY
 
 router = APIRouter()
 
@@ -122,11 +124,18 @@ def withdraw(visit: Visiting, form: Withdrawal) -> Answer:
 
 
 @router.get("/vintages/{vintage}")
-def vintage(visit: Visiting, vintage: str, place: str = "", q: str = "", page: int = 1) -> Response:
-    """With `place`, it is the end of a trace: the source cell, among its neighbours."""
+def vintage(
+    visit: Visiting, vintage: str, figure: str = "", q: str = "", page: int = 1
+) -> Response:
+    """With `figure`, it is the end of a trace: the source cell, among its neighbours.
+
+    A figure is named by its key, since its place can list thousands of rows.
+    """
     row = _vintage(visit, vintage)
-    figures = visit.remembered("versions", lambda: visit.project.show(all_versions=True))
-    figures = figures[figures["vintage"] == vintage]
+    with reading(visit.folder.warehouse) as connection:
+        figures = vintages.pinned(connection, [vintage]).sort_values(KEY)
+    keys = figures["series"].str.cat(figures[KEY[1:]], sep="|")
+    place = next(iter(figures.loc[keys == figure, "place"]), "")
     is_entry = row["file_name"] == ENTRY_FILE
     names = figures["series"]
     return visit.page(

@@ -48,6 +48,7 @@ class Tax(BaseModel):
 class Taxes(Form):
     rows: tuple[Tax, ...] = ()
     new_sum: str = ""  # its label; rows name it as NEW_SUM
+    of_all: bool = False  # it takes all rows that are part of no sum
     reason: str = ""
 
 
@@ -125,7 +126,7 @@ def save_taxes(visit: Visiting, form: Taxes) -> Answer:
         with editing(visit.project, reason, check) as file:
             new_sum = _add_sum(visit, file, form, {*settings.series, *stored})
             for i, row in enumerate(form.rows):
-                if row.part_of == NEW_SUM:
+                if row.part_of == NEW_SUM or (form.of_all and row.part_of == ""):
                     row.part_of = new_sum
                 _check_row(visit, i, row, stored)
                 _write_row(file, row, _as_set(written, settings, row.series))
@@ -174,7 +175,8 @@ def _check_row(visit: Visit, position: int, row: Tax, stored: list[str]) -> None
 
 def _add_sum(visit: Visit, file: Table, form: Taxes, taken: set[str]) -> str:
     """Its name, or nothing if the form asks for none."""
-    if not form.new_sum.strip() and all(row.part_of != NEW_SUM for row in form.rows):
+    is_named = form.of_all or any(row.part_of == NEW_SUM for row in form.rows)
+    if not form.new_sum.strip() and not is_named:
         return ""
     label = visit.required("new_sum", form.new_sum, "name")
     name = series_name(label, taken)

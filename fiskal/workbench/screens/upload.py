@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 from fastapi import APIRouter, Response
-from pydantic import Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from fiskal.project import Project
 from fiskal.workbench.listing import table_listing
@@ -16,6 +16,7 @@ from fiskal.workbench.visit import Answer, FieldError, Form, Visit, Visiting, ad
 from tasks.errors import FiskalError
 from tasks.files import sha256_of
 from tasks.ingest.parse import limits
+from tasks.ingest.parse.grid import letters
 from tasks.ingest.preview import Preview
 from tasks.ingest.waiting import inbox_files
 from tasks.project.readers import Given
@@ -26,6 +27,7 @@ router = APIRouter()
 COLUMN_ROLES = ("series_from", "period_from", "value_from", "kind_from", "account_from")
 LISTS = ("where", "skip", "rename", "missing")  # options that are typed with an item on each line
 MOST_REVISIONS = 12
+HEAD_ROWS = 20  # in which a column's head is looked for
 
 
 class Reply(Form):
@@ -37,11 +39,16 @@ class Reply(Form):
     typed: tuple[str, ...] = ()  # for each answer, what was typed into its blank
 
 
+class Column(BaseModel):
+    name: str  # its letter, or its head if an answer has named it so
+    role: str = ""
+
+
 class Options(Form):
     """All reading options, as the form has them."""
 
     options: dict[str, str | bool] = Field(default_factory=dict)
-    columns: dict[str, str] = Field(default_factory=dict)  # by a column's letter, its role
+    columns: tuple[Column, ...] = ()
     accept: str = ""
 
 
@@ -77,8 +84,9 @@ def review(
     visit: Visiting, id: str, sheet: int | None = None, q: str = "", page: int = 1
 ) -> Response:
     upload = _upload(visit, id)
-    preview = _preview(visit, upload)
-    figures, given = preview.figures, Given(**_reading_options(upload))
+    preview, labels = _reading(visit, upload)
+    given, names = Given(**_reading_options(upload)), preview.figures["series"]
+    figures = preview.figures.assign(series=names.map(lambda name: labels.get(name) or name))
     marked = [i for i, each in enumerate(preview.sheets) if each.doubted or each.read]
     if sheet not in range(len(preview.sheets)):
         sheet = next(iter(marked), 0)
@@ -95,12 +103,7 @@ def review(
         given=given,
         lines={key: _lines(getattr(given, key)) for key in LISTS},
         roles=COLUMN_ROLES,
-        columns={
-            column: role
-            for role in COLUMN_ROLES
-            for column in (given.series_from if role == "series_from" else [getattr(given, role)])
-            if column
-        },
+        columns=_columns(given, preview.sheets[sheet].rows if preview.sheets else []),
         units=_units(visit, figures),
         kinds=KINDS_TO_CHOOSE,
         warnings=list(map(without_commands, preview.warnings)),
@@ -136,13 +139,13 @@ def set_options(visit: Visiting, id: str, form: Options) -> Answer:
             options[key] = [line.strip() for line in value.splitlines() if line.strip()]
         else:
             options[key] = value.strip() if isinstance(value, str) else value
-    for column, role in form.columns.items():
-        if role == "series_from":
-            options.setdefault(role, []).append(column)
-        elif role in options:
-            raise FieldError(f"columns.{column}", visit.words("upload.role_twice"))
-        elif role:
-            options[role] = column
+    for i, column in enumerate(form.columns):
+        if column.role == "series_from":
+            options.setdefault(column.role, []).append(column.name)
+        elif column.role in options:
+            raise FieldError(f"columns.{i}.role", visit.words("upload.role_twice"))
+        elif column.role:
+            options[column.role] = column.name
     try:
         stated = Given(**{key: value for key, value in options.items() if value}).stated()
     except ValidationError as error:
@@ -235,13 +238,19 @@ def _reading_options(upload: Upload) -> dict[str, Any]:
 
 
 def _preview(visit: Visit, upload: Upload) -> Preview:
-    def compute() -> Preview:
+    return _reading(visit, upload)[0]
+
+
+def _reading(visit: Visit, upload: Upload) -> tuple[Preview, dict[str, str]]:
+    """With the labels that a new project would give its series."""
+
+    def compute() -> tuple[Preview, dict[str, str]]:
         if visit.desk.has_project:
-            return visit.project.preview(upload.path, **upload.options)
+            return visit.project.preview(upload.path, **upload.options), {}
         settings = {"language": visit.words.language}
         draft = Project.draft(upload.path, settings=settings, **_reading_options(upload))
         assert draft.preview
-        return draft.preview
+        return draft.preview, draft.series
 
     return visit.remembered(("upload", upload.id, upload.reading, visit.words.language), compute)
 
@@ -258,6 +267,23 @@ def _clear_inbox(visit: Visit, upload: Upload) -> None:
     for path in inbox_files(visit.folder):
         if path.stat().st_size == size and sha256_of(path) == sha256_of(upload.path):
             path.unlink()
+
+
+def _columns(given: Given, rows: list[list[str]]) -> list[Column]:
+    """Those of the sheet with their roles, and then any that an option names on another sheet."""
+    columns = [Column(name=letters(i)) for i in range(len(rows[0]) if rows else 0)]
+    positions = {column.name.casefold(): i for i, column in enumerate(columns)}
+    for row in reversed(rows[:HEAD_ROWS]):
+        positions |= {text.casefold(): i for i, text in enumerate(row)}
+    for role in COLUMN_ROLES:
+        names = given.series_from if role == "series_from" else [getattr(given, role)]
+        for name in filter(None, names):
+            i = positions.get(name.casefold())
+            if i is None or columns[i].role:
+                columns.append(Column(name=name, role=role))
+            else:
+                columns[i] = Column(name=name, role=role)
+    return columns
 
 
 def _spans(figures: pd.DataFrame, column: str) -> list[dict[Any, Any]]:

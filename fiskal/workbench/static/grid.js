@@ -49,7 +49,7 @@ function settle(pause) {
   for (const cell of cellsIn(grid)) cell.classList.toggle("edited", keyOf(editOf(cell)) in edits);
   for (const tab of document.querySelectorAll("a[data-tab]")) {
     const count = all.filter((edit) => edit.tab === tab.dataset.tab).length;
-    Object.assign(tab.querySelector(".count"), { textContent: count, hidden: !count });
+    Object.assign(tab.querySelector(".count"), { textContent: count || "", hidden: !count });
   }
   const count = byId("count");
   count.textContent = all.length ? `${count.dataset.some} ${all.length}` : count.dataset.none;
