@@ -5,12 +5,27 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parents[1]
 
 
 def call(*command, **options):
     subprocess.run([str(part) for part in command], check=True, **options)
+
+
+def open_workbench(fiskal, work):
+    """Its templates, words and static files must be in the wheel too."""
+    command = [fiskal, "ui", "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, cwd=work, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            link = server.stdout.readline().strip()
+            browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+            for path in ("", "/static/workbench.css", "/static/grid.js", "/releases/2027-v1"):
+                browser.open(urljoin(link, path)).close()
+        finally:
+            server.terminate()
 
 
 def main():
@@ -32,6 +47,7 @@ def main():
         call(fiskal, "init", ".", cwd=work)
         call(fiskal, "run", "--as-of", "2026-12-21", cwd=work)
         call(fiskal, "verify", "2027-v1", cwd=work)
+        open_workbench(fiskal, work)
 
 
 if __name__ == "__main__":
