@@ -244,7 +244,7 @@ def _already_judged(context: Context, result: BatchResult) -> Floats:
     contained = np.nan_to_num(result.choices[PROJECT].forecasts.value - without)
     if not context.plan.last_round_is_past:
         contained[:, -1] = 0
-    return contained
+    return np.asarray(contained)
 
 
 def _in_force(context: Context) -> tuple[list[Opinion], list[Opinion], list[Opinion]]:

@@ -69,7 +69,7 @@ class PastForecasts:
 
 class Typical(NamedTuple):
     sizes: Sizes
-    count: Floats  # series x rounds: the past budgets behind them
+    budgets: Floats  # series x rounds: how many past ones are behind them
     of_the_office: Flags  # series x rounds: whether they are taken as the errors of its figures
 
 
@@ -168,10 +168,10 @@ def _of_one_series(
 
     value = forecasts.value[..., columns]
     lead = np.where(errors.of_the_office[..., None], office_lead, lead)[..., columns]
-    caution = 1 + CAUTION * np.maximum(1 - errors.count / FEWEST_ERRORS, 0)
+    caution = 1 + CAUTION * np.maximum(1 - errors.budgets / FEWEST_ERRORS, 0)
     size = errors.sizes.at(lead) * seen.unit(value) * caution[..., None]
     around = on_one_side(value, offsets(size, errors.sizes.tilt), seen.side, seen.level)
-    return _with_offsets(forecasts, columns, around, errors.count)
+    return _with_offsets(forecasts, columns, around, errors.budgets)
 
 
 def _uneven(history: Receipts) -> Floats:

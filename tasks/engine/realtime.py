@@ -33,7 +33,7 @@ def replay_in_real_time(
     if not anywhere.any():
         return result
     mended = {m: Forecasts(*map(np.array, each.arrays())) for m, each in result.forecasts.items()}
-    for r in np.flatnonzero(anywhere.any(axis=0)):
+    for r in np.flatnonzero(anywhere.any(axis=0)).tolist():
         names = [result.names[s] for s in np.flatnonzero(anywhere[:, r])]
         then = inputs.only(with_family(inputs.settings, names)).back_to(int(frame.years[r]))
         again = replay(

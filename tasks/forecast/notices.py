@@ -123,7 +123,7 @@ def _outcome(inputs: Inputs, result: Replay, name: str) -> Iterator[Notice]:
                 result.periods[BUDGET] in explanation.official and forecasts.office[s, -1, column]
             )
             yield Notice("cautious_draft" if drafted else "cautious_range", name, {"n": errors})
-    if not inputs.settings.series[name].sum and explanation.official:
+    if not inputs.settings.series[name].sum and explanation.official and explanation.last_actual:
         yield from _second_opinion(result, name, unit)
 
 
