@@ -79,7 +79,7 @@ def _answer(offered: str) -> Answer | None:
                 options[key] = words.pop(0)
             else:
                 options.setdefault(key, []).append(words.pop(0))
-            if options[key] in (placeholder(key), [placeholder(key)], "CELLS"):
+            if options[key] in (placeholder(key), [placeholder(key)], "CELLS", "YYYY-MM-DD"):
                 blank = key
         return Answer(options, blank) if blank else Answer(Given(**options).stated())
     except (LookupError, ValueError):  # a label with a backtick of its own

@@ -401,8 +401,9 @@ def test_a_figure_whose_validity_has_ended(tmp_path):
     assert read_content(tmp_path, of_one_day, series="tax").questions == []
 
 
-def test_a_formula_that_was_never_computed():
-    values = [figure.value for figure in read_path(LEDGERS / "uncomputed_zero.xlsx").figures]
+@pytest.mark.parametrize("form", ["xlsx", "xls", "ods"])
+def test_a_formula_that_was_never_computed(form):
+    values = [figure.value for figure in read_path(LEDGERS / f"uncomputed_zero.{form}").figures]
     assert [math.isnan(value) for value in values] == [False, False, True, False, False, False]
 
 
