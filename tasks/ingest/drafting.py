@@ -180,7 +180,7 @@ def _add_sums(draft: Draft, past: pd.DataFrame, read: Reading, others: list[str]
     total = _free("total", {*draft.series, *map(str.casefold, others)})
     if doubtful:
         cause = f"{listed(doubtful)} may contain other rows or be contained in one"
-    elif read.reader == "efv_workbook" or _are_separate_accounts([*top], draft, past):
+    elif read.reader == "efv-workbook" or _are_separate_accounts([*top], draft, past):
         draft.series[total], draft.sums[total] = "Total", [*top]
         draft.notes.append(f"{total} adds up {listed(top)}, which are separate accounts.")
         return ""

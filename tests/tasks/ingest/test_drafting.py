@@ -32,6 +32,7 @@ def sums(project):
     return {name: own["sum"] for name, own in written(project)["series"].items() if "sum" in own}
 
 
+@pytest.mark.slow
 def test_a_table_with_subtotals_is_published_without_an_edit(tmp_path):
     a, b, c = taxes(52000, 7000, 11000)
     rows = {"Einkommen": a, "Vermögen": b, "Total NP": a + b, 'Gewinn "JP"': c, "Total": a + b + c}

@@ -35,6 +35,7 @@ def inbox(project):
     return ingest_inbox(folder, load_settings(folder.project_file))
 
 
+@pytest.mark.slow
 def test_a_readers_options_hold_in_the_inbox_and_stay_with_the_vintage(tmp_path):
     project = projects.empty(tmp_path / "p", TREASURY)
     (project.path / "inbox" / "Collections-03.csv").write_text(COLLECTIONS)
@@ -74,6 +75,7 @@ def test_rates_and_names_that_nearly_match(tmp_path):
     assert "nearly matches einkommen" in " ".join(stored.attrs["notes"])
 
 
+@pytest.mark.slow
 def test_a_releases_workbook_gives_only_what_was_entered(released):
     (published,) = (released.path / "releases").glob("2027-v1/*.xlsx")
     file = released.path / "inbox" / published.name

@@ -30,6 +30,7 @@ series = "gdp"
 
 
 @pytest.mark.parametrize(("name", "more"), [("imf", ""), ("oecd", "actuals_to = 2024")])
+@pytest.mark.slow
 def test_an_outlook_is_a_base(tmp_path, monkeypatch, name, more):
     monkeypatch.setattr(inbox, "SETTLE", 0)
     with serving() as server:

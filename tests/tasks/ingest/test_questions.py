@@ -42,6 +42,7 @@ def shown(project):
     return project.show()[["series", "kind", "period", "value"]].values.tolist()
 
 
+@pytest.mark.slow
 def test_an_answer_replaces_the_reading_that_was_in_doubt(tmp_path):
     project = projects.empty(tmp_path / "p", TAX)
     store(project, "Jahr;a\n2020;2\n2021;3\n", "accounts.csv")
@@ -55,6 +56,7 @@ def test_an_answer_replaces_the_reading_that_was_in_doubt(tmp_path):
     assert set(budgets["published"].astype(str)) == {"2026-03-01"}
 
 
+@pytest.mark.slow
 def test_an_answer_that_confirms_the_reading_closes_the_question(tmp_path):
     project = projects.empty(tmp_path / "p", TAX)
     store(project, SOLL)
@@ -64,6 +66,7 @@ def test_an_answer_that_confirms_the_reading_closes_the_question(tmp_path):
     assert store(project, SOLL, kind="actual").attrs["outcome"] == "unchanged"
 
 
+@pytest.mark.slow
 def test_a_question_is_acknowledged_as_its_notice_says(tmp_path):
     project = projects.empty(tmp_path / "p", TAX)
     store(project, SOLL)
@@ -74,6 +77,7 @@ def test_a_question_is_acknowledged_as_its_notice_says(tmp_path):
     assert checks(project) == []
 
 
+@pytest.mark.slow
 def test_a_question_ends_with_the_figures_that_it_is_about(tmp_path):
     project = projects.empty(tmp_path / "p", TAX)
     store(project, SOLL)
@@ -92,6 +96,7 @@ def test_the_table_in_a_refusal_answers_it(tmp_path, command):
     assert (status, shown(project)[0]) == (1, ["Grundsteuer", "budget", "2025", 4.1])
 
 
+@pytest.mark.slow
 def test_a_preview_has_the_cells_the_questions_and_the_revisions(tmp_path):
     project, file = projects.empty(tmp_path / "p"), tmp_path / "Konten 2025.csv"
     file.write_text("Jahr;W;a;b\n2023;Ist;10;100\n2024;Soll;20;200\n")
@@ -114,6 +119,7 @@ def test_a_preview_has_the_cells_the_questions_and_the_revisions(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_withdrawn_file_returns_whole_once_a_label_is_corrected(tmp_path):
     project = projects.empty(tmp_path / "p", TAX + 'label = "Einkomen"\n')
     text = "Jahr;Einkommen;Gewinn\n2023;4;1\n2024;5;2\n"
@@ -125,6 +131,7 @@ def test_a_withdrawn_file_returns_whole_once_a_label_is_corrected(tmp_path):
 
 
 @pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.slow
 def test_a_budget_of_the_other_sign_whichever_came_first(tmp_path, order):
     project = projects.empty(tmp_path / "p", TAX)
     files = {"a.csv": "Jahr;a\n2023;0\n2024;5\n2025;6\n", "b.csv": "Jahr;a\nBudget 2027;-7\n"}
@@ -139,6 +146,7 @@ def test_refunds_beside_larger_taxes_are_no_ledger_in_credit(tmp_path):
     assert "(sign)" not in notes(store(project, text, dry_run=True))
 
 
+@pytest.mark.slow
 def test_a_ledger_in_credit(tmp_path):
     project = fiskal.Project.init(tmp_path / "p", from_file=LEDGERS / "credit_sign.csv")
     file = project.path / "inbox" / "credit_sign.csv"
@@ -150,6 +158,7 @@ def test_a_ledger_in_credit(tmp_path):
 
 
 @pytest.mark.parametrize("later", ["Jahr;new\n2025;104\n", "Jahr;new\n2024;100\n2025;300\n"])
+@pytest.mark.slow
 def test_a_series_that_goes_on_under_a_new_label(tmp_path, later):
     project = projects.empty(tmp_path / "p", TAX)
     store(project, "Jahr;a;small\n2023;98;5\n2024;100;6\n")
@@ -160,6 +169,7 @@ def test_a_series_that_goes_on_under_a_new_label(tmp_path, later):
     assert set(project.show()["series"]) == {"a", "small"}
 
 
+@pytest.mark.slow
 def test_a_series_that_goes_on_itself_was_not_renamed(tmp_path):
     project = projects.empty(tmp_path / "p", TAX)
     store(project, "Jahr;a;new\n2023;98;\n2024;100;\n2025;;104\n")
@@ -168,6 +178,7 @@ def test_a_series_that_goes_on_itself_was_not_renamed(tmp_path):
     assert checks(project) == []
 
 
+@pytest.mark.slow
 def test_a_stored_figure_that_its_publisher_deletes(tmp_path):
     project = projects.empty(tmp_path / "p", '[series.VAT]\nmethod = "rw"\n')
     vintage = store(project, "Jahr;VAT\n2025;400\n", published="2026-01-20")["vintage"][0]

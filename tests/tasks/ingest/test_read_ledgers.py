@@ -158,6 +158,7 @@ REAL = [
 
 
 @pytest.mark.parametrize(("name", "options", "label", "true"), REAL, ids=[r[0] for r in REAL])
+@pytest.mark.slow
 def test_a_real_file_is_a_question_and_then_gives_its_true_values(name, options, label, true):
     path = shared(f"publishers/ledgers/{name}")
     assert asked(read_path, path).questions
