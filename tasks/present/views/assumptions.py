@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tasks import explanation
+from tasks.engine.scenario import path_ratio
 from tasks.present.views.outline import Item, Outline
 from tasks.validate.review import BY_HAND
 from tasks.words.language import Words
@@ -100,10 +101,11 @@ class Tie:
 
     def ratio(self, year: str, points: float) -> float:
         """By which the tax is multiplied if growth differs by so much in each of those years."""
-        return math.prod(self._ratio(t, points) ** e for t, e in self.elasticities(year).items())
+        return math.prod(self._ratio(t, points, e) for t, e in self.elasticities(year).items())
 
-    def _ratio(self, base_year: str, points: float) -> float:
-        return max(1 + points / (100 + self.base.values[base_year]), 0)
+    def _ratio(self, base_year: str, points: float, elasticity: float = 1) -> float:
+        growth = np.array([self.base.values[base_year] / 100])
+        return float(path_ratio(growth, growth + points / 100, elasticity)[0])
 
     def measure(self, ratios: Mapping[str, float]) -> None:
         """Takes over how the engine responds, from its ratios by year to one point less growth.
