@@ -19,7 +19,7 @@ NO_WORSE = 1e-3  # in the log-likelihood
 _NOT_CONVERGED, _NOT_FITTED = "did not converge", "could not be fitted ("
 
 
-class Kept(NamedTuple):
+class CachedFit(NamedTuple):
     model: str  # with the size of its data
     checksum: float
     parameters: tuple[float, ...]
@@ -28,23 +28,25 @@ class Kept(NamedTuple):
 
 @dataclass
 class Reuse:
-    kept: dict[str, list[Kept]]  # by model
+    cached: dict[str, list[CachedFit]]  # by model
     # For each that was used, by how much a refit raises the log-likelihood.
-    shortfalls: dict[Kept, float] = field(default_factory=dict)
+    shortfalls: dict[CachedFit, float] = field(default_factory=dict)
 
-    def find(self, model: str, checksum: float) -> Kept | None:
-        near = min(self.kept.get(model, ()), key=lambda k: abs(k.checksum - checksum), default=None)
+    def find(self, model: str, checksum: float) -> CachedFit | None:
+        near = min(
+            self.cached.get(model, ()), key=lambda k: abs(k.checksum - checksum), default=None
+        )
         return near if near and np.isclose(near.checksum, checksum, SAME_DATA, 0) else None
 
 
-_notebooks: ContextVar[tuple[set[Kept], ...]] = ContextVar("notebooks", default=())
+_notebooks: ContextVar[tuple[set[CachedFit], ...]] = ContextVar("notebooks", default=())
 _reuse: ContextVar[Reuse | None] = ContextVar("reuse", default=None)
 
 
 @contextmanager
-def noting() -> Iterator[set[Kept]]:
+def noting() -> Iterator[set[CachedFit]]:
     """Collects what is fitted meanwhile in this thread."""
-    notebook: set[Kept] = set()
+    notebook: set[CachedFit] = set()
     token = _notebooks.set((*_notebooks.get(), notebook))
     try:
         yield notebook
@@ -52,7 +54,7 @@ def noting() -> Iterator[set[Kept]]:
         _notebooks.reset(token)
 
 
-def note(fits: Iterable[Kept]) -> None:
+def note(fits: Iterable[CachedFit]) -> None:
     """Also for the fits that another process hands back."""
     for fit in fits:
         for notebook in _notebooks.get():
@@ -60,10 +62,10 @@ def note(fits: Iterable[Kept]) -> None:
 
 
 @contextmanager
-def reusing(fits: Iterable[Kept]) -> Iterator[Reuse]:
+def reusing(fits: Iterable[CachedFit]) -> Iterator[Reuse]:
     reuse = Reuse({})
     for fit in fits:
-        reuse.kept.setdefault(fit.model, []).append(fit)
+        reuse.cached.setdefault(fit.model, []).append(fit)
     token = _reuse.set(reuse)
     try:
         yield reuse
@@ -78,16 +80,16 @@ def parameters(
     model = f"{model} on {len(data)} values"
     checksum = float(np.sum(np.exp(np.arctan(data)) * np.sqrt(2 + np.arange(len(data)))))
     try:
-        fit = Kept(model, checksum, tuple(optimise().tolist()))
+        fit = CachedFit(model, checksum, tuple(optimise().tolist()))
     except FitError as error:
-        fit = Kept(model, checksum, (), _stored(error.failure))
-    if (reuse := _reuse.get()) and (kept := reuse.find(model, checksum)):
-        if not kept.failure:
+        fit = CachedFit(model, checksum, (), _stored(error.failure))
+    if (reuse := _reuse.get()) and (stored := reuse.find(model, checksum)):
+        if not stored.failure:
             cached, refit = (
-                likelihood(np.array(f.parameters or kept.parameters)) for f in (kept, fit)
+                likelihood(np.array(f.parameters or stored.parameters)) for f in (stored, fit)
             )
-            reuse.shortfalls[kept] = refit - cached
-        fit = kept
+            reuse.shortfalls[stored] = refit - cached
+        fit = stored
     note([fit])
     if fit.failure:
         raise FitError(_restored(fit.failure))

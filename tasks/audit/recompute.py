@@ -31,7 +31,7 @@ def check_recomputation(case: Case) -> list[Row]:
     release = case.release
     try:
         inputs, touched = mended_inputs(case), case.errata
-        with parameter_cache.reusing(release.kept) as reuse:
+        with parameter_cache.reusing(release.cached_fits) as reuse:
             again = {name: parsed(data) for name, data in files_of(compute(inputs)).items()}
     except FiskalError as error:
         return [Row(RECOMPUTATION, False, f"It cannot be computed again: {error}")]
@@ -94,7 +94,7 @@ def _parameters(release: Release, reuse: parameter_cache.Reuse) -> list[Row]:
         f"None is worse than a refit by over {parameter_cache.NO_WORSE:g} in the log-likelihood."
     )
     faults = [Row(PARAMETERS, False, text) for text in at_most(poor, "And {more}")]
-    if faults or not release.kept:
+    if faults or not release.cached_fits:
         return faults
     return [Row(PARAMETERS, True, checked)]
 

@@ -56,7 +56,8 @@ class FitJob:
 @dataclass(frozen=True)
 class JobResult:
     estimates: Mapping[Member, Estimate]
-    parameters: Collection[parameter_cache.Kept]  # handed back, as another process may have fitted
+    # Handed back, as another process may have fitted them.
+    parameters: Collection[parameter_cache.CachedFit]
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,13 @@ from tasks.forecast.forecast import current_round, require_forecasts, review, wa
 from tasks.forecast.notices import notices_of
 from tasks.forecast.risk import distribution_of, require_rules
 from tasks.forecast.table import CAUTIOUS, forecast_table
-from tasks.forecast.year_to_date import MONTHS, Course, courses_of, period_at, running_year
+from tasks.forecast.year_to_date import (
+    MONTHS,
+    YearToDate,
+    period_at,
+    running_year,
+    years_to_date_of,
+)
 from tasks.kinds import ACTUAL
 from tasks.periods import period_end, split_period
 from tasks.project.resolve import leaves
@@ -31,7 +37,7 @@ ABOUT_THE_YEAR = ("missing", "auto_abolished", "auto_months", "sum_measures", "n
 TEXTS = ("series", "period", "unit", "through", "profile", "missing", "note")
 ESTIMATES = ("estimate_published", "estimates")  # texts too
 Line = Mapping[Any, Any]  # one of the table's rows
-Found = Iterator[tuple[str, dict[str, Any]]]
+Remarks = Iterator[tuple[str, dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class Monitor:
     as_of: date
     year: int
     table: pd.DataFrame
-    courses: dict[str, Course]
+    years_to_date: dict[str, YearToDate]
     notices: list[Notice]
     is_selection: bool
     estimates: Estimates
@@ -64,14 +70,14 @@ def monitor(
     require_forecasts(inputs, result, ())  # one without a forecast still has its receipts
 
     lines = _outlooks(inputs, result)
-    courses = courses_of(
+    years_to_date = years_to_date_of(
         inputs, year, {name: line["budget_in_force"] for name, line in lines.items()}
     )
     about = with_parts(inputs.settings, names)
     remarks = {
         name: [
             Notice(f"monitor_{code}", name, values)
-            for code, values in _remarks(inputs, lines[name], courses)
+            for code, values in _remarks(inputs, lines[name], years_to_date)
         ]
         for name in inputs.settings.series
         if name in about
@@ -81,11 +87,13 @@ def monitor(
     general += warning_notices(inputs, review(inputs, used))
     general = [n for n in general if n.series in {"", *about} and _bears_on(n, year)]
     lacking = {notice.series: notice for notice in general if notice.code == "missing"}
-    if year == running_year(inputs) and _only_last_year_is_in([courses[name] for name in names]):
+    if year == running_year(inputs) and _only_last_year_is_in(
+        [years_to_date[name] for name in names]
+    ):
         general.append(Notice("monitor_last_year", "", {"year": year - 1}))
     entered = estimates(inputs, year)
     rows = [
-        _row(inputs, lines[n], courses[n], [*remarks[n], *filter(None, [lacking.get(n)])])
+        _row(inputs, lines[n], years_to_date[n], [*remarks[n], *filter(None, [lacking.get(n)])])
         | _estimate_columns(entered, n)
         for n in names
     ]
@@ -94,8 +102,9 @@ def monitor(
         inputs.as_of,
         year,
         pd.DataFrame(rows).astype(dict.fromkeys(TEXTS + ESTIMATES, "str")),
-        courses,
-        by_urgency([notice for own in remarks.values() for notice in own]) + by_urgency(general),
+        years_to_date,
+        by_urgency([notice for of_series in remarks.values() for notice in of_series])
+        + by_urgency(general),
         is_selection,
         entered,
     )
@@ -119,13 +128,15 @@ def _outlooks(inputs: Inputs, result: Replay) -> dict[str, Line]:
     table, names = forecast_table(inputs, result), list(inputs.settings.series)
     budgets = table["budget_in_force"].to_numpy().reshape(len(names), -1)
     table["p_short"] = distribution_of(result, names).below(budgets).ravel()
-    own = table[table["period"] == result.periods[0]]
-    return dict(zip(names, own.to_dict("records"), strict=True))
+    running = table[table["period"] == result.periods[0]]
+    return dict(zip(names, running.to_dict("records"), strict=True))
 
 
-def _only_last_year_is_in(courses: Sequence[Course]) -> bool:
-    closed = any(own.season > 1 and np.isfinite(own.totals[-2, -1]) for own in courses)
-    return closed and not any(own.booked for own in courses)
+def _only_last_year_is_in(years_to_date: Sequence[YearToDate]) -> bool:
+    closed = any(
+        to_date.season > 1 and np.isfinite(to_date.totals[-2, -1]) for to_date in years_to_date
+    )
+    return closed and not any(to_date.booked for to_date in years_to_date)
 
 
 def _bears_on(notice: Notice, year: int) -> bool:
@@ -137,9 +148,11 @@ def _bears_on(notice: Notice, year: int) -> bool:
     return notice.provisional or notice.code in ABOUT_THE_YEAR
 
 
-def _row(inputs: Inputs, line: Line, course: Course, remarks: Sequence[Notice]) -> dict[str, Any]:
-    year, budget, months = int(line["period"]), line["budget_in_force"], course.through
-    paths = course.totals[-1], course.due, course.totals[-2]
+def _row(
+    inputs: Inputs, line: Line, to_date: YearToDate, remarks: Sequence[Notice]
+) -> dict[str, Any]:
+    year, budget, months = int(line["period"]), line["budget_in_force"], to_date.through
+    paths = to_date.totals[-1], to_date.due, to_date.totals[-2]
     received, expected, last_year = (float(p[months - 1]) if months else nan for p in paths)
     gap = line["value"] - budget
     return {
@@ -154,10 +167,10 @@ def _row(inputs: Inputs, line: Line, course: Course, remarks: Sequence[Notice]) 
         "gap": gap,
         "p_short": line["p_short"],
         "unit": line["unit"],
-        "through": period_at(inputs.settings, year, course.season, months) if months else "",
+        "through": period_at(inputs.settings, year, to_date.season, months) if months else "",
         "last_year": last_year,
         "gap_percent": 100 * gap / abs(budget) if budget else nan,
-        "profile": "" if isnan(expected) else course.profile,
+        "profile": "" if isnan(expected) else to_date.profile,
         "missing": next((n.values["periods"] for n in remarks if n.code == "monitor_missing"), ""),
         "note": "; ".join(n.text.removeprefix(f"{n.series}: ").rstrip(".") for n in remarks),
     }
@@ -172,21 +185,23 @@ def _estimate_columns(entered: Estimates, name: str) -> dict[str, Any]:
     }
 
 
-def _remarks(inputs: Inputs, line: Line, courses: Mapping[str, Course]) -> Found:
+def _remarks(inputs: Inputs, line: Line, years_to_date: Mapping[str, YearToDate]) -> Remarks:
     name, year = line["series"], int(line["period"])
-    course, parts = courses[name], inputs.settings.series[name].parts
-    if course.added:
-        yield from _of_parts(inputs, year, course, {part: courses[part] for part in parts})
-        yield from _gaps(inputs, year, [courses[leaf] for leaf in leaves(inputs.settings, name)])
+    to_date, parts = years_to_date[name], inputs.settings.series[name].parts
+    if to_date.added:
+        yield from _of_parts(inputs, year, to_date, {part: years_to_date[part] for part in parts})
+        yield from _gaps(
+            inputs, year, [years_to_date[leaf] for leaf in leaves(inputs.settings, name)]
+        )
     else:
-        yield from _of_periods(inputs, year, name, course)
-        if parts and course.through:
+        yield from _of_periods(inputs, year, name, to_date)
+        if parts and to_date.through:
             yield "own_months", {}
     if isnan(line["budget_in_force"]):
         yield "no_budget", {"year": year}
-    elif course.through and np.isnan(course.due[course.through - 1]):
+    elif to_date.through and np.isnan(to_date.due[to_date.through - 1]):
         yield "no_profile", {}
-    elif course.through and course.unused_profile:
+    elif to_date.through and to_date.unused_profile:
         yield "unused_profile", {}
     if line["decision"] and not isnan(line["decision"]):
         yield "decided", {}
@@ -194,38 +209,45 @@ def _remarks(inputs: Inputs, line: Line, courses: Mapping[str, Course]) -> Found
         yield "cautious", {}
 
 
-def _gaps(inputs: Inputs, year: int, courses: Sequence[Course]) -> Found:
-    gaps = sorted({(months, own.season) for own in courses for months in own.missing})
+def _gaps(inputs: Inputs, year: int, years_to_date: Sequence[YearToDate]) -> Remarks:
+    gaps = sorted(
+        {(months, to_date.season) for to_date in years_to_date for months in to_date.missing}
+    )
     if periods := [period_at(inputs.settings, year, season, months) for months, season in gaps]:
         yield "missing", {"periods": ", ".join(periods)}
 
 
-def _of_periods(inputs: Inputs, year: int, name: str, course: Course) -> Found:
-    season = course.season
+def _of_periods(inputs: Inputs, year: int, name: str, to_date: YearToDate) -> Remarks:
+    season = to_date.season
     if season == 1:
-        found = inputs.vintage_index.of([name])
-        yield "annual" if (found.is_kind(ACTUAL) & (found.season > 1)).any() else "no_months", {}
+        versions = inputs.vintage_index.of([name])
+        yield (
+            "annual" if (versions.is_kind(ACTUAL) & (versions.season > 1)).any() else "no_months",
+            {},
+        )
         return
-    yield from _gaps(inputs, year, [course])
-    if not course.booked:
+    yield from _gaps(inputs, year, [to_date])
+    if not to_date.booked:
         yield "not_begun", {"year": year}
-    if course.booked < MONTHS:
-        following = period_at(inputs.settings, year, season, course.booked + MONTHS // season)
+    if to_date.booked < MONTHS:
+        following = period_at(inputs.settings, year, season, to_date.booked + MONTHS // season)
         lag = timedelta(days=inputs.settings.series[name].publication_lag)
         if period_end(*split_period(following)) + lag < inputs.as_of:
             yield "overdue", {"period": following}
 
 
-def _of_parts(inputs: Inputs, year: int, course: Course, parts: Mapping[str, Course]) -> Found:
+def _of_parts(
+    inputs: Inputs, year: int, to_date: YearToDate, parts: Mapping[str, YearToDate]
+) -> Remarks:
     if bare := [name for name, part in parts.items() if part.season == 1]:
         yield ("no_months", {}) if len(bare) == len(parts) else ("annual_parts", {"parts": bare})
-    elif not course.booked:
+    elif not to_date.booked:
         yield "not_begun", {"year": year}
-    elif course.through < course.booked:
-        step = MONTHS // course.season
-        short = [name for name, part in parts.items() if part.through < course.through + step]
-        if course.through:
-            last = period_at(inputs.settings, year, course.season, course.through)
+    elif to_date.through < to_date.booked:
+        step = MONTHS // to_date.season
+        short = [name for name, part in parts.items() if part.through < to_date.through + step]
+        if to_date.through:
+            last = period_at(inputs.settings, year, to_date.season, to_date.through)
             yield "uneven", {"parts": short, "period": last}
         else:
             yield "parts_not_begun", {"parts": short, "year": year}

@@ -1,4 +1,4 @@
-"""The course of one fiscal year: what has come in, and what was due, from its start.
+"""The year to date: what has come in, and what was due, since the fiscal year began.
 
 Every path has the totals so far at the ends of the twelve months. A total that is not known is NaN:
 inside a quarter, and from a missing period on. So a sum of paths ends where the first part does.
@@ -25,7 +25,7 @@ BY_BUDGET, BY_YEARS, BY_PARTS = "budget", "past years", "parts"
 
 
 @dataclass(frozen=True)
-class Course:
+class YearToDate:
     season: int  # 1 if it has neither months nor quarters
     totals: Floats  # years x months; the last is the year that is watched
     due: Floats
@@ -64,19 +64,21 @@ def running_year(inputs: Inputs) -> int:
     return min(year + closed, today) if year else today
 
 
-def courses_of(inputs: Inputs, year: int, budgets: Mapping[str, float]) -> dict[str, Course]:
-    courses = dict(_own_courses(inputs, year, budgets))
+def years_to_date_of(
+    inputs: Inputs, year: int, budgets: Mapping[str, float]
+) -> dict[str, YearToDate]:
+    years_to_date = dict(_from_receipts(inputs, year, budgets))
     for name in sums_in_order(inputs.settings):
         parts = inputs.settings.series[name].parts
         voted = sum(weight * budgets[part] for part, weight in parts.items())
-        each = [(weight, courses[part]) for part, weight in parts.items()]
-        courses[name] = _of_sum(courses[name], each, budgets[name], voted)
-    return courses
+        each = [(weight, years_to_date[part]) for part, weight in parts.items()]
+        years_to_date[name] = _of_sum(years_to_date[name], each, budgets[name], voted)
+    return years_to_date
 
 
-def _own_courses(
+def _from_receipts(
     inputs: Inputs, year: int, budgets: Mapping[str, float]
-) -> Iterator[tuple[str, Course]]:
+) -> Iterator[tuple[str, YearToDate]]:
     names, years = list(inputs.settings.series), max(year + 1 - inputs.start, 2)
     actuals = {s: _periods(inputs, ACTUAL, s, year, years) for s in (4, MONTHS)}
     planned = [_periods(inputs, "budget", s, year, 1)[:, 0] for s in (MONTHS, 4)]
@@ -90,7 +92,7 @@ def _own_courses(
         booked = int(last_known(receipts[-1])) + 1
         yield (
             name,
-            Course(
+            YearToDate(
                 season,
                 totals,
                 budget * _usual_shares(totals) if due is None else due,
@@ -103,8 +105,8 @@ def _own_courses(
 
 
 def _of_sum(
-    direct: Course, parts: list[tuple[float, Course]], budget: float, voted: float
-) -> Course:
+    direct: YearToDate, parts: list[tuple[float, YearToDate]], budget: float, voted: float
+) -> YearToDate:
     """From its parts, unless its own months reach further. `voted` adds its parts' budgets."""
     added = replace(
         direct,
@@ -114,17 +116,17 @@ def _of_sum(
         missing=(),
         added=True,
     )
-    course = (
+    to_date = (
         direct if direct.through > added.through or added.season == 1 < direct.season else added
     )
-    ends = slice(MONTHS // course.season - 1, None, MONTHS // course.season)
+    ends = slice(MONTHS // to_date.season - 1, None, MONTHS // to_date.season)
     if direct.profile == BY_BUDGET and np.isfinite(direct.due[ends]).all():
-        return course
+        return to_date
     due = np.sum([weight * part.due for weight, part in parts], axis=0)
     due = due if budget == voted else _scaled(due, budget)
     if np.isfinite(due[ends]).all():
-        return replace(course, due=due, profile=BY_PARTS)
-    return replace(course, due=budget * _usual_shares(course.totals), profile=BY_YEARS)
+        return replace(to_date, due=due, profile=BY_PARTS)
+    return replace(to_date, due=budget * _usual_shares(to_date.totals), profile=BY_YEARS)
 
 
 def _periods(inputs: Inputs, kind: str, season: int, last: int, years: int) -> Floats:

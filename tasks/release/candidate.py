@@ -116,7 +116,7 @@ def _only_code_moved(folder: Folder, release: Release, candidate: Candidate) -> 
     then = replace(then, settings=release.settings_beside(now.settings))
     if candidate.on(then).basis != candidate.basis:
         return False
-    with parameter_cache.reusing(release.kept):
+    with parameter_cache.reusing(release.cached_fits):
         # An adoption since then fills a column, and is no news.
         again = files_of(compute(replace(now, released=then.released)))
     names = [name for name in KEYS if name in release.manifest["files"]]

@@ -29,7 +29,7 @@ class Computed:
     scenarios: pd.DataFrame  # the forecast's columns after `scenario`
     scenario_notices: list[Notice]
     missing: set[str]
-    parameters: tuple[parameter_cache.Kept, ...] = ()
+    parameters: tuple[parameter_cache.CachedFit, ...] = ()
 
     @cached_property
     def backtest(self) -> Backtest:
@@ -40,7 +40,9 @@ class Computed:
     def errors(self) -> pd.DataFrame:
         """The project's and the official past budgets, and those of `auto` where it is a rival."""
         table = self.backtest.errors_table()
-        named = [name for name, own in self.inputs.settings.series.items() if own.method != (AUTO,)]
+        named = [
+            name for name, series in self.inputs.settings.series.items() if series.method != (AUTO,)
+        ]
         rival = (table["method"] == AUTO) & table["series"].isin(named)
         return table[rival | table["method"].isin([PROJECT, OFFICIAL])].reset_index(drop=True)
 

@@ -103,7 +103,7 @@ def diff(folder: Folder, before: str, after: str, mapper: Mapper = one_after_ano
     old, new = (Side.of(folder, open_release(folder, name)) for name in (before, after))
     # Another processor's optimiser may find other parameters, which is no change of code.
     with parameter_cache.reusing(
-        fit for side in (old, new) if side.release for fit in side.release.kept
+        fit for side in (old, new) if side.release for fit in side.release.cached_fits
     ):
         return account_for(old, new, mapper)
 

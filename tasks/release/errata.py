@@ -231,10 +231,10 @@ ERRATA = (
 def errata_for(case: Case) -> dict[Erratum, set[str]]:
     """Those that the release's code lacked and that touch it, each with all that it reaches."""
     had = case.release.manifest.get("errata", ())
-    found = {each: set(each.touches(case)) for each in ERRATA if each.name not in had}
+    touched = {each: set(each.touches(case)) for each in ERRATA if each.name not in had}
     return {
         each: _reached(case.inputs, names) if each.moves_numbers else names
-        for each, names in found.items()
+        for each, names in touched.items()
         if names
     }
 

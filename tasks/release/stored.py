@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from models.fitting.parameter_cache import Kept
+from models.fitting.parameter_cache import CachedFit
 from models.guard import MIN_ACTUALS
 from tasks.engine.inputs import RELEASED, Inputs
 from tasks.errors import DataError, UsageError, listed
@@ -84,9 +84,9 @@ class Release:
         return {entry["vintage"]: entry for entry in self.manifest["vintages"]}
 
     @property
-    def kept(self) -> list[Kept]:
+    def cached_fits(self) -> list[CachedFit]:
         fits = self.manifest.get("parameters", ())
-        return [Kept(**fit | {"parameters": tuple(fit["parameters"])}) for fit in fits]
+        return [CachedFit(**fit | {"parameters": tuple(fit["parameters"])}) for fit in fits]
 
     def versions(self, folder: Folder) -> pd.DataFrame:
         pinned, manifest = set(self.vintages), self.manifest

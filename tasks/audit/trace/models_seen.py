@@ -54,7 +54,7 @@ def models_seen(case: Case) -> dict[str, SeriesSeen]:
             batches.extend(result)
         return result
 
-    with parameter_cache.reusing(case.release.kept):
+    with parameter_cache.reusing(case.release.cached_fits):
         replay(mended_inputs(case), Plan(horizons=(), detail="full"), run=watch)
     seen: dict[str, SeriesSeen] = {}
     for b, net in enumerate(batches):

@@ -39,7 +39,7 @@ def write_monitor(path: Path, monitor: Monitor) -> None:
         for group in grouped(monitor.notices, most=2)
         if view.has_months or group[0].code != "monitor_no_months"  # the table shows as much
     ]
-    drawable = [name for name in names if monitor.courses[name].season > 1]
+    drawable = [name for name in names if monitor.years_to_date[name].season > 1]
     leads = [(view.label(name), said) for name in view.first(1) if (said := view.sentences(name))]
     rows, charts, shown = _fitting(view, leads, len(drawable), points)
     on_sheet = view.first(charts, drawable)
@@ -84,13 +84,15 @@ def _stamp(view: MonitorView) -> str:
 def cumulative_chart(view: MonitorView, name: str) -> Chart | None:
     """Beside the year before and the budget's profile, with the outlook at the year's end."""
     words, year, line = view.words, view.monitor.year, view.lines[name]
-    course = view.monitor.courses[name]
-    ends = range(MONTHS // course.season, MONTHS + 1, MONTHS // course.season)
-    periods = {period_at(view.settings, year, course.season, months): months - 1 for months in ends}
+    to_date = view.monitor.years_to_date[name]
+    ends = range(MONTHS // to_date.season, MONTHS + 1, MONTHS // to_date.season)
+    periods = {
+        period_at(view.settings, year, to_date.season, months): months - 1 for months in ends
+    }
     paths = (
-        (str(year - 1), LAST_YEAR, course.totals[-2]),
-        (words("monitor.line_due"), DUE, course.due),
-        (words("monitor.line_received", year=year), RECEIVED, course.totals[-1]),
+        (str(year - 1), LAST_YEAR, to_date.totals[-2]),
+        (words("monitor.line_due"), DUE, to_date.due),
+        (words("monitor.line_received", year=year), RECEIVED, to_date.totals[-1]),
     )
     last = list(periods)[-1]
     traces = [

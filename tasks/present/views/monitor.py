@@ -44,7 +44,7 @@ class MonitorView:
             for day, entered in monitor.estimates.items()
             if not entered.keys().isdisjoint(self.lines)
         }
-        self.has_months = any(monitor.courses[name].season > 1 for name in self.lines)
+        self.has_months = any(monitor.years_to_date[name].season > 1 for name in self.lines)
 
     @cached_property
     def unit(self) -> str:
@@ -89,7 +89,7 @@ class MonitorView:
 
     def _cells(self, name: str, days: Sequence[date]) -> list[Cell]:
         words, line, rounding = self.words, self.lines[name], self.roundings[name]
-        course, amounts = self.monitor.courses[name], self._amounts_of(name)
+        to_date, amounts = self.monitor.years_to_date[name], self._amounts_of(name)
 
         def number(key: str, lacking: str = "") -> Cell:
             if lacking and not isfinite(amounts[key]):
@@ -98,11 +98,11 @@ class MonitorView:
 
         cells: list[Cell] = [Noted(self.label(name), "" if self.unit else words.unit(line["unit"]))]
         if self.has_months:
-            why = "no_months" if course.season == 1 else "none_yet"
-            has_gap = 0 < course.through < course.booked
+            why = "no_months" if to_date.season == 1 else "none_yet"
+            has_gap = 0 < to_date.through < to_date.booked
             cells += [
                 Noted(line["through"], words("monitor.incomplete") if has_gap else ""),
-                number("received", "incomplete" if course.booked else why),
+                number("received", "incomplete" if to_date.booked else why),
                 number("expected"),
             ]
         low, high = (rounding.number(line[key]) for key in ("lower80", "upper80"))

@@ -81,7 +81,7 @@ def test_on_another_processor_it_verifies_by_its_kept_parameters(fitted, monkeyp
     settled = arima._settled
     monkeypatch.setattr(arima, "_settled", lambda *given: settled(*given) * (1 - 1e-5))
     assert "kept parameters of 1 ARIMA fit" in checks(fitted.verify())["parameters"][0]
-    monkeypatch.setattr("tasks.release.stored.Release.kept", [])
+    monkeypatch.setattr("tasks.release.stored.Release.cached_fits", [])
     assert not fitted.verify()["ok"].all()
 
 
@@ -103,7 +103,7 @@ def test_parameters_come_back_from_other_processes(fitted):
 
     release = open_release(folder := Folder.open(fitted.path))
     inputs = release.inputs(release.versions(folder))
-    assert list(compute(inputs, elsewhere).parameters) == release.kept != []
+    assert list(compute(inputs, elsewhere).parameters) == release.cached_fits != []
 
 
 @pytest.fixture
