@@ -1,8 +1,9 @@
 """Strikes the migration and the conversion of a warehouse of 1.0.0 at each of their writes.
 
-python -m benchmarks.upgrade_kills
+python -m benchmarks.upgrade_kills [kill] [full] [limit]
 """
 
+import sys
 import tempfile
 from pathlib import Path
 
@@ -23,6 +24,8 @@ def main():
             ("full disk at a write", "full", range(writes)),
             ("killed within a write", "limit", sizes),
         ):
+            if sys.argv[1:] and fault not in sys.argv:
+                continue
             struck = 0
             for at in moments:
                 path = old_warehouse(Path(scratch) / f"{fault}-{at}")

@@ -58,7 +58,7 @@ def test_rows_that_are_only_in_the_log_survive(old):
 @pytest.mark.slow
 def test_a_kill_in_the_midst_of_starting_the_journal(old):
     rows = rows_of(old)
-    assert upgrade_with(old, "kill", 50) != 0
+    assert upgrade_with(old, "kill", 18) != 0
     with duckdb.connect(old, read_only=True) as opened:
         assert opened.sql("SELECT max(version) FROM schema_versions").fetchall() == [(2,)]
     assert storage_number(old) > 64

@@ -61,9 +61,14 @@ class _Watched:
         self._connection, self._boundary = connection, boundary
 
     def __getattr__(self, name):
-        if name in ("execute", "commit"):
+        if name == "commit":
             self._boundary()
         return getattr(self._connection, name)
+
+    def execute(self, statement, *values):
+        if not statement.startswith("SELECT"):
+            self._boundary()
+        return self._connection.execute(statement, *values)
 
     def __enter__(self):
         return self
