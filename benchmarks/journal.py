@@ -21,7 +21,7 @@ TOML = '[series.tax]\nmethod = "rhw"\nlabel = "Tax 0"\n'
 
 def add_rounds(project, rounds):
     for i in rounds:
-        projects.store(project, f"other,actual,2025,{100 + i},mCHF,2026-03-01,Source {i}")
+        projects.store(project, f"other_{i},actual,2025,100,mCHF,2026-03-01,x")
         entry = project.set("tax", 2027, 1, kind="judgement", reason=f"Trial {i}")
         projects.edit(project, f'"Tax {i}"', f'"Tax {i + 1}"')
         project.withdraw(entry["vintage"][0], reason="Only a trial")
