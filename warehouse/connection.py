@@ -16,6 +16,7 @@ from warehouse.errors import WarehouseError
 Connection = duckdb.DuckDBPyConnection
 # DuckDB refuses a reader and a writer side by side within one process, too.
 _one_thread = threading.RLock()
+_seen_current: set[Path] = set()
 
 
 @contextmanager
@@ -33,16 +34,11 @@ def reading(path: Path) -> Iterator[Connection]:
 @contextmanager
 def writing(path: Path, then: Callable[[Connection], None] | None = None) -> Iterator[Connection]:
     """One transaction: all of it is stored, or none. `then` follows it, before any other writer."""
-    with _one_thread, _explained(path):
-        if reader := _reader_if_current(path):
-            reader.close()
-        else:
-            upgrade.upgrade(path.resolve(), path.parent)
-        with file.connect(path, read_only=False) as connection:
-            with journal.transaction(connection, path):
-                yield connection
-            if then:
-                then(connection)
+    with _one_thread, _explained(path), _writer(path) as connection:
+        with journal.transaction(connection, path):
+            yield connection
+        if then:
+            then(connection)
 
 
 def copy(path: Path, target: Path) -> None:
@@ -53,14 +49,31 @@ def copy(path: Path, target: Path) -> None:
         file.copy(path, target)
 
 
+def _writer(path: Path) -> Connection:
+    """Opening costs as much as a small write, so a file that was current is not looked at first."""
+    if path in _seen_current and path.exists() and (writer := _if_current(path, read_only=False)):
+        return writer
+    if reader := _reader_if_current(path):
+        reader.close()
+    else:
+        upgrade.upgrade(path.resolve(), path.parent)
+    return file.connect(path, read_only=False)
+
+
 def _reader_if_current(path: Path) -> Connection | None:
     """Looks without the right to write, so that a newer warehouse stays untouched."""
     if not path.exists():
         upgrade.create(path)
+    return _if_current(path, read_only=True)
+
+
+def _if_current(path: Path, read_only: bool) -> Connection | None:
+    _seen_current.discard(path)
     with ExitStack() as stack:
-        connection = stack.enter_context(file.connect(path, read_only=True))
+        connection = stack.enter_context(file.connect(path, read_only))
         if not upgrade.is_current(connection, path):
             return None
+        _seen_current.add(path)
         stack.pop_all()
         return connection
 

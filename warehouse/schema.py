@@ -13,7 +13,7 @@ COMMENTS = Path(__file__).parent / "comments.toml"
 WITH_JOURNAL = 3  # the version that brought it
 
 
-def _migrations() -> dict[int, Path]:
+def migrations() -> dict[int, Path]:
     return {int(file.name[:3]): file for file in sorted(MIGRATIONS.glob("*.sql"))}
 
 
@@ -25,11 +25,11 @@ def version_of(connection: Connection) -> int:
 
 def lists_each_migration(connection: Connection) -> bool:
     listed = connection.sql("SELECT version FROM schema_versions ORDER BY version").fetchall()
-    return [version for (version,) in listed] == list(_migrations())
+    return [version for (version,) in listed] == list(migrations())
 
 
 def is_behind(connection: Connection, path: Path) -> bool:
-    stored, known = version_of(connection), max(_migrations())
+    stored, known = version_of(connection), max(migrations())
     if stored > known:
         raise WarehouseError(
             f"{path} has version {stored} in its table schema_versions, from a newer fiskal; this "
@@ -47,7 +47,7 @@ def is_behind(connection: Connection, path: Path) -> bool:
 def migrate(connection: Connection, root: Path) -> None:
     """Each step is one transaction. `root` is the project folder."""
     stored = version_of(connection)
-    for version, file in _migrations().items():
+    for version, file in migrations().items():
         if version > stored:
             connection.begin()
             connection.execute(file.read_text(encoding="utf-8"))

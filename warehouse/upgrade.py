@@ -1,5 +1,7 @@
 """Makes a warehouse, or brings an older one to today's schema and storage format."""
 
+import tempfile
+from functools import cache
 from pathlib import Path
 
 from filelock import FileLock
@@ -20,10 +22,20 @@ def create(path: Path) -> None:
         if path.exists():
             return
         _refuse_if_lost(path)
-        with replacing(path, like=path) as draft, connect(draft, read_only=False) as connection:
+        with replacing(path, like=path) as draft:
+            draft.write_bytes(_empty_warehouse(*schema.migrations().values()))
+
+
+@cache
+def _empty_warehouse(*_migrations: Path) -> bytes:
+    """Its hundreds of comments take long to write, so a process makes it only once."""
+    with tempfile.TemporaryDirectory() as temporary:
+        path = Path(temporary) / "warehouse.duckdb"
+        with connect(path, read_only=False) as connection:
             connection.execute("CREATE TABLE schema_versions (version INTEGER NOT NULL)")
             schema.migrate(connection, path.parent)
             connection.execute("CHECKPOINT")
+        return path.read_bytes()
 
 
 def _refuse_if_lost(path: Path) -> None:
