@@ -18,7 +18,7 @@ from tasks.ingest.fetch import Fetched
 from tasks.ingest.result import Ingested
 from tasks.numbers import count
 from tasks.operate.channels import recipients
-from tasks.operate.due import new_vintages
+from tasks.operate.due import NewVintage, new_vintages
 from tasks.operate.messages import without_figures
 from tasks.operate.notify import announce, mark_pending
 from tasks.operate.outbox import waiting
@@ -64,19 +64,28 @@ def select_vintages(job: Job, files: Sequence[Result[Ingested]]) -> Result[Candi
         leave_release(job)
         return Result(candidate)
     last, vintages = new_vintages(job.folder, candidate)
-    for vintage in vintages[-MOST_VINTAGES:]:
-        about = f"vintage {vintage.id} from {vintage.file}, with {listed(vintage.series)}"
-        get_run_logger().info(f"New since {last}: {about}." if last else f"Using {about}.")
-    if len(vintages) > MOST_VINTAGES:
-        get_run_logger().info(f"There are {len(vintages) - MOST_VINTAGES} older new vintages.")
-    if last and not vintages:
-        get_run_logger().info(
-            f"No vintage is new since {last}. The budget year, the settings, a withdrawal, the "
-            "quarantine or the code set this run off."
-        )
+    for line in _about_vintages(last, vintages):
+        get_run_logger().info(line)
     inputs = candidate.inputs
     job.tell(f"Forecasting {count(len(inputs.settings.series), 'series')} for {inputs.year}…")
     return Result(candidate)
+
+
+def _about_vintages(last: str, vintages: Sequence[NewVintage]) -> list[str]:
+    if not last:
+        return [f"The first release rests on {count(len(vintages), 'vintage')}."]
+    if not vintages:
+        return [
+            f"No vintage is new since {last}. The budget year, the settings, a withdrawal, the "
+            "quarantine or the code set this run off."
+        ]
+    lines = [
+        f"New since {last}: vintage {new.id} from {new.file}, with {listed(new.series)}."
+        for new in vintages[-MOST_VINTAGES:]
+    ]
+    if older := len(vintages) - len(lines):
+        lines.append(f"New too: {count(older, 'older vintage')}.")
+    return lines
 
 
 @step("validate forecasts")
@@ -109,8 +118,9 @@ def publish(job: Job, draft: Result[Draft]) -> Result[str]:
     run, contents = job.run, draft.value.contents
     mark_pending(job.folder, job.settings.notify, contents.release)
     run.release, run.published = register(job.folder, draft.value), True
-    state = "provisional" if contents.provisional else "final"
-    get_run_logger().info(f"{_about_release(job)} It is {state}.")
+    get_run_logger().info(_about_release(job))
+    if contents.provisional:
+        get_run_logger().warning("It is provisional. Its report says why.")
     leave_release(job)
     return Result(run.release)
 

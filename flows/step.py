@@ -112,10 +112,12 @@ def server_error(error: BaseException) -> FiskalError | None:
     return FiskalError(f"{server} answered with status {status}. {remedy}")
 
 
-def _without_traceback(record: logging.LogRecord) -> bool:
+def _in_plain_words(record: logging.LogRecord) -> bool:
+    """Prefect's log of a task, without a traceback for an error that explains itself."""
     if record.exc_info and isinstance(record.exc_info[1], Failure):
         record.msg, record.args, record.exc_info = str(record.exc_info[1]), (), None
-    return True
+    # Its warning at every fetch does not apply: our sockets have time-outs of their own.
+    return "Timeouts in worker threads" not in str(record.msg)
 
 
-logging.getLogger("prefect.task_runs").addFilter(_without_traceback)
+logging.getLogger("prefect.task_runs").addFilter(_in_plain_words)
