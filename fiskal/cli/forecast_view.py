@@ -70,10 +70,12 @@ def _show(words: Words, table: pd.DataFrame, form: str) -> None:
         f"{period}\n{words.lower(words.term('role', role))}"
         for period, role in zip(years["period"], years["role"], strict=True)
     ]
+    # One number of decimals for each unit: among thousands, 23.000 would be misread.
+    largest = table["value"].abs().groupby(table["unit"]).max()
     rows = [
         [label, series["unit"].iloc[0] if len(units) > 1 else "", *cells]
         for _, series in shown.groupby("series", sort=False)
-        for label, *cells in _lines(words, series)
+        for label, *cells in _lines(words, series, largest[series["unit"].iloc[0]])
     ]
     title = words.lower(words("word.series"))
     if len(units) == 1:
@@ -86,10 +88,10 @@ def _show(words: Words, table: pd.DataFrame, form: str) -> None:
     say_list(table.attrs.get("reasons", ()), form, words("terminal.reasons"), words)
 
 
-def _lines(words: Words, years: pd.DataFrame) -> Iterator[list[str]]:
+def _lines(words: Words, years: pd.DataFrame, largest: float) -> Iterator[list[str]]:
     """Of one series: each line's label, its years, the budget's range and the method."""
     budget = years.iloc[int((years["role"] == "budget").to_numpy().argmax())]
-    decimals = 1 if not abs(budget["value"]) < 100 else 3
+    decimals = 3 if largest < 100 else 1
 
     def amounts(column: str) -> list[str]:
         return ["" if np.isnan(v) else words.number(v, decimals) for v in years[column]]
