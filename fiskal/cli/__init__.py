@@ -19,6 +19,7 @@ from fiskal.cli import (
     service,
     workbench,
 )
+from fiskal.cli.options import WithReadingFlags
 from fiskal.cli.overview import CommandsByTask
 
 app = typer.Typer(
@@ -84,5 +85,7 @@ for task, commands in COMMANDS.items():
         if command is entering.set_figure:  # a negative value must not be taken for an option
             negative = {"ignore_unknown_options": True}
             app.command("set", rich_help_panel=task, context_settings=negative)(command)
+        elif command in (entering.init, figures.ingest):
+            app.command(rich_help_panel=task, cls=WithReadingFlags)(command)
         else:
             app.command(rich_help_panel=task)(command)

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 import fiskal
-from fiskal.cli.options import HERE, Dir, Format, with_reading_flags
+from fiskal.cli.options import HERE, Dir, Format
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@with_reading_flags
 def init(
     directory: Annotated[Path, Argument(metavar="DIR")],
     empty: Annotated[bool, Option("--empty", help="Without the Swiss starter figures.")] = False,

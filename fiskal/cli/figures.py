@@ -6,10 +6,9 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 import fiskal
-from fiskal.cli.options import HERE, AsOf, Dir, Format, Series, with_reading_flags
+from fiskal.cli.options import HERE, AsOf, Dir, Format, Series
 
 
-@with_reading_flags
 def ingest(
     files: Annotated[
         list[Path], Argument(metavar="FILE...", help="CSV, xlsx, xls, ods or KOF's JSON.")

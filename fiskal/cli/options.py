@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from typer import Argument, Option
-
-from tasks.project.readers import Given, flag, placeholder
+from typer import Argument, Option, Typer
+from typer.core import TyperCommand
+from typer.main import get_command
 
 Dir = Annotated[Path, Option("-p", "--project", metavar="DIR", help="The project folder.")]
 Format = Annotated[
@@ -40,9 +41,27 @@ Sheet = Annotated[str | None, Option(metavar="NAME", help="Read only this sheet.
 HERE = Path()
 
 
-def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives the command's `**options` a flag for each option of reading a file."""
-    signature = inspect.signature(command)
+class WithReadingFlags(TyperCommand):
+    """A command whose `**options` get a flag for each option of reading a file.
+
+    The flags are added when it is called, since they load pydantic and `--help` need not wait.
+    """
+
+    def make_context(self, *arguments: Any, **keywords: Any) -> Any:
+        assert self.callback
+        app = Typer(add_completion=False, rich_markup_mode=None)
+        app.command(self.name)(_with_reading_flags(inspect.unwrap(self.callback)))
+        return get_command(app).make_context(*arguments, **keywords)
+
+
+def _with_reading_flags(function: Callable[..., None]) -> Callable[..., None]:
+    from tasks.project.readers import Given, flag, placeholder
+
+    @wraps(function)
+    def command(**arguments: Any) -> None:
+        function(**arguments)
+
+    signature = inspect.signature(function)
     named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
     for key, field in Given.model_fields.items():
         option = Option(flag(key), metavar=placeholder(key) or None, help=field.description)

@@ -133,7 +133,8 @@ def test_analyse_needs_no_project_for_a_file(command, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", [c.name or c.callback.__name__ for c in app.registered_commands])
 def test_each_command_has_an_example_and_a_method(command, name):
-    assert f"fiskal {name}" in command(name, "--help")[1].split("Example:")[1]
+    word = name.replace("_", "-")
+    assert f"fiskal {word}" in command(word, "--help")[1].split("Example:")[1]
     assert hasattr(fiskal.Project, name) == (name not in ("serve", "ui"))
 
 
@@ -153,7 +154,7 @@ def loaded_by(*words):
 
 def test_quick_commands_load_no_heavy_library(stored_starter):
     heavy = {"prefect", "great_expectations", "statsmodels", "scipy", "matplotlib"}
-    assert not loaded_by("--help") & {*heavy, "pandas", "numpy", "duckdb"}
+    assert not loaded_by("--help") & {*heavy, "pandas", "numpy", "duckdb", "pydantic"}
     assert not loaded_by("forecast", "-p", str(stored_starter.path)) & heavy
 
 
