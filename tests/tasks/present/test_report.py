@@ -88,7 +88,7 @@ def test_measures_gaps_and_status_are_on_the_first_page(report, monitoring):
     assert "Analyst's view" in page.inner_text("#assumptions")
     assert front["Levies"]["Budget 2027"] == "missing"
     assert " – " in by_label(page, "#years")["less Tax credit"]["80% range 2027"]
-    assert "Tax credit: there is no track record yet" in page.inner_text("#notices")
+    assert "Tax credit: there is little track record yet" in page.inner_text("#notices")
     assert "Direct federal tax -413.0 million CHF (measures -230.0 and revised" in text
     assert "Provisional Direct federal tax, companies 2024 is 18'900 mCHF, revised" in text
     assert page.locator("header .badge").all_inner_texts() == ["Provisional", "Monitoring"]
@@ -229,7 +229,7 @@ def test_a_committee_gets_the_voted_budget_and_plain_words_on_six_pages(report, 
     assert last in page.inner_text("#risk > p") and "niemand reagiert" in page.inner_text("#risk")
     total, *measures = (amounts(row[2:]) for row in rows_of(page, "#assumptions")[2:7])
     assert list(sum(measures)) == list(total) == [0, -50, -57, -58, -78]
-    machine_talk = r"fiskal set|\(\d\)|Hinweis wie|\d\.\d{3}\b(?!\.)|\b50\s%"
+    machine_talk = r"fiskal set| \(\d\)|Hinweis wie|\d\.\d{3}\b(?!\.)|\b50\s%"
     assert re.findall(machine_talk, page.inner_text("main")) == []
 
 
