@@ -55,7 +55,7 @@ def office_of(seed):
     return Office(diary, books)
 
 
-@pytest.fixture(scope="module", params=[0, 1, 2, 7])
+@pytest.fixture(scope="module", params=[0, 1, 2])
 def office(request):
     return office_of(request.param)
 

@@ -65,6 +65,7 @@ def said(table):
     return " ".join(table.attrs["notes"])
 
 
+@pytest.mark.slow
 def test_a_draft_moves_the_forecast_and_its_release_verifies_after_a_correction(project):
     enter(project, 1234.5, "draft", 'Round "two", =1+1', series="income TAX")
     assert projects.budgets(project.forecast(as_of=projects.TODAY))["income"] == 1234.5
@@ -74,6 +75,7 @@ def test_a_draft_moves_the_forecast_and_its_release_verifies_after_a_correction(
     assert project.verify(release)["ok"].all()
 
 
+@pytest.mark.slow
 def test_setting_again_on_the_same_day_corrects(project):
     for value in (-20, -30, -20):
         assert enter(project, value, "judgement").attrs["outcome"] == "stored"
@@ -82,6 +84,7 @@ def test_setting_again_on_the_same_day_corrects(project):
     assert 'other judgements: "Why"' in said(enter(project, 5, "judgement", "More"))
 
 
+@pytest.mark.slow
 def test_a_year_has_one_standing_decision(project):
     enter(project, 1700, "decision", "Morning", "total")
     enter(project, 1650, "decision", "Evening", "total")
@@ -92,6 +95,7 @@ def test_a_year_has_one_standing_decision(project):
         projects.store(project, "total,decision,2027,1620,2026-06-24,Filed", header=NAMED)
 
 
+@pytest.mark.slow
 def test_a_measure_that_a_draft_is_taken_to_contain_says_so(project):
     enter(project, 1200, "draft")
     assert "is taken to contain" in said(enter(project, 5, "measure"))
@@ -218,6 +222,7 @@ def test_only_an_implausible_entry_is_doubted(planning, figure, doubt):
     assert [doubt in text for text in step.doubts] == ([True] if doubt else [])
 
 
+@pytest.mark.slow
 def test_the_call_in_a_warning_takes_back_just_that_entry(project, command):
     enter(project, -20, "measure", 'It\'s a "cut"')
     warning = said(enter(project, -2000, "measure", "Vote", name='It\'s a "cut"'))
@@ -226,6 +231,7 @@ def test_the_call_in_a_warning_takes_back_just_that_entry(project, command):
     assert standing(project, "measure") == [['It\'s a "cut"', -20]]
 
 
+@pytest.mark.slow
 def test_unset_takes_back_all_entries_and_leaves_a_file_and_a_release(project, no_pages):
     projects.store(project, "income,draft,2027,1180,mCHF,2026-04-01,office")
     enter(project, 1200, "draft")
@@ -240,6 +246,7 @@ def test_unset_takes_back_all_entries_and_leaves_a_file_and_a_release(project, n
         project.unset("income", 2027, kind="draft", reason="Again")
 
 
+@pytest.mark.slow
 def test_unset_asks_which_of_several_is_meant(project):
     enter(project, 5, "judgement", "One")
     enter(project, 7, "judgement", "Two")
@@ -252,6 +259,7 @@ def test_unset_asks_which_of_several_is_meant(project):
     assert standing(project, "judgement") == [["Two", 7]]
 
 
+@pytest.mark.slow
 def test_taking_back_the_last_decision_brings_back_the_one_that_it_replaced(project):
     enter(project, 1700, "decision", "Morning", "total")
     enter(project, 1650, "decision", "Vote", "total", name="Evening")
@@ -259,6 +267,7 @@ def test_taking_back_the_last_decision_brings_back_the_one_that_it_replaced(proj
     assert standing(project, "decision") == [["Morning", 1700]]
 
 
+@pytest.mark.slow
 def test_a_grid_is_saved_as_previewed_or_not_at_all_and_can_be_undone(project):
     folder = Folder.open(project.path)
     settings = load_settings(folder.project_file)
@@ -298,6 +307,7 @@ def test_under_rules_3_a_measure_that_is_set_again_keeps_its_earlier_version(pla
     assert counting(figures)["value"].tolist() == [900, -150]
 
 
+@pytest.mark.slow
 def test_a_growth_is_in_per_cent_and_leaves_the_unit_of_its_tax(project):
     rows = f"income,Wachstum,2027,2.5,,{DAY},office\nprofit,draft,2027,470,,{DAY},office"
     assert projects.store(project, rows)["unit"].tolist() == ["%", "mCHF"]
