@@ -71,7 +71,8 @@ def _sums(panel):
     """Each government's total, and each three taxes that are neighbours in its list."""
     governments = {}
     for tax in sorted(panel.actuals["series"].unique()):
-        key = {"oecd": tax[-3:], "cantons": tax[-2:], "other-swiss": tax[:6]}.get(panel.name)
+        keys = {"oecd": tax[-3:], "cantons": tax[-2:], "census": tax[-2:], "other": tax[:6]}
+        key = keys.get(panel.name.partition("-")[0])
         governments.setdefault(key, []).append(tax)
     sums = [own[i : i + 3] for own in governments.values() for i in range(len(own) - 2)]
     sums += [own for own in governments.values() if len(own) > 3]
