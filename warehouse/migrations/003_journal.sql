@@ -144,11 +144,14 @@ JOIN release_inputs i ON i.release = r.release AND i.input_series = r.series
 JOIN figure_sources s ON (s.vintage, s.series, s.kind, s.period, s.name)
                        = (r.vintage, r.series, r.kind, r.period, r.name);
 
+-- With joins, because DuckDB 1.0 fails on a view that is filtered by a column made by a subquery.
 CREATE VIEW published_forecasts AS
 SELECT f.*, r.year, r.version, r.as_of, r.created, r.provisional,
-       r.version = (SELECT max(version) FROM releases other WHERE other.year = r.year) AS is_latest,
-       r.release IN (SELECT release FROM adoption_record WHERE revoked IS NULL) AS is_adopted
-FROM release_forecasts f JOIN releases r ON r.release = f.release;
+       r.version = newest.version AS is_latest, standing.release IS NOT NULL AS is_adopted
+FROM release_forecasts f JOIN releases r ON r.release = f.release
+JOIN (SELECT year, max(version) AS version FROM releases GROUP BY year) newest ON newest.year = r.year
+LEFT JOIN (SELECT DISTINCT release FROM adoption_record WHERE revoked IS NULL) standing
+       ON standing.release = r.release;
 
 CREATE VIEW latest_forecast AS SELECT * FROM published_forecasts WHERE is_latest;
 
