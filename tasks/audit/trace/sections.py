@@ -43,6 +43,8 @@ def sections(
     yield from _members(explanation, seen)
     if any(member.errors for member in explanation.members):
         yield Section("The weights", [_past_errors(explanation.members)])
+    if seen and explanation.growth:
+        yield Section("The office's own growth", [_assumed(explanation, seen, rows)])
     total = _sum(parts, forecast, rows) if parts else _combination(explanation.members, rows)
     yield Section("The published numbers", [total, *_ranges(rows)])
 
@@ -231,6 +233,27 @@ def _past_errors(members: Sequence[Member]) -> Step:
     return Step(text, ["Year", *(member.member for member in members)], rows)
 
 
+def _assumed(explanation: Explanation, seen: SeriesSeen, rows: Rows) -> Step:
+    net = {year: amount for year, (_, _, amount) in seen.history.items()}
+    table: list[list[Cell]] = []
+    for year, row in rows.items():
+        if row["value"] is None:
+            continue
+        amount = row["value"] - row["judgement"] - row["decision"]
+        factor, measures = seen.to_money[year]
+        net[year] = (amount - measures) / factor if factor else math.nan
+        if year >= min(explanation.growth):
+            before = net.get(str(int(year) - 1)) or math.nan
+            whose = "the office" if year in explanation.growth else "the members"
+            table.append([year, before, net[year] / before - 1, whose, factor, measures, amount])
+    return Step(
+        "Forecast = net amount of the year before × (1 + growth) × factor + measures. This takes "
+        "the place of the members' weighted sum.",
+        ["Year", "Net, year before", "Growth", "Growth from", "Factor", "Measures", "Forecast"],
+        table,
+    )
+
+
 def _combination(members: Sequence[Member], rows: Rows) -> Step:
     table: list[list[Cell]] = []
     combined = dict.fromkeys(rows, 0.0)
@@ -252,8 +275,9 @@ def _sum(parts: Mapping[str, float], forecast: Mapping[str, Rows], rows: Rows) -
     added = dict.fromkeys(rows, 0.0)
     for part, weight in parts.items():
         values = [forecast[part][year]["value"] for year in rows]
-        sign = "+" if weight > 0 else "−"
-        table.append([f"{sign} {part}" if abs(weight) == 1 else f"{weight:+g} × {part}", *values])
+        terms = [None if value is None else abs(weight) * value for value in values]
+        label = part if abs(weight) == 1 else f"{abs(weight):g} × {part}"
+        table.append([f"{'+' if weight > 0 else '−'} {label}", *terms])
         for year, value in zip(rows, values, strict=True):
             added[year] += weight * (value or 0)
     return _closed("The sum of its parts.", table, added, rows)

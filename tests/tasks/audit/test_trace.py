@@ -13,7 +13,7 @@ from tests.projects import publish, store
 
 HOSTILE = "<script>alert(1)</script>"
 TOML = """[project]
-rules = 2
+rules = 3
 [series.gdp_tax]
 base = "gdp"
 drivers = ["gdp"]
@@ -26,6 +26,8 @@ link = { 2015 = 1.1 }
 [series.quarters]
 method = "drift"
 [series.usual]
+[series.assumed]
+method = "drift"
 [series.total]
 sum = { gdp_tax = 1, quarters = -0.5, usual = 1 }
 """
@@ -79,10 +81,12 @@ def many_models(tmp_path_factory, stand_in_pages):
     project = projects.empty(tmp_path_factory.mktemp("trace") / "project", TOML)
     rows = [f"gdp_tax,measure,2027,-25,mCHF,2026-04-01,x,{HOSTILE}"]
     rows += ["gdp,forecast,2026,1.5,%,2026-04-01,x,", "multiplier,draft,2027,110,%,2026-04-01,x,"]
+    rows.append("assumed,growth,2027,4,%,2026-04-01,x,")
     for i, year in enumerate(range(2005, 2026)):
         values = {
             "gdp_tax": f"{1000 + 30 * i + i**3 % 41 + 200 * (year == 2019)},mCHF",
             "usual": f"{300 + 9 * i + i**2 % 11},mCHF",
+            "assumed": f"{50 + i},mCHF",
             "gdp": f"{1 + i**2 % 7 / 2},%",
             "multiplier": f"{100 + 5 * (year > 2020)},%",
         }
@@ -113,7 +117,12 @@ def test_each_simple_model_is_worked_out_and_leads_to_the_published_number(many_
             pairs = zip(terms[::2], terms[1::2], strict=True)
             assert sum(a[year] * b[year] for a, b in pairs) == pytest.approx(value, rel=1e-10)
     assert "Pull" in page.tables["usual", "Member auto"][-1][0]
-    assert "+ other" not in page.html
+    assert page.html.count("+ other") == 1  # the next test's
+
+
+def test_a_growth_assumption_is_a_step_of_its_own(many_models):
+    (table,) = many_models[1].tables["assumed", "The office's own growth"]
+    assert table[1] == ["2027", "71", "0.04", "the office", "1", "0", "73.84"]
 
 
 def test_robust_holt_winters_can_be_followed_year_by_year(shared_office, tmp_path):
