@@ -12,11 +12,12 @@ from tasks.present.pages.marks import Chart, Pen
 from tasks.present.pages.render import render
 from tasks.present.views.monitor import MonitorView
 from tasks.present.views.points import Point
-from tasks.present.views.table import Lacking, Noted, Row
+from tasks.present.views.table import Lacking, Noted, Row, Table
 from tasks.project.folder import Folder
 from tasks.words.notices import grouped, summary
 
 MOST_ROWS, MOST_CHARTS, MOST_POINTS, MOST_ESTIMATES = 24, 4, 8, 4  # on the sheet
+FIRST_POINTS = 3  # these come before the table's rows
 ROWS_BELOW, CHARTS_BELOW, POINTS_BELOW = 600, 16, 100
 # In rem: a row of charts, the table's head and first column, a heading, and a reserve.
 CHARTS, HEAD, LABELS, HEADING, SPARE = 21, 4.5, 11, 3, 2
@@ -44,7 +45,7 @@ def write_monitor(path: Path, monitor: Monitor) -> None:
     rows, charts, shown = _fitting(view, leads, len(drawable), points)
     on_sheet = view.first(charts, drawable)
     below = [n for n in view.first(charts + CHARTS_BELOW, drawable) if n not in on_sheet]
-    table, whole = view.table(view.first(rows), MOST_ESTIMATES), view.table(view.first(ROWS_BELOW))
+    table, whole = _on_the_sheet(view, rows), view.table(view.first(ROWS_BELOW))
     if (earlier := len(view.estimates) - MOST_ESTIMATES) > 0:
         table = table.noting(words("monitor.more_estimates", n=earlier))
     if rest := len(names) - rows:
@@ -63,11 +64,19 @@ def write_monitor(path: Path, monitor: Monitor) -> None:
         charts=list(filter(None, (cumulative_chart(view, name) for name in on_sheet))),
         points=points[:shown],
         more_points=len(points) - shown,
-        whole=whole if rows < len(names) or earlier > 0 else None,
+        whole=whole if rows < len(names) or table.head != whole.head else None,
         other_charts=list(filter(None, (cumulative_chart(view, name) for name in below))),
         other_points=points[shown:][:POINTS_BELOW],
     )
     write_text(path, page)
+
+
+def _on_the_sheet(view: MonitorView, rows: int) -> Table:
+    """The ranges give way to the office's estimates, if the table would else be split in two."""
+    table = view.table(view.first(rows), MOST_ESTIMATES)
+    if view.estimates and len(table.folded()) > 1:
+        return table.without(view.words("word.range80"))
+    return table
 
 
 def _stamp(view: MonitorView) -> str:
@@ -120,15 +129,16 @@ def _fitting(
     def left(rows: int, shown: int) -> float:
         texts = (paper.with_badge(point.text, point.provisional) for point in points[:shown])
         said = paper.height(texts, 0.93, paper.WIDTH - 1.2, 0.15)
-        pieces = view.table(view.first(rows), MOST_ESTIMATES).folded()
+        pieces = _on_the_sheet(view, rows).folded()
         return room - said - sum(HEAD + sum(map(_row_height, piece.rows)) for piece in pieces)
 
     rows, shown = 1, min(len(points), 1)
-    for _ in range(MOST_ROWS):
-        if rows < min(len(view.lines), MOST_ROWS) and left(rows + 1, shown) >= 0:
-            rows += 1
-        if shown < min(len(points), MOST_POINTS) and left(rows, shown + 1) >= 0:
-            shown += 1
+    while shown < min(len(points), FIRST_POINTS) and left(rows, shown + 1) >= 0:
+        shown += 1
+    while rows < min(len(view.lines), MOST_ROWS) and left(rows + 1, shown) >= 0:
+        rows += 1
+    while shown < min(len(points), MOST_POINTS) and left(rows, shown + 1) >= 0:
+        shown += 1
     return rows, min(charts, MOST_CHARTS if left(rows, shown) >= CHARTS else 2), shown
 
 
@@ -138,6 +148,6 @@ def _row_height(row: Row) -> float:
     width = (LABELS - 0.8 * min(row.depth, 5)) / (paper.BOLD if row.style else 1)
     # Words in place of a number may take a second line, as a note does.
     wordy = any(isinstance(c, Lacking) or (isinstance(c, Noted) and c.note) for c in row.cells)
-    return 0.5 + max(
+    return 0.35 + max(
         paper.height([str(label.cell)], 0.83, width) + bool(label.note), 2.25 if wordy else 0
     )

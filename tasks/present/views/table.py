@@ -65,6 +65,9 @@ class Table:
         empty = {c for c in columns if not any(_is_known(row.cells[c]) for row in self.rows)}
         return self._with([c for c in range(len(self.head)) if c not in empty])
 
+    def without(self, head: str) -> "Table":
+        return self._with([c for c, text in enumerate(self.head) if text != head])
+
     def _with(self, kept: Sequence[int]) -> "Table":
         rows = [row._replace(cells=[row.cells[c] for c in kept]) for row in self.rows]
         stress = kept.index(self.stress) if self.stress in kept else None
