@@ -75,7 +75,7 @@ class Rounds:
         """Rounds x columns: each one's year, counted from `start`."""
         return np.asarray((self.index[:, None] + np.arange(-self.back, self.width)).clip(0))
 
-    @property
+    @cached_property
     def periods(self) -> list[str]:
         """The years of the current round's columns."""
         return [str(self.years[-1] + h) for h in range(-self.back, self.width)]

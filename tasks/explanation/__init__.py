@@ -292,6 +292,8 @@ def plain(value: Any) -> Any:
     """As data that JSON can hold. A number that is not finite becomes None."""
     if isinstance(value, np.generic):
         value = value.item()
+    if value is None or isinstance(value, str | int):
+        return value
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, dict):

@@ -46,7 +46,7 @@ def notices_of(inputs: Inputs, result: Replay, used: pd.DataFrame) -> list[Notic
         notices += on_assumptions(name, explanation)
         notices += on_levels(name, explanation)
         notices += _outcome(inputs, result, name)
-        if result.forecasts[PROJECT].ok[result.index[name], -1]:
+        if not result.forecasts[PROJECT].failure[result.index[name], -1]:
             notices += on_method(name, explanation)
             if table.sum:
                 notices += _official_total(inputs, result, name, official)

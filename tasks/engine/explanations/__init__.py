@@ -23,5 +23,7 @@ def explain(
         explanation = with_assumptions(explanation, inputs, net, s)
         explanation = with_method(explanation, combined, s, in_full=context.plan.detail == "full")
         explanation = with_official(explanation, combined, s)
-        explanations[name] = explanation.amended(amendments.get(name, Amendments()))
+        if name in amendments:
+            explanation = explanation.amended(amendments[name])
+        explanations[name] = explanation
     return explanations
