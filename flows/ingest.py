@@ -75,7 +75,7 @@ def _is_worth_another_try(task: Task[..., Any], run: TaskRun, state: State[Any])
         return False
     fetched = failure.original.fetched
     if fetched.asked_pause:  # the server's Retry-After; each source has a task of its own
-        task.retry_delay_seconds = fetched.asked_pause
+        task.retry_delay_seconds = [fetched.asked_pause]
     return fetched.may_pass
 
 
