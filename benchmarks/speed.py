@@ -57,7 +57,9 @@ def start_up(bench):
     empty = seconds([sys.executable, "-c", EMPTY_FLOW], 3, env=os.environ | home)
     warm = []
     for day in (1, 2):
-        revision = f"series,period,value,published\ndbst_np,2024,14246.{day},2026-09-0{day}\n"
+        # From the preferred source, or it would not count and nothing would be published.
+        row = f"dbst_np,2024,14246.{day},2026-09-0{day},EFV Finanzstatistik"
+        revision = f"series,period,value,published,source\n{row}\n"
         (path / "inbox" / "revision.csv").write_text(revision)
         warm.append(seconds(run))
     imports = seconds([sys.executable, "-c", "import pandas, duckdb"], 5)
