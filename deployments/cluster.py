@@ -56,12 +56,12 @@ def _await_worker(client: Any, address: str) -> None:
 
 def _check_workers(client: Any, address: str) -> None:
     _await_worker(client, address)
-    found, expected = client.run(code_here, on_error="return"), code_here()
-    for worker, code in found.items():
+    codes, expected = client.run(code_here, on_error="return"), code_here()
+    for worker, code in codes.items():
         if code != expected and not isinstance(code, OSError):  # that one has just left
             shown = code if isinstance(code, str) else "no fiskal, or another version"
             raise other_code(f"The Dask worker {worker}", shown, expected)
-    say(f"Using {count(len(found), 'Dask worker')} at {address}.")
+    say(f"Using {count(len(codes), 'Dask worker')} at {address}.")
 
 
 def _map(client: Any, address: str, jobs: Sequence[FitJob]) -> Iterator[JobResult]:

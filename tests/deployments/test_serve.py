@@ -190,8 +190,8 @@ def test_a_worker_carries_out_what_deploy_registers(host, tmp_path, command, mon
     details = project.status().set_index("check")["detail"]
     assert "work pool office" in details["service"] and "asks for one" in details["login"]
 
-    create = f"{host.url}/deployments/{by_job['annual']['id']}/create_flow_run"
-    run = operating.post(create, {"parameters": {"year": BUDGET + 1}}, host.login).json()
+    create = f"{host.url}/deployments/{by_job['revision']['id']}/create_flow_run"
+    run = operating.post(create, {"parameters": {"year": YEAR}}, host.login).json()
     operating.clutter(tmp_path)
     variables = shared | {"PREFECT_HOME": str(tmp_path / "home"), "PYTHONSAFEPATH": "1"}
     options = {"module": "prefect", "variables": variables | NO_TELEMETRY, "cwd": tmp_path}
@@ -200,9 +200,9 @@ def test_a_worker_carries_out_what_deploy_registers(host, tmp_path, command, mon
     (ended,) = ask(host.url, "flow_runs", host.login, flow_runs={"id": {"any_": [run["id"]]}})
     assert (ended["state_type"], ended["name"]) == (
         "COMPLETED",
-        f"Budget {BUDGET + 1}: annual run",
+        f"Budget {YEAR}: revision run",
     ), said
-    assert project.releases()["release"].tolist() == [f"{BUDGET + 1}-v1"]
+    assert project.releases()["release"].tolist() == [f"{YEAR}-v1"]
 
 
 def test_the_schedule_fires_and_stays_on_after_a_stop(guest, webhook):
