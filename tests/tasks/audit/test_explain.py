@@ -74,8 +74,8 @@ def test_from_a_vintage_to_its_releases_and_the_same_in_sql(published_starter):
 
 
 def test_a_bundle_explains_as_its_project_does(released, command, tmp_path):
-    released.adopt("2027-v1", note="Decision of June", decided="2026-06-24")
-    released.adopt("2027-v1", note="Sent back", decided="2026-09-10", revoke=True)
+    released.adopt("2027-v1", note="Decision of December", decided="2026-12-22")
+    released.adopt("2027-v1", note="Sent back", decided="2027-01-10", revoke=True)
     released.withdraw("2026-08-27", reason="Premature")
     released.verify(bundle=(bundle := tmp_path / "audit.zip"))
     for options in ([], ["--full"], ["--format", "csv"], ["--format", "json"]):
@@ -83,8 +83,8 @@ def test_a_bundle_explains_as_its_project_does(released, command, tmp_path):
         assert alone == command("explain", "2027-v1", "dbst", "2028", "-p", released.path, *options)
         assert alone[0] == 0
     text = command("explain", bundle, "vst")[1]
-    assert re.search("adopted from 2026-06-24 by .+: Decision of June", text)
-    assert re.search("revoked from 2026-09-10 by .+: Sent back", text)
+    assert re.search("adopted from 2026-12-22 by .+: Decision of December", text)
+    assert re.search("revoked from 2027-01-10 by .+: Sent back", text)
     assert released.explain(bundle, "dbst")["withdrawn"].any()
 
     with zipfile.ZipFile(bundle) as archive:
