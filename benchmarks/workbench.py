@@ -37,7 +37,7 @@ PAGES = (
     *("/assumptions", "/assumptions?tab=draft&q=s0199", "/variants", "/taxes?page=7"),
     *("/tax?name=s00007", "/tax/record?name=s00007", "/tax?name=total", "/setup", "/journal"),
     *("/releases", f"/releases/{YEAR}-v1", f"/trace?release={YEAR}-v1&series=total"),
-    f"/trace?release={YEAR}-v1&series=s00007",
+    *(f"/trace?release={YEAR}-v1&series=s00007", "/tax/errors?name=s00007"),
 )
 
 

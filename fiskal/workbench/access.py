@@ -22,8 +22,8 @@ POLICY = (
 )
 # A report carries its styles within it. The sandbox keeps it from acting as the workbench.
 REPORT_POLICY = (
-    "sandbox allow-modals; default-src 'none'; style-src 'unsafe-inline'; form-action 'none'; "
-    "base-uri 'none'; frame-ancestors 'none'"
+    "sandbox allow-modals; default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    "form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
 )
 HEADERS = {
     "Content-Security-Policy": POLICY,

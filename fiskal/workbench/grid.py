@@ -11,7 +11,7 @@ from fiskal.workbench import results
 from fiskal.workbench.visit import Visit
 from tasks.kinds import DECISION, GROWTH, JUDGEMENT, MEASURE, NAMED_KINDS
 from tasks.project.workbench import Edit
-from tasks.units import PERCENT
+from tasks.units import PERCENT, conversion, split_amount
 from tasks.validate.review import BY_HAND, rates
 
 RATE, DRAFT, ESTIMATE, BUDGET = "rate", "draft", "estimate", "budget"
@@ -55,9 +55,9 @@ def lines_of(visit: Visit, tab: str) -> list[Line]:
     budget = results.budget(visit)
     if tab == RATE:
         return _rate_lines(visit, DRAFT)
+    figures = results.stored(visit)
+    figures = figures[figures["kind"] == tab].sort_values(["period", "published"])
     if tab in CHANGES:
-        figures = results.stored(visit)
-        figures = figures[figures["kind"] == tab].sort_values("period")
         last = figures.drop_duplicates(["series", "name"], keep="last")
         shown = last[(last["period"] >= budget.running_year) | last["lasting"]]
         order = {place.name: i for i, place in enumerate(budget.places)}
@@ -67,9 +67,16 @@ def lines_of(visit: Visit, tab: str) -> list[Line]:
             if row["series"] in order
         ]
         return sorted(lines, key=lambda line: (order[line.series], line.name))
-    tables = budget.settings.series
+    tables, last = budget.settings.series, figures.drop_duplicates("series", keep="last")
+    lasting = set(last.loc[last["lasting"] & (last["period"] >= budget.running_year), "series"])
     lines = [
-        Line(place.name, tab, depth=place.depth, is_sum=bool(tables[place.name].sum))
+        Line(
+            place.name,
+            tab,
+            depth=place.depth,
+            is_sum=bool(tables[place.name].sum),
+            lasting=place.name in lasting,
+        )
         for place in budget.places
     ]
     return [*lines, *_rate_lines(visit, tab)] if tab == BUDGET else lines
@@ -116,7 +123,9 @@ def edits_of(visit: Visit, cells: Sequence[Typed]) -> tuple[dict[int, Edit], dic
 
 def as_typed(visit: Visit, edit: Edit) -> dict[str, object]:
     """As the page keeps an unsaved cell."""
-    text = "" if edit.value is None else visit.words.as_typed(edit.value)
+    unit = visit.settings.project.unit
+    factor = conversion(edit.unit, unit) if edit.unit and split_amount(edit.unit) else 1
+    text = "" if edit.value is None else visit.words.as_typed(edit.value * factor)
     name = edit.name if edit.kind in CHANGES else ""
     is_rate = edit.kind == DRAFT and edit.series in rates(visit.settings)
     cell = edit.model_dump(include={"series", "kind", "year", "lasting"})
@@ -124,7 +133,8 @@ def as_typed(visit: Visit, edit: Edit) -> dict[str, object]:
 
 
 def _edit(visit: Visit, cell: Typed) -> Edit:
-    words, settings = visit.words, results.budget(visit).settings
+    words, budget = visit.words, results.budget(visit)
+    settings = budget.settings
     is_rate = cell.series in rates(settings)
     if not is_rate and cell.series not in settings.series:
         raise ValueError(words("fault.no_tax", name=cell.series))
@@ -140,7 +150,10 @@ def _edit(visit: Visit, cell: Typed) -> Edit:
     if is_rate and value <= 0:
         raise ValueError(words("fault.rate"))
     lasting = cell.lasting and cell.kind in NAMED_KINDS
-    return Edit.model_validate(figure | {"value": value, "lasting": lasting})
+    # A variant must keep its amounts if the project's unit is changed.
+    is_amount = not is_rate and cell.kind != GROWTH
+    unit = budget.rows[cell.series][budget.year]["unit"] if is_amount else None
+    return Edit.model_validate(figure | {"value": value, "lasting": lasting, "unit": unit})
 
 
 def _name_to_take_back(visit: Visit, cell: Typed) -> str:

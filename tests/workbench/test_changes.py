@@ -62,6 +62,18 @@ def test_a_preview_equals_what_saving_gives(town, enter, rules):
         assert not saved["value"].equals(before["value"])
 
 
+def test_a_variant_keeps_its_amounts_when_the_unit_changes(town, enter):
+    client = enter(town.path)
+    cells = [cell("profit", "decision", "15000", lasting=True)]
+    assert client.submit("/variants/keep", cells=cells, variant="High").is_success
+    assert client.submit("/setup/project", unit="mCHF", reason="Shorter").is_success
+    rows = client.get("/variants/rows?name=High&series=profit").text
+    assert pytest.approx(15) in shown(rows)
+    assert (
+        "&#34;text&#34;: &#34;15&#34;" in client.get("/assumptions?tab=decision&variant=High").text
+    )
+
+
 def test_a_bad_cell_stops_the_whole_save(town, enter):
     client, before = enter(town.path), town.vintages()
     bad = [

@@ -10,6 +10,7 @@ from fiskal.workbench.journal_lines import CHANGES_A_FORECAST
 from fiskal.workbench.visit import Visit, Visiting
 from tasks.errors import DataError
 from tasks.ingest.waiting import inbox_files, quarantined
+from tasks.present.views.ranking import tree
 from tasks.present.views.table import decimals_for
 from tasks.release.stored import open_release
 from tasks.units import conversion
@@ -58,17 +59,19 @@ def pictures(visit: Visit, series: str) -> dict[str, Any]:
 
 @router.get("/overview/running-year")
 def running_year(visit: Visiting) -> Response:
-    budget = results.budget(visit)
-    if budget.settings.project.rules == 1:
+    settings = results.resolved(visit)
+    if settings.project.rules == 1:
         return visit.page("part_note", note=visit.words("overview.older_rules"))
     table = visit.remembered("monitor", visit.project.monitor).set_index("series")
-    depths = {place.name: place.depth for place in budget.places}
+    places = tree(settings)
+    depths = {place.name: place.depth for place in places}
     shown = set(sorted(depths, key=depths.__getitem__)[:MOST_ROWS])
     return visit.page(
         "overview_running_year",
         year=table["period"].iloc[0],
-        rows=[(place, table.loc[place.name]) for place in budget.places if place.name in shown],
-        budget=budget,
+        rows=[(place, table.loc[place.name]) for place in places if place.name in shown],
+        settings=settings,
+        decimals=decimals_for(table["outlook"]),
     )
 
 

@@ -1,7 +1,6 @@
 """A tax: its history, range, members and track record, and the trial of another method or base."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from fastapi import APIRouter, Response
 
@@ -31,14 +30,6 @@ class Choice(Form):
     reason: str = ""
 
 
-@dataclass(frozen=True)
-class Record:
-    """How a method did in past rounds."""
-
-    accuracy: list[results.Row]
-    errors: dict[str, results.Row]  # by year
-
-
 @router.get("/taxes")
 def taxes(visit: Visiting, q: str = "", page: int = 1) -> Response:
     settings, (budget, fault) = results.resolved(visit), _budget_or_fault(visit)
@@ -54,10 +45,12 @@ def tax(visit: Visiting, name: str, page: int = 1, q: str = "") -> Response:
         forecast = results.forecast(visit)
         settings, explanation = budget.settings, forecast.explanations[name]
         notices = [notice for notice in forecast.notices if notice.series == name]
-        parts = [place for place in budget.places if place.name in table.parts]
+        weights = table.parts
+        parts = [place for place in budget.places if place.name in weights]
         table_rows = budget.table[budget.table["series"] == name].select_dtypes("number")
         about = pictures(visit, name) | {
             "explanation": explanation,
+            "weights": weights,
             "how": came_about(visit.words, settings, name, explanation, budget.year),
             "models": behind_official(visit.words, settings, explanation),
             "actuals": results.actuals(visit, name),
@@ -84,13 +77,16 @@ def tax(visit: Visiting, name: str, page: int = 1, q: str = "") -> Response:
 
 @router.get("/tax/record")
 def record(visit: Visiting, name: str) -> Response:
-    _table(visit, name)
-    if not (past := _record(visit, visit.project, name, "now")):
+    if not (accuracy := _backtest(visit, visit.project, name, "accuracy")):
         return visit.page("part_note", note=visit.words("tax.no_record"))
-    errors = list(past.errors.values())
+    return visit.page("tax_record", accuracy=accuracy)
+
+
+@router.get("/tax/errors")
+def past_errors(visit: Visiting, name: str) -> Response:
+    errors = _backtest(visit, visit.project, name, "errors")
     return visit.page(
-        "tax_record",
-        accuracy=past.accuracy,
+        "tax_errors",
         errors=errors,
         bars=charts.from_zero([row["error"] for row in errors]),
         decimals=decimals_for(row["actual"] for row in errors),
@@ -112,19 +108,22 @@ def trial(visit: Visiting, choice: Choice) -> Answer:
     budget, _ = _budget_or_fault(visit)
     notes = table.attrs["notes"]
     usual_notes = lines(results.forecast(visit).notices, settings) if budget else []
-    past = [
-        _record(visit, visit.project, name, "now") if budget else None,
-        _record(visit, tried, name, str(keys)),
-    ]
+    scores, errors = [], []
+    for project, key in ((visit.project, ""), (tried, str(keys))):
+        accuracy = _backtest(visit, project, name, "accuracy", key)
+        scores.append(next((row for row in accuracy if row["method"] == PROJECT), None))
+        errors.append(
+            {row["period"]: row for row in _backtest(visit, project, name, "errors", key)}
+        )
     html = visit.html(
         "tax_trial",
         choice=choice,
         remarks=[note for note in notes if note not in usual_notes][:MOST_NOTES],
         budget=budget,
         tried=results.Budget(settings, table),
-        scores=[_of_project(each) for each in past],
-        errors=[each.errors if each else {} for each in past],
-        years=sorted({year for each in past if each for year in each.errors}),
+        scores=scores,
+        errors=errors,
+        years=sorted({year for by_year in errors for year in by_year}),
     )
     return {"html": html}
 
@@ -180,23 +179,17 @@ def _keys(visit: Visit, choice: Choice) -> dict[str, Any]:
     return {"method": methods, "base": choice.base}
 
 
-def _record(visit: Visit, project: Project, name: str, settings_key: str) -> Record | None:
-    """None if no past round can be judged."""
+def _backtest(
+    visit: Visit, project: Project, name: str, table: Literal["accuracy", "errors"], trial: str = ""
+) -> list[results.Row]:
+    """The rows that judge something. `trial` tells a project with other settings apart."""
 
-    def compute() -> Record | None:
+    def compute() -> list[results.Row]:
         try:
-            errors = project.backtest(name, method=PROJECT, table="errors").dropna(subset="error")
-            accuracy = project.backtest(name)
-        except DataError:
-            return None
-        accuracy = accuracy[(accuracy["series"] == name) & (accuracy["n"] > 0)]
-        by_year = {
-            row["period"]: row for row in errors[errors["series"] == name].to_dict("records")
-        }
-        return Record(accuracy.to_dict("records"), by_year) if by_year else None
+            rows = project.backtest(name, table=table, method=PROJECT if table == "errors" else ())
+        except DataError:  # no past year has an actual
+            return []
+        judged = rows["error"].notna() if table == "errors" else rows["n"] > 0
+        return rows[judged & (rows["series"] == name)].to_dict("records")
 
-    return visit.remembered(("record", name, settings_key), compute)
-
-
-def _of_project(past: Record | None) -> results.Row | None:
-    return next((row for row in past.accuracy if row["method"] == PROJECT), None) if past else None
+    return visit.remembered(("backtest", name, table, trial), compute)
