@@ -1,7 +1,7 @@
 """Errors for people without a terminal: in their language, and with remedies that are screens.
 
 The steps raise English sentences that name commands and flags. The usual ones are recognised
-here, and a test provokes each, so that none is lost when its wording changes.
+here by their wording. One whose wording has changed is shown in English.
 """
 
 import re

@@ -88,7 +88,7 @@ def review(
     given, names = Given(**_reading_options(upload)), preview.figures["series"]
     figures = preview.figures.assign(series=names.map(lambda name: labels.get(name) or name))
     marked = [i for i, each in enumerate(preview.sheets) if each.doubted or each.read]
-    if sheet not in range(len(preview.sheets)):
+    if sheet is None or sheet not in range(len(preview.sheets)):
         sheet = next(iter(marked), 0)
     texts = (figures["series"], figures["series"].map(visit.label), figures["period"])
     return visit.page(
