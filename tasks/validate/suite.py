@@ -129,12 +129,13 @@ def build(expectation: Expectation, number: int = 0) -> Any:
     """The library's object. Raises its error if the type or an argument is unknown."""
     load_library()
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+    from great_expectations.expectations.metadata_types import FailureSeverity
 
     return ExpectationConfiguration(
         type=expectation.type,
         kwargs=dict(expectation.arguments),
         meta={"check": expectation.check, "number": number},
-        severity=expectation.severity,
+        severity=FailureSeverity(expectation.severity),
         description=expectation.description,
     ).to_domain_obj()
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from tasks.errors import did_you_mean, listed
 from tasks.figures import counting, ranked
@@ -153,7 +154,7 @@ def _misplaced(new: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     sums = [name for name, table in settings.series.items() if table.sum]
     kind, series = new["kind"], new["series"]
     ended = (kind == ACTUAL) & ~series.isin(rates(settings))  # a rate is fixed before its year ends
-    checks = {
+    checks: dict[str, tuple[pd.Series, ArrayLike]] = {
         "ended": (ended, _days_early(new, settings)),
         "yearly": (kind.isin([JUDGEMENT, DECISION, GROWTH]), new["period"].str.len() > 4),
         "on_a_part": (kind.isin([JUDGEMENT, GROWTH]), series.isin(sums)),
