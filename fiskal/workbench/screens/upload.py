@@ -88,8 +88,8 @@ def review(
     given, names = Given(**_reading_options(upload)), preview.figures["series"]
     figures = preview.figures.assign(series=names.map(lambda name: labels.get(name) or name))
     marked = [i for i, each in enumerate(preview.sheets) if each.doubted or each.read]
-    if sheet is None or sheet not in range(len(preview.sheets)):
-        sheet = next(iter(marked), 0)
+    if sheet is None or not 0 <= sheet < len(preview.sheets):
+        sheet = marked[0] if marked else 0
     texts = (figures["series"], figures["series"].map(visit.label), figures["period"])
     return visit.page(
         "upload",
