@@ -236,7 +236,8 @@ def test_three_years(tmp_path, monkeypatch):
     report = (project.path / "releases" / canton.release / "report.html").read_text(
         encoding="utf-8"
     )
-    assert "2023-v3 against the actuals of 2023" in report  # no release for 2024 was adopted
+    assert "The adopted release 2023-v3 can now be judged" in report  # none for 2024 was adopted
+    assert "The budget against the actuals of 2023" in report
 
 
 def test_converting_a_judgement_that_was_entered_as_a_measure(tmp_path):
