@@ -60,9 +60,9 @@ def test_the_page(server, command, tmp_path, monkeypatch):
     assert "2025-v5 and 2026-v1 have in common are the same" in printed
     assert re.search(r"total +2025 +5'800.0 +-91.\d+ +5'708.\d", printed)
     assert re.search(r"total +mCHF +5'800.0 .* 5'640.0 ", printed)
-    assert "2025-v3 against the actuals of 2025" in (
-        tmp_path / "canton/releases/2027-v1/report.html"
-    ).read_text(encoding="utf-8")
+    report = (tmp_path / "canton/releases/2027-v1/report.html").read_text(encoding="utf-8")
+    assert "The adopted release 2025-v3 can now be judged" in report
+    assert "The budget against the actuals of 2025" in report
 
 
 class Canton:

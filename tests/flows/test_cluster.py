@@ -72,8 +72,10 @@ def test_the_numbers_are_the_local_ones_also_if_a_worker_dies(server, dask, tmp_
     whole.run(dask=dask.address)
 
     def kill_midway(futures, *_):
-        until(lambda: sum(map(bool, dask.client.has_what().values())) == 2)  # results will be lost
-        victim.kill()
+        if victim.poll() is None:  # the cluster is asked once for each model
+            until(lambda: sum(map(bool, dask.client.has_what().values())) == 2)
+            victim.kill()  # with results that are not fetched yet
+            victim.wait()
         return futures
 
     monkeypatch.setattr(cluster, "tracked", kill_midway)

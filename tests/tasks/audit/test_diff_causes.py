@@ -136,13 +136,14 @@ def test_plans_of_different_length():
 def test_a_halfway_state_that_is_refused_passes_its_share_on():
     tables = '[series.tax]\nmethod = "rw"\n[series.all]\nsum = ["tax"]'
     rows = [*TAX, named("decision", 990), named("decision", 990, "all", published="2026-07-01")]
-    # The older of the two decisions gains the measure, so they disagree until it is replaced.
+    # The older of the two decisions gains the measure, so they disagree until they are replaced.
     more = [
         named("measure", 5, published="2026-06-15"),
-        named("decision", 990, published="2026-08-01"),
+        named("decision", 992, published="2026-08-01"),
+        named("decision", 992, "all", published="2026-08-01"),
     ]
     old, new = side("old", rows, tables), side("new", rows + more, tables)
-    assert causes(old, new) == {}
+    assert causes(old, new) == {"decision": 2}
 
 
 def test_a_series_of_one_release_alone_is_named():

@@ -78,7 +78,7 @@ def test_limits_by_series_share_a_message_and_only_a_new_one_is_told_again(proje
     (message,) = watch(project)
     outlook = project.monitor("vat", as_of=JULY)["outlook"].item()
     assert message.subject.endswith("for 2 series") and "fuel" not in message.body
-    assert f"is {outlook:,.0f} million CHF".replace(",", "'") in message.body
+    assert f"is {outlook:,.1f} million CHF".replace(",", "'") in message.body
     projects.edit(project, "total = 1", "total = 1.5")
     (message,) = watch(project)
     assert message.subject.endswith("for total") and "VAT" not in message.body
@@ -140,7 +140,7 @@ def test_the_command_gives_its_columns_and_writes_its_page(project, command, und
     assert projects.read_csv(output)["outlook"].tolist() == pytest.approx(told.tolist(), rel=1e-12)
     status, output, _ = command(*call, "vat", "--no-report")
     (line,) = (line for line in output.splitlines() if "2026-06" in line)
-    assert status == 0 and line.split()[0] == "vat" and line.split()[4] == "1'220"
+    assert status == 0 and line.split()[0] == "vat" and line.split()[4] == "1'220.0"
     assert project.monitor("vat", as_of=JULY).attrs["report"] == "" and len(reports(project)) == 1
     assert command(*call, "--no-report", "--report", "x.html")[0] == 2
 
