@@ -95,7 +95,7 @@ def test_too_few_years_give_no_p_value(n):
     assert all(map(math.isnan, p_values(*drawn, 2)))
 
 
-if __name__ == "__main__":  # the table in docs/tests.md
+if __name__ == "__main__":  # the table in docs/benchmarks.md
     for world in WORLDS:
         sizes = (rejected(world, n, steps, 2000) for steps in (1, 2) for n in (16, 30))
         print("|", world, "|", " | ".join(", ".join(f"{x:.1f}" for x in s) for s in sizes), "|")
