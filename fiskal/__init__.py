@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from fiskal.project import Project
     from tasks.errors import DataError, FiskalError, UsageError
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = ["DataError", "FiskalError", "Fitted", "Project", "UsageError", "__version__", "fit"]
 
 _HOMES = {"Project": "fiskal.project", "fit": "fiskal.fitting", "Fitted": "fiskal.fitting"}
