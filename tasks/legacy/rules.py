@@ -1,4 +1,4 @@
-"""In what rules 2 differ from today's, and rules 1 from those. docs/rules.md says it in words."""
+"""In what rules 2 differ from today's, and rules 1 from those. See docs/older-rules.md."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

@@ -8,6 +8,7 @@ import duckdb
 import pytest
 
 from tasks.project.load import load_settings
+from tests import projects
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -61,12 +62,15 @@ def test_the_python_page(tmp_path, monkeypatch):
     assert names["result"].forecast["2027"] == pytest.approx(6183.9, abs=0.05)
 
 
-def test_the_queries(published_starter):
-    with duckdb.connect(published_starter.path / "warehouse.duckdb", read_only=True) as connection:
+def test_the_queries(published_starter, tmp_path, monkeypatch):
+    project = projects.copy(published_starter, tmp_path / "swiss")
+    project.adopt("2027-v1", decided=projects.TODAY)
+    monkeypatch.chdir(project.path)
+    with duckdb.connect("warehouse.duckdb", read_only=True) as connection:
         counts = [
             len(connection.execute(text).fetchall()) for *_, text in blocks("docs/warehouse.md")
         ]
-    assert len(counts) == 2
+    assert len(counts) == 4
     assert all(counts)
 
 

@@ -184,7 +184,11 @@ def test_a_message_is_kept_and_shown_until_it_is_delivered(tell, webhook):
     webhook.status = 200
     project.run()
     project.run()
-    assert webhook.messages == [webhook.messages[0]] * 3 and project.status()["ok"].all()
+    first, refused, delivered = webhook.messages
+    assert refused == delivered and project.status()["ok"].all()
+    # Each try carries the journal's newest hash, and the run recorded the new [notify] table.
+    assert delivered["journal"] == project.log()["hash"].iloc[-1] != first["journal"]
+    assert first["text"].split("\nJournal:")[0] == delivered["text"].split("\nJournal:")[0]
     own = project.runs().query("trigger == 'notification'")
     assert own["outcome"].tolist() == ["failed", "unchanged"]
 

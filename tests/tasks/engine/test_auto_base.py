@@ -12,9 +12,9 @@ GDP = [3, 1, 4, 2, -2, 5, 3, 1, 2, 4, 0, 6, -3, 2]  # 2014 to 2027
 @pytest.mark.parametrize(
     ("setting", "value", "lag", "said"),
     [
-        ("value = 1.5", 1.5, 0, "with GDP at an elasticity of 1.5."),
-        ("lag = 1", 1, 1, "with GDP, with a lag of one year."),
-        ("estimate = true, lag = 2", 0.5, 2, "elasticity of 0.5, with a lag of 2 years."),
+        ("value = 1.5", 1.5, 0, "with GDP at an elasticity of 1.5"),
+        ("lag = 1", 1, 1, "with GDP, with a lag of one year"),
+        ("estimate = true, lag = 2", 0.5, 2, "elasticity of 0.5, with a lag of 2 years"),
     ],
 )
 def test_a_tax_that_has_followed_its_setting_goes_on_so(tmp_path, setting, value, lag, said):
@@ -27,4 +27,4 @@ def test_a_tax_that_has_followed_its_setting_goes_on_so(tmp_path, setting, value
     projects.store(project, "\n".join(rows))
     table = project.forecast(as_of="2026-06-01")
     assert table["value"][:2].tolist() == approx(tax[12:])
-    assert table.attrs["reasons"][0].endswith(said)
+    assert table.attrs["reasons"][0].endswith(f"{said} (actual {tax[11]:.1f}).")
