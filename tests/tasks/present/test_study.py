@@ -95,7 +95,7 @@ def test_hostile_names_stay_text(study, hostile):
 
 def test_a_big_project_is_bounded_and_says_what_is_left_out(study, many, tmp_path):
     summary = study(many.candidate.inputs, methods=["project"]).inner_text("#part-1")
-    assert "Of 2'202 series, 60 are listed and 8 shown" in summary
+    assert "Of 602 series, 60 are listed and 8 shown" in summary
     assert "the league and the scorecard are left out" in summary
     assert (tmp_path / "study.html").stat().st_size < 400_000
 

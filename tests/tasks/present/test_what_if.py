@@ -85,10 +85,14 @@ def results(workbook, by_rules, tmp_path_factory):
 def test_the_formulas_equal_the_forecast_under_that_scenario(by_rules, results, case, rules):
     table, sheet = by_rules[rules][0].forecast(as_of=TODAY, **CASES[case][1]), results[rules, case]
     assert set(sheet) == set(table["series"])
+    if rules == 3 and case in ("shift", "set"):
+        # On the sheet, the parts of a decided sum follow their rates but not their bases.
+        assert "2029" in sheet["total"]["Notice"].value
+        rate_alone = {"steuerfuss": 117} if case == "set" else None
+        decided = by_rules[rules][0].forecast(as_of=TODAY, set=rate_alone)
+        table["value"] = table["value"].mask(table["period"] == "2029", decided["value"])
     for name, rows in table.groupby("series"):
         expected = dict(zip(rows["period"], rows["value"], strict=True))
-        if rules == 3 and case in ("shift", "set") and name != "total":
-            del expected["2029"]  # the parts of a decided sum keep their shares on the sheet
         # Under rules 3 `auto` is a mean of two paths, which one elasticity gives only nearly.
         nearly = pytest.approx(expected, rel=1e-5 if (rules, case) == (3, "set") else 1e-6)
         assert {year: sheet[name][year].value for year in expected} == nearly, name
