@@ -8,7 +8,7 @@ from tasks.ingest import inbox
 from tests import faults, projects
 from tests.operating import BUDGET
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.xdist_group("faults"), pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,8 @@ import pytest
 from tests.compatibility.stored import HERE, restored
 from tests.projects import publish
 
+pytestmark = pytest.mark.slow
+
 DAY = "2026-12-23"  # on which they were made
 
 

@@ -37,6 +37,7 @@ def series_in(numbers):
     return {name.split()[0] for name in numbers}
 
 
+@pytest.mark.slow
 def test_an_adoption_before_its_day(faulty, rows):
     numbers = moved(rows, "adoption_before_its_day")
     assert series_in(numbers) == {"printed", "total"}
@@ -44,6 +45,7 @@ def test_an_adoption_before_its_day(faulty, rows):
     assert not moved(checks(faulty.verify("2027-v1"))["erratum"], "adoption_before_its_day")
 
 
+@pytest.mark.slow
 def test_an_adoption_before_its_release(tmp_path):
     project = restored("1.1.0/backdated.zip", tmp_path)
     numbers = moved(checks(project.verify("2027-v2"))["erratum"], "adoption_before_release")
@@ -63,6 +65,7 @@ def test_an_actual_that_was_corrected_three_times(faulty, rows):
     assert not any("value of corrected" in row for row in rows)
 
 
+@pytest.mark.slow
 def test_a_difference_that_no_erratum_covers_fails(faulty, monkeypatch):
     table = computed.forecast_table
 
@@ -75,6 +78,7 @@ def test_a_difference_that_no_erratum_covers_fails(faulty, monkeypatch):
     assert [text.split()[3] for text in found.loc[~found["ok"], "detail"]] == ["sound"] * 5
 
 
+@pytest.mark.slow
 def test_an_erratum_excuses_no_edit(tmp_path):
     project = restored("1.0.0/errata.zip", tmp_path)
     file = tmp_path / "releases/2027-v2/forecast.csv"
@@ -83,6 +87,7 @@ def test_an_erratum_excuses_no_edit(tmp_path):
     assert set(found.loc[~found["ok"], "check"]) == {"integrity", "recomputation"}
 
 
+@pytest.mark.slow
 def test_a_new_release_has_the_errata_and_each_is_documented(tmp_path):
     project = restored("1.0.0/errata.zip", tmp_path)
     name = publish(project, "2026-06-30")
@@ -121,6 +126,7 @@ def misread(tmp_path):
     return restored("1.0.0/misread.zip", tmp_path)
 
 
+@pytest.mark.slow
 def test_a_file_that_now_reads_differently(misread):
     found = " ".join(checks(misread.verify())["erratum"])
     assert re.search(
@@ -129,6 +135,7 @@ def test_a_file_that_now_reads_differently(misread):
     assert re.search(r"as 34.3 mCHF, and euro_cell_format.xlsx, .* B11 reads as 34.3 EUR", found)
 
 
+@pytest.mark.slow
 def test_a_file_that_is_now_refused(misread, monkeypatch):
     def refuse(path, context):
         raise DataError(f"{context.file_name} is ambiguous.")
@@ -138,6 +145,7 @@ def test_a_file_that_is_now_refused(misread, monkeypatch):
     assert "18 figures from a file that is now refused. euro_cell_format.xlsx is ambig" in found
 
 
+@pytest.mark.slow
 def test_an_older_reader_excuses_no_changed_figure(misread):
     with duckdb.connect(misread.path / "warehouse.duckdb") as connection:
         connection.execute("UPDATE figures SET value = 42.5 WHERE value = 42.51")
@@ -145,6 +153,7 @@ def test_an_older_reader_excuses_no_changed_figure(misread):
     assert "were changed" in " ".join(found.loc[~found["ok"], "detail"])
 
 
+@pytest.mark.slow
 def test_a_run_on_it_is_provisional_until_the_printed_calls_are_made(misread, command, monkeypatch):
     def calls(name):
         manifest = json.loads((misread.path / "releases" / name / "manifest.json").read_bytes())

@@ -4,6 +4,8 @@ import pytest
 
 from tests.compatibility.stored import HERE, checks, restored
 
+pytestmark = pytest.mark.slow
+
 VERSIONS = sorted(path.parent.name for path in HERE.glob("*/rich.zip"))
 
 

@@ -11,6 +11,8 @@ import pytest
 import fiskal
 from tests.projects import publish, store
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=sorted(Path(__file__).parent.glob("*.zip")), ids=lambda path: path.stem)
 def project(request, tmp_path):

@@ -2,8 +2,12 @@
 
 import configparser
 
+import pytest
+
 from deployments.environment import CODE
 from tests import operating
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_unit_does_not_restart_on_wrong_settings(tmp_path):

@@ -17,6 +17,7 @@ from tests.shared_data import shared
 ROOT = Path(__file__).resolve().parents[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "columns"),
     [
@@ -55,6 +56,7 @@ def test_data_is_unrounded_and_words_go_to_standard_error(command, stored_starte
     assert "plan path falls" in errors
 
 
+@pytest.mark.slow
 def test_explain_gives_a_summary_the_rest_on_request_and_all_as_json(command, published_starter):
     call = ["explain", "2027-v1", "dbst", "-p", published_starter.path]
     summary, full = command(*call)[1], command(*call, "--full")[1]
@@ -92,6 +94,7 @@ def test_outside_a_project_and_init_over_one(command, tmp_path, stored_starter):
     assert command("init", stored_starter.path)[0] == 2
 
 
+@pytest.mark.slow
 def test_one_refused_file_does_not_stop_the_next(command, tmp_path):
     project = projects.empty(tmp_path / "p")
     for name, value in (("bad.csv", "?x"), ("good.csv", "1")):
@@ -105,6 +108,7 @@ def test_one_refused_file_does_not_stop_the_next(command, tmp_path):
     assert "\x1b" not in shown + errors
 
 
+@pytest.mark.slow
 def test_verify_exits_1_on_a_change(command, released):
     (released.path / "releases/2027-v1/forecast.csv").write_text("series\n")
     status, output, _ = command("verify", "-p", released.path)
@@ -112,6 +116,7 @@ def test_verify_exits_1_on_a_change(command, released):
     assert "forecast.csv was changed" in output
 
 
+@pytest.mark.slow
 def test_a_measure_has_its_own_line(command, starter):
     projects.store(
         starter,
@@ -152,6 +157,7 @@ def loaded_by(*words):
     return set(done.stdout.decode().splitlines()[-1].split())
 
 
+@pytest.mark.slow
 def test_quick_commands_load_no_heavy_library(stored_starter):
     heavy = {"prefect", "great_expectations", "statsmodels", "scipy", "matplotlib"}
     assert not loaded_by("--help") & {*heavy, "pandas", "numpy", "duckdb", "pydantic"}

@@ -10,6 +10,8 @@ from tasks.release.stored import table_of
 from tests import projects
 from tests.flows.test_manual import follow
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = """
 [project]
 rules = 2

@@ -17,7 +17,7 @@ from tests import operating, projects
 from tests.operating import YEAR, until
 from tests.synthetic import walk
 
-pytestmark = pytest.mark.xdist_group("prefect")
+pytestmark = [pytest.mark.xdist_group("prefect"), pytest.mark.slow]
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 

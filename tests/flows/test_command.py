@@ -12,7 +12,7 @@ from tasks.operate.watchdog import is_alive
 from tests import operating, projects
 from tests.operating import BUDGET, folder_of, until
 
-pytestmark = pytest.mark.xdist_group("prefect")
+pytestmark = [pytest.mark.xdist_group("prefect"), pytest.mark.slow]
 
 
 def test_a_first_run_in_awkward_surroundings(tmp_path, webhook, monkeypatch):

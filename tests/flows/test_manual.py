@@ -39,6 +39,7 @@ def follow(page, command, monkeypatch):
     return printed
 
 
+@pytest.mark.slow
 def test_the_readme(server, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = follow("README.md", command, monkeypatch)
@@ -46,6 +47,7 @@ def test_the_readme(server, command, tmp_path, monkeypatch):
     assert all(line in printed for line in table.splitlines())
 
 
+@pytest.mark.slow
 def test_the_tutorial(server, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = follow("docs/tutorial.md", command, monkeypatch)
@@ -54,6 +56,7 @@ def test_the_tutorial(server, command, tmp_path, monkeypatch):
     assert re.search(r"dbst_np .* official\+var\(w5\)\n", printed)
 
 
+@pytest.mark.slow
 def test_the_python_page(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -62,6 +65,7 @@ def test_the_python_page(tmp_path, monkeypatch):
     assert names["result"].forecast["2027"] == pytest.approx(6183.9, abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_queries(published_starter, tmp_path, monkeypatch):
     project = projects.copy(published_starter, tmp_path / "swiss")
     project.adopt("2027-v1", decided=projects.TODAY)

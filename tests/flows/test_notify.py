@@ -95,6 +95,7 @@ def smtp(mailbox, security="none"):
         """
 
 
+@pytest.mark.slow
 def test_mail_arrives_even_if_the_webhook_fails(tell, mailbox, webhook, monkeypatch, capfd):
     monkeypatch.setenv("SMTP_PASSWORD", PASSWORD)
     webhook.status = 500
@@ -144,6 +145,7 @@ def test_each_fault_of_mail_has_its_own_words(mailbox, authority, monkeypatch, t
     assert mail(mailbox.port, mailbox.security) == "" and len(mailbox) == 1
 
 
+@pytest.mark.slow
 def test_each_apprise_url_gets_a_message_once(tell, webhook, monkeypatch, capfd):
     with operating.listening() as second:
         urls = [listener.url.replace("http", "json") for listener in (webhook, second)]
@@ -171,6 +173,7 @@ def test_figures_go_out_if_asked(tell, webhook, monkeypatch):
     assert message["text"] == f"{message['subject']}\n{message['body']}"
 
 
+@pytest.mark.slow
 def test_a_message_is_kept_and_shown_until_it_is_delivered(tell, webhook):
     def row():
         return project.status().set_index("check").loc["notifications"]
@@ -213,6 +216,7 @@ def test_a_key_is_told_once(tell, webhook):
     assert [message["subject"] for message in webhook.messages[1:]] == ["a", "b", "c"]
 
 
+@pytest.mark.slow
 def test_a_release_is_told_although_its_run_ended_first(server, webhook, tmp_path, monkeypatch):
     def cut_off(run):
         raise KeyboardInterrupt

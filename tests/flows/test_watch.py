@@ -7,7 +7,7 @@ import pytest
 from tests import projects
 from tests.tasks.forecast.receipts import as_text, budget, receipts
 
-pytestmark = pytest.mark.xdist_group("prefect")
+pytestmark = [pytest.mark.xdist_group("prefect"), pytest.mark.slow]
 
 
 def test_a_run_tells_of_a_gap_once_and_a_replay_never(server, tmp_path, webhook):

@@ -102,6 +102,7 @@ def test_a_negative_variance_is_replaced_and_said():
     assert "Bartlett" in outcome.note
 
 
+@pytest.mark.slow
 def test_sizes():
     rng, p_values = np.random.default_rng(1), []
     for _ in range(600):

@@ -46,6 +46,7 @@ def rejected(world, n, steps, draws, spoil=lambda forecast, known: forecast):
 WORLDS = ("lasting shocks", "passing shocks", "persistent growth", "fat tails")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("world", WORLDS)
 @pytest.mark.parametrize("n", [16, 30])
 @pytest.mark.parametrize("steps", [1, 2])

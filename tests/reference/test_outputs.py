@@ -88,6 +88,7 @@ def test_a_moved_number_or_a_lost_key_is_a_difference():
     assert len(list(differences(then, {"rows": [{"value": 1000.00001}]}))) == 2
 
 
+@pytest.mark.slow
 def test_forecasts_ranges_and_backtests_are_the_same(reference, tmp_path):
     project, faults = reference.project("before", tmp_path), []
     recorded = reference.json("reference")

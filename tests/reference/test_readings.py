@@ -19,6 +19,8 @@ from tasks.ingest.reading import READER_VERSION
 from tests.shared_data import SHARED, STARTER, shared
 from tests.tasks.ingest.readable import read_path
 
+pytestmark = pytest.mark.slow
+
 TESTS = Path(__file__).parents[1]
 RECORD = Path(__file__).with_name(f"readings-{READER_VERSION}.json")
 FOLDERS = {

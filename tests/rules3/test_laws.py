@@ -109,4 +109,6 @@ def test_12_a_part_that_is_zero_changes_nothing_in_its_sum(office):
     without = office.numbers(office.books(toml + 'sum = ["a"]'))
     books = office.books(toml + 'sum = ["a", "-new"]\n[series.new]')
     books.file(office.diary.opened, [Figure("new", "actual", year, 0) for year in zeros])
-    assert_same(office.numbers(books).drop("new").sort_index(), without.sort_index())
+    assert_same(
+        office.numbers(books).drop("new", level="series").sort_index(), without.sort_index()
+    )

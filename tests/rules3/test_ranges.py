@@ -31,6 +31,7 @@ def test_with_too_few_drafts_to_judge_a_draft_has_the_models_range(years):
     assert not said & {"cautious_draft", "cautious_range"}
 
 
+@pytest.mark.slow
 def test_enough_drafts_are_judged_by_themselves():
     history, years = actuals("a", walk(1)), range(2015, 2028)
     close, far = (widths(history + drafts(walk(1), years, off))[0][1] for off in (1.005, 1.3))

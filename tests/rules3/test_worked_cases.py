@@ -60,6 +60,7 @@ def test_1_a_table_that_is_sent_again_removes_no_measure(rules):
     assert values(books, 2024) == approx([900])
 
 
+@pytest.mark.slow
 @WITH_OFFICIAL
 def test_a_draft_that_a_person_enters_again_contains_the_measure(method):
     books = office(toml(method))
@@ -181,6 +182,7 @@ def decided_sum(amount):
     return books
 
 
+@pytest.mark.slow
 def test_11_estimates_of_the_parts_end_a_decision_on_their_sum():
     books = decided_sum(990)
     accounts = {"tax": 550, "other": 450, "rate": 100}
@@ -220,6 +222,7 @@ def test_15_the_draft_of_a_new_tax_stands_as_it_is(zeros):
     assert values(books, 2025, day="2024-06-01", series="new") == approx([40])
 
 
+@pytest.mark.slow
 @WITH_OFFICIAL
 def test_16_a_draft_for_one_part_does_not_enter_a_provisional_split(method):
     tables = f'[series.other]\nmethod = {method}\n[series.total]\nsum = ["tax", "other"]'
@@ -232,6 +235,7 @@ def test_16_a_draft_for_one_part_does_not_enter_a_provisional_split(method):
     assert values(books, 2024) == approx([800])
 
 
+@pytest.mark.slow
 def test_17_a_shift_of_the_base_equals_a_stored_forecast_that_is_lower():
     swings = {year: 3 + 2 * (-1) ** year + year % 3 for year in PAST}
     history, amount = [], 1000

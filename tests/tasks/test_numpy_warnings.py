@@ -18,6 +18,7 @@ def test_a_warning_fails_a_test():
         np.zeros(1) / 0
 
 
+@pytest.mark.slow
 def test_a_user_sees_none_unless_they_ask():
     def said(*options):
         call, root = [sys.executable, *options, "-c", CARELESS], Path(tasks.__file__).parents[1]

@@ -36,6 +36,7 @@ def test_a_word_in_the_path_is_no_sign_of_a_lock(tmp_path, monkeypatch):
         file.connect(tmp_path / "Sherlock" / "warehouse.duckdb", read_only=False)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="no name there has a question mark")
 def test_a_question_mark_in_the_path_is_named(tmp_path):
     with pytest.raises(fiskal.FiskalError, match=r"has a \?.*Rename") as caught:

@@ -31,6 +31,7 @@ def test_a_new_warehouse_has_the_storage_format_of_duckdb_1(tmp_path):
     assert storage_number(tmp_path / "warehouse.duckdb") == 64
 
 
+@pytest.mark.slow
 def test_an_old_one_is_converted_whole_and_a_copy_is_kept(old):
     with duckdb.connect(old) as opened:
         opened.execute("CREATE TABLE of_the_user AS SELECT 7 AS n")
@@ -43,6 +44,7 @@ def test_an_old_one_is_converted_whole_and_a_copy_is_kept(old):
     assert old.stat().st_mode == kept.stat().st_mode == mode
 
 
+@pytest.mark.slow
 def test_rows_that_are_only_in_the_log_survive(old):
     crash = (
         "import duckdb, os, sys; c = duckdb.connect(sys.argv[1]);"
@@ -65,6 +67,7 @@ def test_a_kill_in_the_midst_of_starting_the_journal(old):
     assert_recovers(old, rows)
 
 
+@pytest.mark.slow
 def test_a_failure_between_the_migration_and_the_conversion(old, monkeypatch):
     def interrupted(path):
         raise KeyboardInterrupt
@@ -80,6 +83,7 @@ def test_a_failure_between_the_migration_and_the_conversion(old, monkeypatch):
     assert_recovers(old, rows)
 
 
+@pytest.mark.slow
 def test_an_old_one_is_read_without_the_right_to_write(old, monkeypatch):
     before, files = old.read_bytes(), sorted(old.parent.iterdir())
     monkeypatch.setattr(connection, "_may_write", lambda path: False)  # root always may
@@ -88,6 +92,7 @@ def test_an_old_one_is_read_without_the_right_to_write(old, monkeypatch):
     assert (old.read_bytes(), sorted(old.parent.iterdir())) == (before, files)
 
 
+@pytest.mark.slow
 def test_writers_stay_out_until_a_backup_has_the_file_and_its_log(old, monkeypatch, tmp_path):
     project, replace, got_in = fiskal.Project(old.parent), os.replace, []
     project.releases()

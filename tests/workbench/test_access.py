@@ -51,6 +51,7 @@ def team(released_town, serve, monkeypatch):
     return client
 
 
+@pytest.mark.slow
 def test_without_the_secret_no_page_and_no_file_is_served(server):
     with Client(server) as stranger:
         for method, path in [*ROUTES, ("GET", "/static/workbench.css"), ("GET", "/?token=wrong")]:
@@ -60,6 +61,7 @@ def test_without_the_secret_no_page_and_no_file_is_served(server):
         assert stranger.get("/").status_code == 401
 
 
+@pytest.mark.slow
 def test_the_link_becomes_a_cookie_and_leaves_the_address(server):
     with Client(server) as client:
         answer = client.get(server.gate.link)
@@ -87,6 +89,7 @@ def test_another_host_gets_nothing_even_with_the_secret(server, host):
             assert client.get(path, headers={"Host": host}).status_code == 400
 
 
+@pytest.mark.slow
 def test_every_change_needs_the_token_of_its_page_and_our_origin(server):
     with Client(server) as client:
         token = {"X-Fiskal-Token": client.enter().page_data("token")}
@@ -153,6 +156,7 @@ def test_the_proxy_must_prove_itself_and_name_one_person(team, server):
         assert client.get("/journal").status_code == 401
 
 
+@pytest.mark.slow
 def test_everyone_else_only_reads(team, released_town):
     carl, before = team("carl"), released_town.log()
     form = {"name": "profit", "reason": "x", "note": "x", "file": "x", "vintage": "x"}
@@ -165,6 +169,7 @@ def test_everyone_else_only_reads(team, released_town):
     assert "html" in carl.submit("/assumptions/preview", cells=[]).json()
 
 
+@pytest.mark.slow
 def test_the_journal_and_four_eyes_use_the_proxys_name(team, released_town, no_pages):
     zoe, anna, beat = team("Zoë"), team("anna"), team("beat")
     assert anna.submit(

@@ -11,6 +11,8 @@ from tasks.project.general import NEWEST_RULES
 from tests import projects
 from tests.workbench.serving import RELEASE, YEAR, cell, values
 
+pytestmark = pytest.mark.slow
+
 
 def project_file(project):
     return (project.path / "fiskal.toml").read_bytes().decode()
@@ -41,7 +43,6 @@ def random_edits(chance):
     ]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("rules", [2, NEWEST_RULES])
 def test_a_preview_equals_what_saving_gives(town, enter, rules):
     projects.edit(town, f"rules = {NEWEST_RULES}", f"rules = {rules}")

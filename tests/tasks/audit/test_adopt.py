@@ -38,6 +38,7 @@ def standing(project, day):
     return dict(zip(table["release"], days, strict=True))
 
 
+@pytest.mark.slow
 def test_an_adoption_counts_from_its_day_until_its_revocation(project):
     project.adopt("2027-v1", decided="2026-06-24")
     project.adopt("2027-v1", revoke=True, note="Sent back", decided="2026-09-10")
@@ -54,6 +55,7 @@ def test_an_adoption_counts_from_its_day_until_its_revocation(project):
     assert str(table["revoked"][0].date()) == "2026-09-10"
 
 
+@pytest.mark.slow
 def test_an_adoption_dated_back_replaces_the_one_entered_by_mistake(project):
     project.adopt("2027-v1", decided="2026-09-01")
     project.adopt("2027-v1", revoke=True, note="The wrong release", decided="2026-12-01")
@@ -61,6 +63,7 @@ def test_an_adoption_dated_back_replaces_the_one_entered_by_mistake(project):
     assert standing(project, "2026-10-01") == {"2027-v1": "", "2027-v2": "09-01"}
 
 
+@pytest.mark.slow
 def test_a_release_can_be_adopted_again(project, command):
     for words in ([], ["--revoke", "--note", "Too early"], []):
         assert command("adopt", "2027-v1", "-p", project.path, *words)[0] == 0

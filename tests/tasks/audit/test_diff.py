@@ -9,7 +9,7 @@ from tasks.engine import combine
 from tests import projects
 from tests.projects import publish, store
 
-pytestmark = pytest.mark.usefixtures("no_pages")
+pytestmark = [pytest.mark.usefixtures("no_pages"), pytest.mark.slow]
 
 NAMED = projects.HEADER.strip() + ",name\n"
 

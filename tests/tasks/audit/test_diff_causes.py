@@ -53,6 +53,7 @@ def test_one_figure_moves_the_budget_by_a_known_amount(keys, row, expected):
     assert listed in {*expected, "official figures"}
 
 
+@pytest.mark.slow
 def test_all_at_once_each_in_its_turn():
     tables = """[series.tax]\nmethod = "elasticity"\nbase = "gdp"\nrate = "fuss"
         [series.fee]\nmethod = "official"\n[series.net]\nsum = { tax = 0.5, fee = -1 }"""
@@ -79,6 +80,7 @@ def test_all_at_once_each_in_its_turn():
     assert causes(old, new, "net") == halves | {"official figures": -4, "decision": -6}
 
 
+@pytest.mark.slow
 def test_a_draft_that_runs_out_is_a_change_of_method_but_an_actual_is_not():
     tables = '[series.tax]\nmethod = ["official", "rw"]'
     rows = [*TAX, later("tax", 2026, 1015, "estimate"), later("tax", 2027, 1100, "draft")]

@@ -20,6 +20,7 @@ def recomputed(node):
     return sum(member["weight"] * member["value"] for member in node["members"] if member["weight"])
 
 
+@pytest.mark.slow
 def test_every_number_traces_to_lines_that_hold_its_figures(published_starter):
     root = published_starter.path
     table = read_csv((root / "releases/2027-v1/forecast.csv").read_text(encoding="utf-8"))
@@ -38,6 +39,7 @@ def test_every_number_traces_to_lines_that_hold_its_figures(published_starter):
                 ]
 
 
+@pytest.mark.slow
 def test_the_cells_named_in_the_efvs_workbook_hold_those_values(tmp_path):
     project = projects.empty(tmp_path, "[series.dbst_np]\n")
     project.ingest(shared("publishers/efv/bund.xlsx"))
@@ -52,6 +54,7 @@ def test_the_cells_named_in_the_efvs_workbook_hold_those_values(tmp_path):
         assert cells[int(address[len(letters) :]) - 1][column - 1] == value
 
 
+@pytest.mark.slow
 def test_retropolated_years_trace_to_the_total_and_the_cantons(stored_starter, tmp_path):
     project = projects.empty(
         tmp_path, (stored_starter.path / "fiskal.toml").read_text(encoding="utf-8")
@@ -73,6 +76,7 @@ def test_from_a_vintage_to_its_releases_and_the_same_in_sql(published_starter):
         assert sorted(connection.sql(query).fetchall()) == [("dbst_np",), ("gdp",), ("wages",)]
 
 
+@pytest.mark.slow
 def test_a_bundle_explains_as_its_project_does(released, command, tmp_path):
     released.adopt("2027-v1", note="Decision of December", decided="2026-12-22")
     released.adopt("2027-v1", note="Sent back", decided="2027-01-10", revoke=True)

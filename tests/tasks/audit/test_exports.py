@@ -45,6 +45,7 @@ def assert_holds_its_files(project, release):
     assert list(checks["check_name"]) == [check["check"] for check in manifest["checks"]] != []
 
 
+@pytest.mark.slow
 def test_the_warehouse_holds_all_of_a_release(shared_office):
     assert_holds_its_files(shared_office, "2027-v1")
     failed = query(
@@ -55,6 +56,7 @@ def test_the_warehouse_holds_all_of_a_release(shared_office):
     assert ["thousands.csv", "implausible", "tax"] in failed.to_numpy().tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", ["1.0.0", "1.1.0"])
 def test_an_upgrade_fills_it_from_the_files_and_comments_everything(version, tmp_path):
     project = restored(f"{version}/rich.zip", tmp_path)
@@ -85,6 +87,7 @@ def test_the_exports_follow_each_change(office):
     assert 1125 not in set(figures["value"])
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_replaced_stays_whole_and_is_made_up_for(office, monkeypatch):
     def held_by_a_reader(source, target, replace=os.replace):
         if str(target).endswith(".parquet"):

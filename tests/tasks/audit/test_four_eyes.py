@@ -20,6 +20,7 @@ def entered(project, release, user):
     return contributions(folder, open_release(folder, release), user)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "user", "what"),
     [
@@ -45,6 +46,7 @@ def test_the_refusal_is_on_record_and_outlasts_the_switch(office):
         assert office.adopt("2027-v2") == "2027-v2"
 
 
+@pytest.mark.slow
 def test_files_count_and_so_does_the_last_change_of_each_setting(office):
     with acting_as("fritz"):
         projects.edit(office, "rules = 2", "rules = 3")
@@ -67,6 +69,7 @@ def test_files_count_and_so_does_the_last_change_of_each_setting(office):
     assert entered(office, release, "ben") == entered(office, release, "hans") == []
 
 
+@pytest.mark.slow
 def test_the_first_change_after_an_upgrade_counts(tmp_path):
     project = restored("1.1.0/rich.zip", tmp_path)
     projects.edit(project, "start = 2009", "start = 2012")

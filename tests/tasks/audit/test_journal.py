@@ -123,6 +123,7 @@ def test_a_random_row_of_each_table_is_named(office, way):
             assert named, f"{statement} WHERE rowid = {row}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "named"),
     [
@@ -142,6 +143,7 @@ def test_verify_fails_after_an_edit(office, command, statement, named):
     assert (status, named in text) == (1, True), text
 
 
+@pytest.mark.slow
 def test_entries_that_were_cut_off_stay_missing_while_work_goes_on(office):
     office.adopt("2027-v2")
     kept = head(Folder(office.path))
@@ -166,6 +168,7 @@ def test_entries_that_were_cut_off_stay_missing_while_work_goes_on(office):
         office.verify(head="abc")
 
 
+@pytest.mark.slow
 def test_a_release_and_a_bundle_carry_the_newest_hash(shared_office, tmp_path):
     hashes, bundle = list(shared_office.log()["hash"]), tmp_path / "audit.zip"
     manifest = json.loads((shared_office.path / "releases/2027-v2/manifest.json").read_bytes())
@@ -196,6 +199,7 @@ def test_a_stray_file_fails_and_what_a_file_manager_leaves_does_not(office):
     )
 
 
+@pytest.mark.slow
 def test_a_lost_warehouse_is_a_failure_that_names_the_backup(office, command, tmp_path):
     backup = office.backup(tmp_path / "monday.zip")
     (office.path / "warehouse.duckdb").unlink()
@@ -206,6 +210,7 @@ def test_a_lost_warehouse_is_a_failure_that_names_the_backup(office, command, tm
     assert office.verify()["ok"].all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [None, b"something else"])
 def test_ingesting_the_original_repairs_the_archive(office, damage):
     archived = office.path / office.vintages().query("source == 'Accounts'")["archive_path"][0]
@@ -220,6 +225,7 @@ def test_ingesting_the_original_repairs_the_archive(office, damage):
     assert kept == ([damage] if damage else [])
 
 
+@pytest.mark.slow
 def test_an_older_project_starts_its_journal_from_what_it_holds(tmp_path):
     project = restored("1.1.0/rich.zip", tmp_path)
     edit(project, "UPDATE releases SET provisional = true WHERE version = 1")

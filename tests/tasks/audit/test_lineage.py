@@ -12,7 +12,7 @@ from tests import projects
 from tests.projects import publish, store
 from tests.synthetic import figure, inputs_of, walk
 
-pytestmark = pytest.mark.usefixtures("no_pages")
+pytestmark = [pytest.mark.usefixtures("no_pages"), pytest.mark.slow]
 
 TOML = """
 [project]

@@ -10,6 +10,8 @@ from tasks.release.stored import Release, open_release
 from tests import projects
 from tests.projects import TODAY
 
+pytestmark = pytest.mark.slow
+
 HEADER = "series,kind,period,value,unit,published,source,name,lasting\n"
 TOML = "[project]\nrules = {}\n[series.a]\n{}\n[series.b]\n"
 # The draft contains the judgement. Older rules take it off again.

@@ -186,6 +186,7 @@ def test_every_cause_has_its_words():
     ).keys()
 
 
+@pytest.mark.slow
 def test_the_command_the_page_and_the_next_report(command, tmp_path):
     toml = f'[project]\nrules = 2\n[series.tax]\nlabel = "<b>Tax</b>"\n{RW}'
     project = projects.empty(tmp_path / "p", toml)
@@ -231,6 +232,7 @@ def test_the_command_the_page_and_the_next_report(command, tmp_path):
         assert "<b>Tax" not in text
 
 
+@pytest.mark.slow
 def test_a_release_of_1_0_0_can_be_reviewed_and_compared_under_rules_2(tmp_path):
     project = restored("1.0.0/rich.zip", tmp_path)
     projects.edit(project, "", "[project]\nrules = 2")

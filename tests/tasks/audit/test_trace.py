@@ -99,6 +99,7 @@ def many_models(tmp_path_factory, stand_in_pages):
     return project, page_of(project, "2027-v1", project.path / "audit.zip")
 
 
+@pytest.mark.slow
 def test_each_simple_model_is_worked_out_and_leads_to_the_published_number(many_models):
     project, page = many_models
     tree = project.explain("2027-v1", "gdp_tax").attrs["tree"]
@@ -125,6 +126,7 @@ def test_a_growth_assumption_is_a_step_of_its_own(many_models):
     assert table[1] == ["2027", "71", "0.04", "the office", "1", "0", "73.84"]
 
 
+@pytest.mark.slow
 def test_robust_holt_winters_can_be_followed_year_by_year(shared_office, tmp_path):
     page = page_of(shared_office, "2027-v2", tmp_path / "audit.zip")
     _, _, years, ahead, plan = page.tables["tax", "Member rhw"]

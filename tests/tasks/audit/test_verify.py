@@ -22,6 +22,7 @@ def flip_a_byte(file):
     file.write_bytes(data)
 
 
+@pytest.mark.slow
 def test_passes_after_revisions_withdrawals_edits_and_a_move(released, tmp_path, no_pages):
     store(
         released,
@@ -49,6 +50,7 @@ def test_one_changed_byte_in_an_output(office, name):
         assert ("recomputation" in faults) == (name == "manifest.json")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "column", "said"),
     [
@@ -72,12 +74,14 @@ def test_the_recomputation_does_not_agree_with_an_edited_table(office, name, col
     assert not faults["ok"].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("content", [b"", b"\xff\x00", b"series,period\ntax,2027\n"])
 def test_a_table_that_is_gone_was_not_compared(office, content):
     (office.path / "releases" / "2027-v1" / "forecast.csv").write_bytes(content)
     assert "forecast.csv was not compared" in failures(office.verify("2027-v1"))["recomputation"]
 
 
+@pytest.mark.slow
 def test_a_changed_or_missing_source(office):
     files = office.vintages().drop_duplicates("file_name").set_index("file_name")["archive_path"]
     changed, missing = office.path / files["accounts.csv"], office.path / files["fiskal-set.csv"]
@@ -88,6 +92,7 @@ def test_a_changed_or_missing_source(office):
     assert "is missing" in faults
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "checks", "named"),
     [
@@ -110,6 +115,7 @@ def test_a_change_in_the_warehouse(office, change, checks, named):
     assert "figures" in faults["journal"] or "release_forecasts" in faults["journal"]
 
 
+@pytest.mark.slow
 def test_other_code_is_named_and_its_other_numbers_fail(starter, no_pages, monkeypatch):
     projects.publish(projects.with_weighted_methods(starter))
     monkeypatch.setattr(
@@ -124,6 +130,7 @@ def test_other_code_is_named_and_its_other_numbers_fail(starter, no_pages, monke
     assert list(failures(starter.verify())) == ["recomputation"]
 
 
+@pytest.mark.slow
 def test_a_bundle_verifies_alone_and_shows_tampering(published_starter, tmp_path):
     bundle = tmp_path / "audit.zip"
     published_starter.verify("2027-v1", bundle=bundle)
@@ -149,6 +156,7 @@ def test_a_bundle_verifies_alone_and_shows_tampering(published_starter, tmp_path
         verify_bundle(bundle)
 
 
+@pytest.mark.slow
 def test_a_restored_backup_verifies(released, tmp_path):
     (released.path / "inbox" / "waiting.csv").write_text("series,period,value\n")
     with zipfile.ZipFile(released.backup(tmp_path / "copy.zip")) as archive:
@@ -159,6 +167,7 @@ def test_a_restored_backup_verifies(released, tmp_path):
         released.backup(released.path / "warehouse.duckdb")
 
 
+@pytest.mark.slow
 def test_quarters_pass_through_release_explain_and_verify(tmp_path):
     project = projects.empty(tmp_path, '[series.q]\nmethod = "hw_add+log(arima)"\n')
     quarters = [(year, q) for year in range(2021, 2027) for q in (1, 2, 3, 4)][:-2]

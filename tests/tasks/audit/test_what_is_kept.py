@@ -35,6 +35,7 @@ def rich(tmp_path_factory, stand_in_pages):
     return project
 
 
+@pytest.mark.slow
 def test_explain_shows_each_part_of_the_story(rich, command):
     status, text, _ = command("explain", "2027-v1", "total", "-p", rich.path)
     assert status == 0
@@ -77,6 +78,7 @@ def fitted(tmp_path_factory, stand_in_pages):
     return project
 
 
+@pytest.mark.slow
 def test_on_another_processor_it_verifies_by_its_kept_parameters(fitted, monkeypatch):
     settled = arima._settled
     monkeypatch.setattr(arima, "_settled", lambda *given: settled(*given) * (1 - 1e-5))
@@ -85,6 +87,7 @@ def test_on_another_processor_it_verifies_by_its_kept_parameters(fitted, monkeyp
     assert not fitted.verify()["ok"].all()
 
 
+@pytest.mark.slow
 def test_kept_parameters_that_a_refit_beats_fail(fitted, tmp_path, monkeypatch):
     project = projects.copy(fitted, tmp_path / "project")
     store(project, "tax,actual,2025,67,mCHF,2026-04-01,Office")
@@ -118,6 +121,7 @@ def small(tmp_path):
     return project
 
 
+@pytest.mark.slow
 def test_a_bundle_knows_the_release_that_came_back_as_the_printed_budget(small, tmp_path):
     own = small.explain("2027-v1", "tax").attrs["tree"]["value"]
     store(small, f"tax,budget,2027,{round(own)},mCHF,2026-09-01,Parliament")
@@ -131,6 +135,7 @@ def test_a_bundle_knows_the_release_that_came_back_as_the_printed_budget(small, 
     assert small.verify(tmp_path / "audit.zip")["ok"].all()
 
 
+@pytest.mark.slow
 def test_neither_an_adoption_nor_an_upgrade_after_it_gives_a_release(small, monkeypatch):
     small.adopt("2027-v1", decided="2026-06-24", accept="Made up")
     assert publish(small) is None

@@ -30,6 +30,7 @@ def test_show_gives_the_figures_as_they_were_recorded(office, command):
     assert "--recorded: June is not" in command("show", "--recorded", "June", "-p", office.path)[2]
 
 
+@pytest.mark.slow
 def test_explain_gives_the_day_of_entry_and_the_user(shared_office, command, tmp_path):
     day = f"{shared_office.log()['time'][4]:%Y-%m-%d}"
     shared_office.verify("2027-v1", bundle=tmp_path / "audit.zip")
@@ -52,6 +53,7 @@ def test_impact_leads_from_each_version_to_the_published_numbers(shared_office):
     assert (set(judgement["release"]), judgement["withdrawn"].all()) == ({"2027-v1"}, True)
 
 
+@pytest.mark.slow
 def test_impact_lists_a_version_that_no_release_used(office):
     office.set("tax", 2028, 5, kind="measure", reason="Later")
     assert office.impact("tax", 2028)[["value", "release"]].to_numpy().tolist() == [[5, ""]]
@@ -60,6 +62,7 @@ def test_impact_lists_a_version_that_no_release_used(office):
             office.impact(series, 1999)
 
 
+@pytest.mark.slow
 def test_diff_names_the_setting_and_the_withdrawal(shared_office, command):
     settings = shared_office.diff("2027-v1", "2027-v2", table="settings")
     assert settings.to_numpy().tolist() == [["series.tax.rhw.lambda1", "0.3", "0.9"]]

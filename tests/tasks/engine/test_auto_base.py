@@ -6,6 +6,8 @@ from pytest import approx
 
 from tests import projects
 
+pytestmark = pytest.mark.slow
+
 GDP = [3, 1, 4, 2, -2, 5, 3, 1, 2, 4, 0, 6, -3, 2]  # 2014 to 2027
 
 

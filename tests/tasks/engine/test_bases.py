@@ -113,6 +113,7 @@ def test_a_scenario_sets_a_rate_and_scales_a_tax_but_leaves_a_decision(head):
     )
 
 
+@pytest.mark.slow
 def test_flags_give_a_scenario_and_a_tax_without_a_base_says_how_to_get_one(stored_starter):
     asked = stored_starter.forecast(shift={"gdp": -1}, as_of=TODAY)
     named = stored_starter.forecast(scenario="weak_economy", as_of=TODAY)

@@ -8,6 +8,8 @@ from pytest import approx
 import fiskal
 from tests import projects
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).with_name("cases")
 JUNE = "2026-06-01"
 

@@ -104,6 +104,7 @@ def test_a_sum_is_no_wider_than_its_parts_together_and_as_wide_as_a_single_one(o
                 assert_allclose(widths[name], together)
 
 
+@pytest.mark.slow
 def test_a_range_is_the_same_whichever_series_are_asked_for():
     rows, toml, _ = odd_taxes(0)
     rows.append(figure("t1", 2020, 1, published="2021-03-01"))  # revised since
@@ -255,6 +256,7 @@ def monthly(known, due=None):
     ]
 
 
+@pytest.mark.slow
 def test_a_range_narrows_as_months_come_in():
     widths = pd.DataFrame([relative_width(monthly(known))[0] for known in (0, 1, 4, 7, 10, 11)])
     assert (np.diff(widths, axis=0) < 0).all()

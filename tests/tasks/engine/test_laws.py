@@ -79,6 +79,7 @@ def test_a_later_day_alone_moves_nothing(office):
 KINDS = ("estimate", "draft", "budget", "plan", "forecast", "measure", "judgement", "decision")
 
 
+@pytest.mark.slow
 def test_a_figure_for_a_forecast_year_is_used_or_named(office):
     rng, rows = office.rng(3), office.rows + office.drafts(LAST + 1 + office.seed % 2)
     for kind in rng.choice(KINDS, 3, replace=False).tolist():

@@ -83,6 +83,7 @@ def test_a_table_sent_again_next_year_opens_no_round():
     assert path([*FLAT, *drafts, *again], toml) == path([*FLAT, *drafts], toml) == [1000] * 5
 
 
+@pytest.mark.slow
 def test_a_judgement_is_taken_out_of_the_months_after_its_day_but_not_for_the_models():
     rows = [*MONTHLY, *months(2026, [100] * 6 + [80] * 5, "2026-12-20")]
     rows.append(change("judgement", 2026, -120, JULY))
@@ -90,6 +91,7 @@ def test_a_judgement_is_taken_out_of_the_months_after_its_day_but_not_for_the_mo
     assert path(rows, column="models") == approx(path(rows[:-1]))
 
 
+@pytest.mark.slow
 def test_months_correct_a_growth_rate_as_they_do_a_draft():
     rows = [*MONTHLY, *months(2026, [90] * 8, "2026-09-20")]
     growth = figure("a", 2026, 5, "growth", "2026-02-10", unit="%")

@@ -5,6 +5,8 @@ from pytest import approx
 
 from tests import projects
 
+pytestmark = pytest.mark.slow
+
 TOML = "[project]\nrules = 2\n[series.tax]\n"
 
 

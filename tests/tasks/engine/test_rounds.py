@@ -58,6 +58,7 @@ def test_a_draft_that_a_list_passes_over_is_named_for_its_round():
     assert codes(forecast_of([*LINE, draft], toml)[1]) >= {"passed_over", "unused_round"}
 
 
+@pytest.mark.slow
 def test_a_draft_just_under_the_starters_forecast_keeps_its_plan(starter):
     def plan():
         return starter.forecast("dbst_jp", as_of="2026-12-21")["value"].to_numpy()[1:]

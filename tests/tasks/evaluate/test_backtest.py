@@ -132,6 +132,7 @@ def test_a_series_that_fails_is_reported_and_the_rest_goes_on():
     assert "needs 10 actuals" in table.loc[("b", "project"), "failure"]
 
 
+@pytest.mark.slow
 def test_the_league_of_a_sum(stored_starter):
     table = stored_starter.backtest("dbst", table="league", as_of=TODAY)
     expected = {"project", "official", "var", "rw+ar2+var", "official+var(w3)", "sum+official(w5)"}
@@ -140,6 +141,7 @@ def test_the_league_of_a_sum(stored_starter):
     assert table["n_common"].nunique() == 1
 
 
+@pytest.mark.slow
 def test_the_scorecard_of_withholding_tax(stored_starter):
     table = stored_starter.backtest("vst", table="scorecard", as_of=TODAY).set_index("method")
     assert list(table.index) == ["project", "rhw", "rhw(k=inf)", "mean", "official"]

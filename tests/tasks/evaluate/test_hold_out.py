@@ -22,6 +22,7 @@ def test_the_starter_hides_the_1990s(stored_starter):
     assert mapes == pytest.approx([14.11, 32.17, 8.55], abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first", "hidden"), [(2005, [(2005, 2007)] * 2), (2008, []), (2015, [])])
 def test_a_short_split_hides_what_it_can_spare(stored_starter, tmp_path, first, hidden):
     """The seven cantons end with 2021, and the regression needs 14 years."""

@@ -84,6 +84,7 @@ def test_a_series_without_a_forecast_has_empty_causes_and_a_notice():
     assert codes(result.notices, "young") == {"missing"}
 
 
+@pytest.mark.slow
 def test_the_command_ends_at_the_forecast(command, stored_starter):
     call = "bridge", "dbst", "-p", stored_starter.path, "--as-of", TODAY
     table = projects.read_csv(command(*call, "--format", "csv")[1])

@@ -82,6 +82,7 @@ def test_a_sum_shows_its_parts_measures_and_says_that_its_own_are_left_out():
     assert "sum_measures" in codes(notices, "t")
 
 
+@pytest.mark.slow
 def test_scenarios_switch_measures_on_and_off():
     rows = [*LINE, measure(2027, 7), measure(2027, 100, name="Option")]
     toml = f"""
@@ -106,6 +107,7 @@ def driven(forecast):
     return [*actuals("a", walk(1)), *actuals("b", walk(2)), *wages, ahead]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

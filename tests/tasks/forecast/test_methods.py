@@ -122,6 +122,7 @@ def test_a_driver_in_levels_acts_like_its_growth():
     assert list(a) == approx(list(b))
 
 
+@pytest.mark.slow
 def test_a_series_gets_the_same_forecast_in_any_batch():
     rows = [row for i in range(5) for row in actuals(f"s{i}", walk(i, 12 + i))]
     for method in ("auto", "ses"):

@@ -62,6 +62,7 @@ def test_received_due_and_outlook_in_any_fiscal_year(first, last, start, year, p
     assert line["gap_percent"] == approx(line["gap"] / 12.5)
 
 
+@pytest.mark.slow
 def test_the_chance_is_that_of_risk():
     rows = [*VAT, *REFUNDS, *BUDGETS]
     chances = risk(inputs_of(rows, NET, JULY, year=2026)).table.query("period == '2026'")
@@ -94,6 +95,7 @@ def test_a_budget_that_lacks_a_month_is_neither_a_budget_nor_a_profile():
     assert "monitor_unused_profile" in codes(notices)
 
 
+@pytest.mark.slow
 def test_a_weighted_sum_adds_its_parts():
     table = watched([*VAT, *REFUNDS, *BUDGETS], NET)[0]
     amounts = table[["budget", "received", "expected", "last_year", "outlook", "gap"]]
@@ -103,6 +105,7 @@ def test_a_weighted_sum_adds_its_parts():
     pd.testing.assert_frame_equal(alone, table.loc[["net"]])
 
 
+@pytest.mark.slow
 def test_a_sum_with_a_budget_of_its_own():
     added = watched([*VAT, *REFUNDS, *BUDGETS], NET)[0].loc["net"]
     own = watched([*VAT, *REFUNDS, *BUDGETS, budget("net", 700)], NET)[0].loc["net"]
@@ -187,6 +190,7 @@ def test_a_year_that_refunds_cancel_gives_no_shares():
     assert watched([*rows, BUDGETS[0]])[0].loc["vat", "expected"] == approx(1250 * share)
 
 
+@pytest.mark.slow
 def test_nothing_published_later_is_seen():
     later = [
         *scaled(receipts("vat", "2026-07", "2027-02"), 3),
@@ -200,6 +204,7 @@ def test_nothing_published_later_is_seen():
     assert next_day["received"] == approx(then.loc["vat", "received"] + 500 - VAT[-5]["value"])
 
 
+@pytest.mark.slow
 def test_a_year_runs_until_its_last_month_is_in():
     own = receipts("vat", last="2026-12")
     rows = [*own, BUDGETS[0]]

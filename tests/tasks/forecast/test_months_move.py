@@ -35,6 +35,7 @@ def test_a_tenth_less_in_nine_months_lowers_both_years(official, long):
     assert -0.15 < change[2027] < -0.03  # the level, and some of the growth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "official", [[], [budget("vat", 1220)], DRAFT], ids=["none", "budget", "draft"]
 )

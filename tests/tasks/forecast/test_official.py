@@ -46,6 +46,7 @@ def test_after_an_adoption_only_a_draft_counts():
     assert values([budget, figure("a", 2027, 120, "draft")], adopted=[2027])[1] == 120
 
 
+@pytest.mark.slow
 def test_the_nowcast_is_the_offices_else_the_other_members_else_last_years_budget():
     budget, earlier = (
         figure("a", 2027, 130, "budget"),

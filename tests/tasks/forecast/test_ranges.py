@@ -19,6 +19,7 @@ def test_a_range_comes_from_the_errors_at_its_own_horizon():
         assert table.loc[("a", year), "upper95"] == pytest.approx(values[-1] * np.exp(reach))
 
 
+@pytest.mark.slow
 def test_a_range_widens_with_the_years_that_a_series_and_its_sum_lack():
     def reach(last):
         table, _ = forecast_of(actuals("a", walk(1), last=last), RW + '[series.t]\nsum = ["a"]')

@@ -47,6 +47,7 @@ def disturbed(rows, after, seed):
     ]
 
 
+@pytest.mark.slow
 def test_each_round_saw_its_own_vintage():
     rows = vintages(1)
     errors = errors_of(rows, TOML, ["rw"]).loc["a", "rw"]
@@ -64,6 +65,7 @@ def test_each_round_saw_its_own_vintage():
     assert first.loc[2020, "actual"] == known["2021-03-01", "2020"]
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(seed=st.integers(0, 999), year=st.integers(2012, 2024))
 def test_a_real_time_round_ignores_all_that_came_after_its_cut_off(seed, year):
@@ -80,6 +82,7 @@ def test_a_real_time_round_ignores_all_that_came_after_its_cut_off(seed, year):
     )
 
 
+@pytest.mark.slow
 def test_a_budget_printed_after_the_cut_off_is_not_real_time():
     rows = [*vintages(1), figure("a", 2020, 2000, "budget", "2019-08-20")]
     errors = errors_of(rows, TOML)["realtime"].xs(2020, level="period")
@@ -95,6 +98,7 @@ def test_the_cut_off_is_a_setting():
     assert not errors["realtime"].any()
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(seed=st.integers(0, 999))
 def test_francs_and_millions_give_the_same_forecast(seed):

@@ -44,6 +44,7 @@ def risk(project, *series, **asked):
     return project.risk(series, as_of=TODAY, **asked).set_index(["series", "period"])
 
 
+@pytest.mark.slow
 def test_risk_and_ranges_are_read_from_one_distribution(project):
     projects.store(project, "a,judgement,2027,-40,mCHF,2026-06-01,office,Why", header=WITH_NAME)
     ranges = project.forecast(as_of=TODAY).query("role != 'nowcast'")
@@ -54,6 +55,7 @@ def test_risk_and_ranges_are_read_from_one_distribution(project):
         assert risk(project, "net", amount=net[bound])["p_short"].iloc[0] == approx(chance)
 
 
+@pytest.mark.slow
 def test_the_amount_is_the_one_given_else_the_budget_in_force_else_the_forecast(project):
     plain = risk(project, "a")
     assert list(plain["amount"]) == list(plain["value"])
@@ -68,6 +70,7 @@ def test_the_amount_is_the_one_given_else_the_budget_in_force_else_the_forecast(
     assert given["basis"].iloc[1] == "forecast"
 
 
+@pytest.mark.slow
 def test_the_reserve_starts_at_the_gap_to_the_prudent_budget_and_grows(shared):
     usual, strict = risk(shared), risk(shared, confidence=99.9)
     gaps, reserves = (usual["amount"] - usual["prudent"]).unstack(), usual["reserve"].unstack()
@@ -78,10 +81,12 @@ def test_the_reserve_starts_at_the_gap_to_the_prudent_budget_and_grows(shared):
     assert_frame_equal(risk(shared, "b"), usual.loc[["b"]], rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_release_computes_the_same_table(shared):
     assert_frame_equal(projects.contents(shared).computed.risk, shared.risk(as_of=TODAY))
 
 
+@pytest.mark.slow
 def test_the_command_in_every_format(shared, command):
     words = "risk", "-p", shared.path, "--as-of", TODAY
     status, out, _ = command(*words, "--format", "csv")
@@ -115,6 +120,7 @@ def test_rules_1_have_no_risk(project):
     assert len(risk(project, rules=2)) == 12
 
 
+@pytest.mark.slow
 def test_a_series_without_a_forecast_is_refused_or_named(project):
     projects.edit(project, "[series.b]", '[series.b]\nmethod = "official"')
     with pytest.raises(fiskal.DataError, match=r"no range.*\nb has no forecast"):

@@ -58,6 +58,7 @@ def test_a_name_that_no_tax_follows_is_given_the_key_that_suits_it(name, value, 
     assert [key for key in ("base", "rate") if f'{key} = "{name}"' in str(refusal.value)] == keys
 
 
+@pytest.mark.slow
 def test_no_release_is_published_with_such_a_scenario(tmp_path, no_pages):
     project = projects.empty(tmp_path, WITH_RATE + "[scenario.cut]\nshift = { fuss = -2 }")
     figures = (("a", 1000, "mCHF"), ("fuss", 1.54, "index"))

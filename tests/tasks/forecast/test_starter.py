@@ -19,6 +19,7 @@ def toml(stored_starter):
     return (stored_starter.path / "fiskal.toml").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_budget_2027(stored_starter):
     table = stored_starter.forecast(as_of=TODAY)
     expected = {"dbst_np": 15334.1, "dbst_jp": 18007.5, "dbst": 33341.6, "vst": 6183.9}
@@ -28,6 +29,7 @@ def test_budget_2027(stored_starter):
     assert table["method"][0] == table["method"][5] == "var+ar2+rhw"
 
 
+@pytest.mark.slow
 def test_a_forecast_of_a_recession_lowers_the_companies_tax(starter):
     """A year later, since `var` takes its driver with a lag."""
     projects.store(starter, "gdp,forecast,2026,-4,%,2026-12-15,KOF")
@@ -47,6 +49,7 @@ def test_says_what_needs_attention(stored_starter):
     assert "acknowledge" not in notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("series", "method", "budget", "mape"),
     [
@@ -67,6 +70,7 @@ def test_single_models(stored_starter, series, method, budget, mape):
     assert rounded(past, "mape") == {series: mape}
 
 
+@pytest.mark.slow
 def test_track_record_of_the_combinations_and_their_sum(starter):
     projects.with_weighted_methods(starter)
     expected = {"dbst_np": 15517.3, "dbst_jp": 18807.6, "dbst": 34324.9, "vst": 6183.9}
@@ -91,6 +95,7 @@ def test_withholding_tax_refuses_a_negative_ar2(stored_starter):
     assert (table["forecast"] > 0).all()
 
 
+@pytest.mark.slow
 def test_lagging_parts_are_split_from_the_newer_total(toml):
     table, notices = forecast_of(projects.starter_rows(), toml, as_of="2026-08-21")
     assert {n.series for n in notices if n.provisional} == {"dbst_np", "dbst_jp"}
@@ -102,6 +107,7 @@ def test_lagging_parts_are_split_from_the_newer_total(toml):
     assert table.loc[("dbst", 2027), "value"] == approx(rows["dbst", "actual", "2025"].item())
 
 
+@pytest.mark.slow
 def test_drafts_switch_to_the_official_combinations(starter):
     projects.store(
         starter,

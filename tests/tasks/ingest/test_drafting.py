@@ -49,12 +49,14 @@ def test_a_table_with_subtotals_is_published_without_an_edit(tmp_path):
     assert set(project.show()["series"]) == set(written(project)["series"])
 
 
+@pytest.mark.slow
 def test_rows_without_a_total_get_none_but_a_comment(tmp_path):
     project = drafted(tmp_path, dict(zip("abcd", taxes(900, 500, 350, 40), strict=True)))
     assert sums(project) == {}
     assert '# sum = ["a", "b", "c", "d"]' in (project.path / "fiskal.toml").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["davon Quellensteuer", "Total Bund", "Direkte Steuern"])
 def test_no_total_is_made_up_where_it_could_count_twice(tmp_path, label):
     a, b, rest = taxes(900, 500, 60)
@@ -62,6 +64,7 @@ def test_no_total_is_made_up_where_it_could_count_twice(tmp_path, label):
     assert sums(drafted(tmp_path, {"a": a, "b": b, label: own})) == {}
 
 
+@pytest.mark.slow
 def test_a_cantons_workbook(tmp_path):
     project = fiskal.Project.init(tmp_path, from_file=shared("publishers/efv/ktn_be.xlsx"))
     assert sums(project) == {"total": ["np_be", "jp_be"]}

@@ -103,6 +103,7 @@ def test_a_measure_that_a_draft_is_taken_to_contain_says_so(project):
     assert projects.budgets(project.forecast(as_of=projects.TODAY))["income"] == 1207
 
 
+@pytest.mark.slow
 def test_an_opinion_on_a_closed_year_is_said_to_move_nothing(project):
     assert "moves no forecast" in said(enter(project, 5, "judgement", year=2025))
 
@@ -127,6 +128,7 @@ def test_a_bad_entry_stores_nothing(project, arguments, options, error, text):
     assert len(project.vintages()) == 1
 
 
+@pytest.mark.slow
 def test_opinions_in_a_file_need_a_name_and_a_year(project):
     with pytest.raises(DataError, match="needs a name"):
         projects.store(project, f"income,decision,2027,1200,{DAY},", header=NAMED)
@@ -134,6 +136,7 @@ def test_opinions_in_a_file_need_a_name_and_a_year(project):
         projects.store(project, f"income,judgement,2027-03,5,{DAY},Why", header=NAMED)
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_negative_value(project, command):
     words = ["income", 2027, -12.5, "--kind", "measure", "--reason", "Cut", "--lasting"]
     assert command("set", *words, "--published", DAY, "-p", project.path)[0] == 0
@@ -164,6 +167,7 @@ def test_a_value_that_is_unclear_is_refused(typed, text):
         read_value(typed)
 
 
+@pytest.mark.slow
 def test_the_command_reads_a_value_with_its_unit(project, command):
     words = ["income", 2027, "CHF 1'200'000'000", "--kind", "draft", "--reason", "Why"]
     assert command("set", *words, "--published", DAY, "-p", project.path)[0] == 0
@@ -316,6 +320,7 @@ def test_a_growth_is_in_per_cent_and_leaves_the_unit_of_its_tax(project):
     assert set(project.forecast(as_of=projects.TODAY)["unit"]) == {"mCHF"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "text"),
     [

@@ -48,6 +48,7 @@ def published(project):
     return project.vintages()["published"].astype(str).tolist()
 
 
+@pytest.mark.slow
 def test_a_first_fetch_of_each_source_of_the_starter(starter, server):
     def counting(kind):
         shown = starter.show(as_of=projects.TODAY)
@@ -85,6 +86,7 @@ def test_a_first_fetch_of_each_source_of_the_starter(starter, server):
     assert {r.status for r in fetch_sources(folder_of(starter), settings, TODAY)} == {"unchanged"}
 
 
+@pytest.mark.slow
 def test_a_correction_in_place_by_the_bfs_is_a_later_vintage(server, tmp_path):
     project = with_source("bfs", server, tmp_path / "p")
     editions.offer_wages(server, editions.wage_index())
@@ -96,6 +98,7 @@ def test_a_correction_in_place_by_the_bfs_is_a_later_vintage(server, tmp_path):
     assert project.show("wages")["value"].iloc[-1] == 1.9
 
 
+@pytest.mark.slow
 def test_kof_gives_wages_and_gdp_on_the_day_of_their_release(server, tmp_path):
     project = with_source("kof", server, tmp_path / "p")
     projects.edit(project, "", f'keys = ["{WAGE}", "{GDP}"]\n[map.kof]\n"{GDP}" = "gdp"')
@@ -119,6 +122,7 @@ def test_kof_gives_wages_and_gdp_on_the_day_of_their_release(server, tmp_path):
     assert (asked["keys"], asked["valid_from"]) == (f"{GDP},{WAGE}", "2026-03-10")
 
 
+@pytest.mark.slow
 def test_one_failure_of_the_call_for_release_days_dates_nothing_early(server, tmp_path):
     project = with_source("kof", server, tmp_path / "p")
     server.answers["/ts/history"] = as_json([kof_vintage(WAGE, "2026-03-12", 1)])
@@ -128,6 +132,7 @@ def test_one_failure_of_the_call_for_release_days_dates_nothing_early(server, tm
     assert published(project) == ["2026-03-18"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failure", [Answer(status=500), Answer(b'{"a": 1}')])
 def test_a_vintage_stored_early_is_named_until_withdrawn(server, tmp_path, command, failure):
     project = with_source("kof", server, tmp_path / "p")

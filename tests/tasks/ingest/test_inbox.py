@@ -23,6 +23,7 @@ def outcomes(folder):
     return {result.file: result.outcome for result in ingest_inbox(folder, Settings())}
 
 
+@pytest.mark.slow
 def test_a_refused_file_goes_to_quarantine_until_its_correction_is_stored(folder):
     (folder.inbox / "bad.csv").write_text(BAD)
     (folder.inbox / "good.csv").write_text(GOOD)
@@ -37,6 +38,7 @@ def test_a_refused_file_goes_to_quarantine_until_its_correction_is_stored(folder
     assert [file.read_text() for file in folder.quarantine.rglob("bad.csv")] == [BAD]
 
 
+@pytest.mark.slow
 def test_two_refused_files_of_one_name_are_both_kept(folder):
     for text in (BAD, BAD + "c,2024,1\n"):
         (folder.inbox / "bad.csv").write_text(text)
@@ -53,6 +55,7 @@ def test_lock_files_and_half_a_workbook_are_left_alone(folder, tmp_path):
     assert len(list(folder.inbox.iterdir())) == 2
 
 
+@pytest.mark.slow
 def test_a_file_that_still_grows_is_left_alone(folder):
     file, done = folder.inbox / "slow.csv", threading.Event()
     file.write_text(GOOD)
@@ -73,6 +76,7 @@ def test_a_file_that_still_grows_is_left_alone(folder):
     assert outcomes(folder) == {"slow.csv": "stored"}
 
 
+@pytest.mark.slow
 def test_files_that_excel_holds_do_not_stop_the_others(folder, monkeypatch):
     """Windows lets nobody move a file that is open in Excel, and at times nobody read it."""
 

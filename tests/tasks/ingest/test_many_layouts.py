@@ -7,6 +7,8 @@ from tasks.units import conversion
 from tests.tasks.ingest.layouts import as_csv, draw
 from tests.tasks.ingest.readable import read_content, workbook
 
+pytestmark = pytest.mark.slow
+
 
 def is_read(folder, seed, as_text):
     rows, expected, start, series = draw(seed, as_text)

@@ -51,6 +51,7 @@ def test_two_readers_for_one_file(tmp_path):
         projects.store(project, COLLECTIONS, "collections-1.csv", header="")
 
 
+@pytest.mark.slow
 def test_the_call_in_a_refusal_works_and_a_dry_run_shows_the_table(tmp_path, command):
     project, file = projects.empty(tmp_path / "p"), tmp_path / "my taxes.csv"
     file.write_text("Year,Income\n1975,120\n1976,130\nTQ,38\n1977,150\n")
@@ -64,6 +65,7 @@ def test_the_call_in_a_refusal_works_and_a_dry_run_shows_the_table(tmp_path, com
     assert project.show().empty
 
 
+@pytest.mark.slow
 def test_rates_and_names_that_nearly_match(tmp_path):
     project = projects.empty(tmp_path / "p", '[series.einkommen]\nrate = "sf"\n')
     text = "in 1000 Fr.;2023;2024\nEinkomen;410000;425000\nSF;108;105"

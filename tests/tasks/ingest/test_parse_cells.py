@@ -51,6 +51,7 @@ def test_a_workbooks_number_has_the_resolution_of_its_digits_not_of_its_noise():
     assert held_number(9800.0).resolution == 1
 
 
+@pytest.mark.slow
 @given(TEXT, st.sampled_from(".,"))
 def test_any_text_is_a_finite_number_or_none(text, mark):
     number = parse_number(text, mark)

@@ -86,6 +86,7 @@ def test_a_question_ends_with_the_figures_that_it_is_about(tmp_path):
     assert len(holding_up(project, date(2026, 5, 31))) == 1
 
 
+@pytest.mark.slow
 def test_the_table_in_a_refusal_answers_it(tmp_path, command):
     project = projects.empty(tmp_path / "p")
     file = LEDGERS / "kind_in_odd_column.csv"
@@ -140,6 +141,7 @@ def test_a_budget_of_the_other_sign_whichever_came_first(tmp_path, order):
     assert checks(project) == ["sign"]
 
 
+@pytest.mark.slow
 def test_refunds_beside_larger_taxes_are_no_ledger_in_credit(tmp_path):
     project = projects.empty(tmp_path / "p")
     text = "x;2023;2024;Budget 2027\na;50;52;55\nrefunds;-9;-8;-9\nmixed;1;-1;-1\n"
@@ -197,6 +199,7 @@ def test_two_series_with_one_account(tmp_path):
         store(project, SOLL)
 
 
+@pytest.mark.slow
 def test_a_draft_keeps_accounts_and_joins_their_labels():
     draft = fiskal.Project.draft(LEDGERS / "renamed_account.csv")
     assert tomllib.loads(draft.text)["series"] == {
@@ -217,6 +220,7 @@ def test_a_draft_adds_no_accounts_of_several_levels_and_points_out_a_rate(tmp_pa
     assert 'rate = "Steuerfuss"' in " ".join(draft.notes)
 
 
+@pytest.mark.slow
 def test_init_prints_its_own_call_and_keeps_the_options(tmp_path, command):
     status, _, errors = command("init", tmp_path / "p", "--from", LEDGERS / "period_13.csv")
     call = shlex.split(" ".join(errors.split("`")[1].splitlines()))

@@ -100,6 +100,7 @@ def test_cells_in_another_currency_are_refused(tmp_path):
         projects.empty(tmp_path / "p").ingest(CASES / "euro_cell_format.xlsx")
 
 
+@pytest.mark.slow
 def test_real_time_columns_date_the_vintages(tmp_path):
     project = projects.empty(tmp_path / "p")
     project.ingest(CASES / "realtime_start.csv", series="tax")
@@ -108,18 +109,21 @@ def test_real_time_columns_date_the_vintages(tmp_path):
     assert list(project.show()["value"]) == [412, 425, 431]
 
 
+@pytest.mark.slow
 def test_a_moving_end_of_the_year_is_a_warning(tmp_path):
     project = projects.empty(tmp_path / "p", JULY_TOML)
     stored = project.ingest(CASES / "fy_end_dates_two_months.csv", series="x")
     assert "Warning (year_end)" in " ".join(stored.attrs["notes"])
 
 
+@pytest.mark.slow
 def test_months_of_fiscal_years_give_the_right_budget(tmp_path):
     project = projects.empty(tmp_path / "p", JULY_TOML + '[series.sales]\nmethod = "sdrift"\n')
     project.ingest(CASES / "fy_plus_month_forecast.csv", published="2026-01-15")
     assert projects.budgets(project.forecast(as_of="2026-02-01")) == {"sales": pytest.approx(2418)}
 
 
+@pytest.mark.slow
 def test_totals_of_the_year_so_far(tmp_path):
     project, file = projects.empty(tmp_path / "p"), CASES / "cumulative_months.csv"
     assert "--cumulative" in " ".join(project.ingest(file, dry_run=True).attrs["notes"])

@@ -274,6 +274,7 @@ WORDS += "1,234;2.5;7;-;;;;a;Budget;measure;in 1000 Fr.;%;31.12.2023;01/02/2024;
 CELLS = st.text(max_size=6) | st.sampled_from(WORDS.split(";"))
 
 
+@pytest.mark.slow
 @given(st.lists(st.lists(CELLS, max_size=5), max_size=6), st.sampled_from(",;\t"))
 def test_any_table_gives_figures_or_a_clear_refusal(tmp_path, rows, delimiter):
     _assert_figures_or_refusal(tmp_path, "\n".join(map(delimiter.join, rows)))

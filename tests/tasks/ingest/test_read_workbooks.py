@@ -93,6 +93,7 @@ def test_a_formulas_stored_result_counts(tmp_path):
     assert read_content(tmp_path, _with_cell(tmp_path, "=B2*2", result=3)).figures[1].value == 3
 
 
+@pytest.mark.slow
 def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(tmp_path):
     far = workbook(tmp_path, {"S": TABLE}, lambda book: book.worksheets()[0].write("XFD999999", 1))
     assert "Delete stray cells" in refusal(tmp_path, far)

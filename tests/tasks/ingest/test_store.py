@@ -11,7 +11,7 @@ from tests import projects
 from tests.projects import TODAY, budgets, store
 from tests.shared_data import STARTER, shared
 
-pytestmark = pytest.mark.usefixtures("no_pages")
+pytestmark = [pytest.mark.usefixtures("no_pages"), pytest.mark.slow]
 
 
 def row(value, published="2026-03-01", source="office", period=2025, unit="mCHF"):
@@ -119,7 +119,6 @@ def test_text_stays_text_through_sql_and_csv(project, tmp_path):
 
 @settings(max_examples=3)
 @given(files=st.permutations(sorted(STARTER.glob("*.csv"))))
-@pytest.mark.slow
 def test_the_order_of_ingestion_does_not_matter(stored_starter, tmp_path_factory, files):
     toml = (stored_starter.path / "fiskal.toml").read_text(encoding="utf-8")
     project = projects.empty(tmp_path_factory.mktemp("order"), toml)

@@ -27,6 +27,7 @@ def faults(project, now=None):
     return table[~table["ok"]].set_index("check")["detail"].to_dict()
 
 
+@pytest.mark.slow
 def test_a_healthy_project_that_is_not_served(project):
     project.adopt(f"{BUDGET}-v1")
     process = operating.start("status", "-p", project.path, "--format", "json")
@@ -37,6 +38,7 @@ def test_a_healthy_project_that_is_not_served(project):
     assert f"{(date.today() - date(YEAR, 1, 1)).days} day" in details["source office"]
 
 
+@pytest.mark.slow
 def test_the_inbox_and_the_quarantine(project):
     drop(project, "bad.csv", actual("many"))
     assert "bad.csv" in faults(project)["up to date"]
@@ -44,6 +46,7 @@ def test_the_inbox_and_the_quarantine(project):
     assert faults(project) == {"quarantine": "bad.csv"}
 
 
+@pytest.mark.slow
 def test_a_failure_counts_until_nothing_is_left_to_do(project):
     projects.store(project, actual(8500))
     Run(folder_of(project), "manual", date.today()).record("started")
@@ -54,6 +57,7 @@ def test_a_failure_counts_until_nothing_is_left_to_do(project):
     assert faults(project) == {}
 
 
+@pytest.mark.slow
 def test_a_service_that_died_or_missed_its_annual_run(project):
     folder = folder_of(project)
     note_served(folder, Service(), "http://127.0.0.1:4200/api")
@@ -70,6 +74,7 @@ def test_the_starter_expects_no_draft(published_starter):
     assert shortfalls(folder, open_release(folder)) == []
 
 
+@pytest.mark.slow
 def test_a_draft_is_expected_of_a_series_that_had_one(project):
     def found():
         return shortfalls(folder, open_release(folder, operating.publish(project)))
@@ -82,6 +87,7 @@ def test_a_draft_is_expected_of_a_series_that_had_one(project):
     assert found() == []
 
 
+@pytest.mark.slow
 def test_a_plan_year_is_no_draft_but_a_printed_budget_is(project):
     folder = folder_of(project)
     projects.edit(project, '"growth"', '["official+growth", "growth"]')
@@ -97,6 +103,7 @@ def test_a_plan_year_is_no_draft_but_a_printed_budget_is(project):
     assert shortfalls(folder, open_release(folder, operating.publish(project))) == []
 
 
+@pytest.mark.slow
 def test_an_open_server_is_a_warning_that_fails_no_monitor(project):
     def said():
         row = project.status().set_index("check").loc["login"]

@@ -31,6 +31,7 @@ def fail(project, error, trigger="revision"):
         raise error
 
 
+@pytest.mark.slow
 def test_nothing_is_started_for_an_irrelevant_vintage_or_a_repeat(project):
     projects.store(project, actual(5, series="unused") + actual(8414))
     written = folder_of(project).warehouse.stat().st_mtime_ns
@@ -42,12 +43,14 @@ def test_an_empty_project_is_left_alone(tmp_path):
     assert jobs(projects.empty(tmp_path / "p"), 0, 1) == [None] * 2
 
 
+@pytest.mark.slow
 def test_the_event_gets_a_head_start_and_retries_grow_rarer(project):
     projects.store(project, actual(8500))
     started = jobs(project, *range(9))
     assert [minute for minute, job in enumerate(started) if job == "revision"] == [1, 2, 4, 8]
 
 
+@pytest.mark.slow
 def test_the_inbox_comes_first_once_it_is_quiet(project):
     projects.store(project, actual(8500))
     drop(project, "more.csv", actual(8350, YEAR - 2))
@@ -56,6 +59,7 @@ def test_the_inbox_comes_first_once_it_is_quiet(project):
     assert jobs(project, 0) == ["ingest"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("error", "job"),
     [
@@ -71,6 +75,7 @@ def test_only_a_passing_fault_is_tried_again(project, error, job):
     assert jobs(project, 0, 1) == [None, job]
 
 
+@pytest.mark.slow
 def test_a_new_year_is_no_reason_for_a_release_but_a_new_figure_is(project):
     spring = date(YEAR + 1, 3, 1)
     projects.store(project, actual(5, series="unused") + actual(8414))
@@ -79,6 +84,7 @@ def test_a_new_year_is_no_reason_for_a_release_but_a_new_figure_is(project):
     assert due(project, spring)
 
 
+@pytest.mark.slow
 def test_an_annual_run_is_missed_only_if_it_fell_due_while_served(project):
     folder, service, now = folder_of(project), Service(), datetime.now(UTC)
     assert missed_annual(folder, service, now) is None

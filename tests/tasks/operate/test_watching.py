@@ -62,6 +62,7 @@ def reports(project):
     return sorted(path.name for path in project.path.glob("monitoring/*"))
 
 
+@pytest.mark.slow
 def test_a_gap_is_told_once_and_each_month_gets_a_report(project, undrawn):
     (message,) = watch(project)
     assert message.subject == "Tax revenue: the gap to the 2026 budget has passed its limit for VAT"
@@ -73,6 +74,7 @@ def test_a_gap_is_told_once_and_each_month_gets_a_report(project, undrawn):
     assert reports(project) == ["2026-as-of-2026-07-10.html", "2026-as-of-2026-08-10.html"]
 
 
+@pytest.mark.slow
 def test_limits_by_series_share_a_message_and_only_a_new_one_is_told_again(project, undrawn):
     projects.edit(project, "= 5", '= { total = 1, "*" = 8 }\nfigures = true')
     (message,) = watch(project)
@@ -84,6 +86,7 @@ def test_limits_by_series_share_a_message_and_only_a_new_one_is_told_again(proje
     assert message.subject.endswith("for total") and "VAT" not in message.body
 
 
+@pytest.mark.slow
 def test_a_surplus_is_told_too_and_no_limit_tells_nothing(project, undrawn):
     projects.edit(project, "gap_limit = 5", "")
     assert watch(project) == [] and len(reports(project)) == 1
@@ -103,6 +106,7 @@ def test_a_limit_that_cannot_be_watched_is_told_once(project, undrawn, old, new,
     assert watch(project) == [] and not unwatched(folder_of(project), settings_of(project), JULY)
 
 
+@pytest.mark.slow
 def test_a_report_that_cannot_be_written_is_tried_again(project, undrawn):
     (project.path / "monitoring").write_text("in the way")
     assert [m.subject.endswith("failed") for m in watch(project) + watch(project)] == [True]
@@ -116,6 +120,7 @@ def test_older_rules_without_a_limit_are_left_alone(project):
     assert watch(project) == reports(project) == []
 
 
+@pytest.mark.slow
 def test_the_sweep_starts_a_flow_for_a_new_limit_and_then_rests(project, undrawn, monkeypatch):
     monkeypatch.setattr("tasks.operate.sweep.worth_a_run", lambda *_: "")  # the release stands
     watch(project, date.today())
@@ -131,6 +136,7 @@ def test_a_wrong_limit_is_refused(project, limit):
         settings_of(project)
 
 
+@pytest.mark.slow
 def test_the_command_gives_its_columns_and_writes_its_page(project, command, undrawn):
     call = ("monitor", "-p", project.path, "--as-of", JULY)
     status, output, errors = command(*call, "--format", "csv")
@@ -145,6 +151,7 @@ def test_the_command_gives_its_columns_and_writes_its_page(project, command, und
     assert command(*call, "--no-report", "--report", "x.html")[0] == 2
 
 
+@pytest.mark.slow
 def test_an_adopted_figure_is_the_budget(tmp_path):
     project = projects.empty(tmp_path / "p", "[project]\nrules = 2\n[series.vat]")
     rows = [r | {"published": max(r["published"], "2025-05-05")} for r in VAT[:-6]]

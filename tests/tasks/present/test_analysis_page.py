@@ -43,6 +43,7 @@ def test_a_monthly_series_has_its_charts_and_its_comparison(page_of):
     assert rows_of(page, "#part-4")[0][12] == f"{analysis.comparison['q12'][0]:.1f}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [[1, -2, 1, 3, 4], [5] * 14, [0] * 14, [3e12, 4e12, 6e12]])
 def test_short_flat_and_huge_series_are_drawn(page_of, values):
     series = pd.Series(values, range(1, len(values) + 1), dtype=float)

@@ -32,6 +32,7 @@ def said(briefing, key):
     return " ".join(point.text for point in topic.points)
 
 
+@pytest.mark.slow
 def test_it_says_what_is_assumed_and_why(briefing):
     expected = [
         "480.0 million CHF is decided for 2027, with the reason “Regierungsratsbeschluss”",
@@ -70,6 +71,7 @@ def test_a_scenario_is_put_into_words(briefing):
     )
 
 
+@pytest.mark.slow
 def test_a_year_with_its_accounts_is_not_called_an_estimate(canton_project):
     briefing = Briefing(Outline(projects.contents(canton_project, year=2026)))
     head = briefing.headline.table(briefing.outline.lines(1)).head
@@ -104,6 +106,7 @@ def test_every_model_has_plain_words(member):
     assert "(" not in came_about(ENGLISH, settings, "a", explanation, "2027")
 
 
+@pytest.mark.slow
 def test_a_totals_own_budget_is_marked_and_last_years_release_gives_the_plan(tmp_path):
     toml = '[project]\nrules = 2\n[series.all]\nsum = ["a", "b"]\n[series.a]\n[series.b]\n'
     project = projects.empty(tmp_path / "project", toml)
@@ -122,6 +125,7 @@ def test_a_totals_own_budget_is_marked_and_last_years_release_gives_the_plan(tmp
     assert [row.cells[column].value for row in table.rows] == pytest.approx(list(planned), abs=0.1)
 
 
+@pytest.mark.slow
 def test_an_adopted_budget_is_judged_once_its_accounts_are_in(tmp_path):
     project = projects.empty(tmp_path / "project", "[project]\nrules = 2\n[series.a]\n")
     later = "a,actual,2024,150,mCHF,2025-03-01,Office\na,actual,2025,151,mCHF,2026-03-01,Office"

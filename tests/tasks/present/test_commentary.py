@@ -6,6 +6,8 @@ from tasks.errors import UsageError
 from tests import projects
 from tests.tasks.present.showcase import actuals
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_change_of_the_offices_words_gives_a_new_release(tmp_path, no_pages, monkeypatch):
     project = projects.empty(tmp_path / "project", '[series.a]\nmethod = "rw"\n')

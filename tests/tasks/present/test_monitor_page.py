@@ -43,6 +43,7 @@ def test_table_and_chart_hold_the_numbers(browser, tmp_path):
     assert (months[5][2], months[11][2]) == (shown[LABEL]["Due"], "1'250.0")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "size", "title"),
     [("de", 3e4, "Einnahmen 2026"), ("it", 3e10, "Entrate 2026")],

@@ -17,6 +17,7 @@ def study(browser, tmp_path):
     return open_study
 
 
+@pytest.mark.slow
 def test_the_starters_study_is_whole(browser, starter, tmp_path):
     projects.with_weighted_methods(starter)
     path = tmp_path / "new" / "study.html"
@@ -43,6 +44,7 @@ def test_the_starters_study_is_whole(browser, starter, tmp_path):
     assert list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_it_keeps_to_the_series_methods_window_and_horizon(study, filled):
     inputs, window = filled.candidate.inputs, {"first": 2015, "last": 2020, "horizon": 0}
     page = study(inputs, ["dbst_jp"], ["drift"], **window)
@@ -56,6 +58,7 @@ def test_it_keeps_to_the_series_methods_window_and_horizon(study, filled):
         assert "retropolated" in page.locator("#part-3 .legend").nth(chart).inner_text()
 
 
+@pytest.mark.slow
 def test_two_periods_stand_side_by_side(study, filled):
     inputs, periods = filled.candidate.inputs, ((2011, 2020), (2016, 2025))
     page = study(inputs, ["vst"], ["drift"], first=2011, last=2025, periods=periods)
@@ -75,12 +78,14 @@ def test_it_says_so_when_no_year_can_be_judged(study, filled):
     assert "No year in the window has an actual" in page.inner_text("#part-1")
 
 
+@pytest.mark.slow
 def test_a_translation_leaves_no_english(study, filled):
     page = study(in_language(filled, "it").candidate.inputs, ["vst"], ["rw", "drift"])
     assert "Giudizio" in page.inner_text("main")
     assert english_in(page.text_content("main"), filled) == []
 
 
+@pytest.mark.slow
 def test_the_united_states(study):
     page = study(us.inputs(), ["corporate"], first=1983, last=2025)
     assert ["corporate", "official", "43", "22.85", "34.07", "-12.18"] in [
@@ -88,11 +93,13 @@ def test_the_united_states(study):
     ]
 
 
+@pytest.mark.slow
 def test_hostile_names_stay_text(study, hostile):
     text = study(hostile.candidate.inputs, first=2022).inner_text("main")
     assert all(name in text for name in HOSTILE)
 
 
+@pytest.mark.slow
 def test_a_big_project_is_bounded_and_says_what_is_left_out(study, many, tmp_path):
     summary = study(many.candidate.inputs, methods=["project"]).inner_text("#part-1")
     assert "Of 602 series, 60 are listed and 8 shown" in summary
@@ -100,6 +107,7 @@ def test_a_big_project_is_bounded_and_says_what_is_left_out(study, many, tmp_pat
     assert (tmp_path / "study.html").stat().st_size < 400_000
 
 
+@pytest.mark.slow
 def test_the_scorecard_of_slow_models_is_left_out_and_the_page_says_so(stored_starter, tmp_path):
     stored_starter.backtest("vst", method="ses", report=tmp_path / "study.html")
     assert "the scorecard takes minutes" in (tmp_path / "study.html").read_text(encoding="utf-8")

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from fiskal.cli.forecast_view import show_forecast, show_run
 from tasks.project.folder import Folder
 from tasks.release.stored import open_release
@@ -7,6 +9,7 @@ from tests import projects
 from tests.projects import TODAY
 
 
+@pytest.mark.slow
 def test_the_forecast_has_its_steps_and_reasons_in_the_language(canton_project, tmp_path, capsys):
     project = projects.copy(canton_project, tmp_path / "project")
     projects.edit(project, "rules = 2", 'rules = 2\nlanguage = "de"')

@@ -100,6 +100,7 @@ def test_the_formulas_equal_the_forecast_under_that_scenario(by_rules, results, 
     assert (change == 0) == (case == "unchanged")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sentence", "scenario"),
     [
@@ -130,6 +131,7 @@ def test_a_decided_year_is_a_fixed_value_and_says_so(published):
     assert "In 2027 it contains fixed values" in found[RESULT]["total"]["Notice"].value
 
 
+@pytest.mark.slow
 def test_what_is_entered_is_all_that_the_inbox_reads(canton_project, published, tmp_path):
     project, book = projects.copy(canton_project, tmp_path / "p"), openpyxl.load_workbook(published)
     rows = {tuple(c.value for c in row[:3]): row for row in book["Entry"].iter_rows(min_row=5)}
@@ -148,6 +150,7 @@ def test_what_is_entered_is_all_that_the_inbox_reads(canton_project, published, 
     assert table.loc[("share", "2028"), "official"] == 1800
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["de", "fr", "it"])
 def test_every_prepared_kind_is_read_in_each_language(canton, canton_project, language, tmp_path):
     words, path = Words(language), tmp_path / "entry.xlsx"

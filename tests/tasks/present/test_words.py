@@ -46,6 +46,7 @@ def test_every_verdict_is_translated(kind):
         }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", OTHERS)
 def test_real_notices_and_warnings_are_translated(monitoring, filled, language):
     words = Words(language)

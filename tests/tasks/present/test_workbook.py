@@ -51,6 +51,7 @@ def cell_of(book, name, column):
     return next(sheet[f"{column}{cell.row}"] for cell in sheet["B"] if cell.value == name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "missing", "heads"),
     [
@@ -152,6 +153,7 @@ def test_computed_years_are_marked(workbook, filled):
     assert marked == [*map(str, range(1990, 2000)), "2025"]
 
 
+@pytest.mark.slow
 def test_the_bridge_is_there_for_every_tax_and_year(workbook, canton, canton_project):
     sheet = openpyxl.load_workbook(workbook(canton))["Bridge"]
     rows = {(row[1], row[3]): row[4:] for row in sheet.iter_rows(min_row=5, values_only=True)}
@@ -163,6 +165,7 @@ def test_the_bridge_is_there_for_every_tax_and_year(workbook, canton, canton_pro
         assert start + sum(causes) == pytest.approx(value)
 
 
+@pytest.mark.slow
 def test_round_to_rounds_the_overview_and_leaves_the_formulas_their_digits(workbook, seeland):
     path = workbook(seeland, "de")
     assert_forecast(path, seeland)

@@ -38,6 +38,7 @@ def test_the_first_release(published_starter):
     assert str(published_starter.path) not in json.dumps(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row",
     [
@@ -53,6 +54,7 @@ def test_an_irrelevant_vintage_gives_no_release(released, row):
     assert publish(released, "2026-12-22") is None
 
 
+@pytest.mark.slow
 def test_a_revision_or_a_setting_gives_the_next_version(released):
     first = (released.path / "releases/2027-v1/manifest.json").read_bytes()
     store(released, "dbst_np,actual,2024,14246.452,mCHF,2026-11-01,EFV Finanzstatistik")
@@ -70,6 +72,7 @@ def other_code(monkeypatch):
         monkeypatch.setattr(module, "code_hash", lambda: "other")
 
 
+@pytest.mark.slow
 def test_other_code_with_the_same_numbers_gives_no_release(released, other_code, monkeypatch):
     assert publish(released) is None
     with monkeypatch.context() as patch:
@@ -79,6 +82,7 @@ def test_other_code_with_the_same_numbers_gives_no_release(released, other_code,
     assert publish(released) == "2027-v2"
 
 
+@pytest.mark.slow
 def test_other_code_with_another_number_gives_one(released, other_code, monkeypatch):
     table = computed.forecast_table
 
@@ -89,11 +93,13 @@ def test_other_code_with_another_number_gives_one(released, other_code, monkeypa
     assert publish(released) == "2027-v2"
 
 
+@pytest.mark.slow
 def test_other_code_and_a_setting_that_moves_no_number_give_one(released, other_code):
     projects.edit(released, "[series.vst]", "[series.vst]\nallow_missing = true")
     assert publish(released) == "2027-v2"
 
 
+@pytest.mark.slow
 def test_what_makes_a_release_provisional(starter):
     def reasons(name):
         return {n["code"] for n in manifest(starter, name)["notices"] if n["provisional"]}
@@ -109,6 +115,7 @@ def test_what_makes_a_release_provisional(starter):
     assert list(starter.releases()["status"]) == ["provisional"] * 3 + ["final"]
 
 
+@pytest.mark.slow
 def test_a_failure_while_writing_leaves_no_release(starter, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")
@@ -120,11 +127,13 @@ def test_a_failure_while_writing_leaves_no_release(starter, monkeypatch):
     assert publish(starter) == "2027-v1"
 
 
+@pytest.mark.slow
 def test_a_release_that_the_warehouse_does_not_know_is_never_overwritten(starter):
     (starter.path / "releases" / "2027-v1").mkdir(parents=True)
     assert publish(starter) == "2027-v2"
 
 
+@pytest.mark.slow
 def test_scenarios_stand_beside_the_baseline(released):
     projects.edit(released, "", "[scenario.low]\nshift = { wages = -1 }")
     name = publish(released)
@@ -134,6 +143,7 @@ def test_scenarios_stand_beside_the_baseline(released):
     assert released.verify(name)["ok"].all()
 
 
+@pytest.mark.slow
 def test_adoption_stands_and_later_releases_monitor_it(released):
     released.adopt("2027-v1", note="Decision of June")
     assert publish(released) is None
@@ -155,6 +165,7 @@ def test_adoption_stands_and_later_releases_monitor_it(released):
         released.adopt(name)
 
 
+@pytest.mark.slow
 def test_a_provisional_release_is_adopted_only_with_a_reason(starter):
     name = publish(starter, "2026-08-21")
     with pytest.raises(fiskal.DataError, match=r"(?s)provisional.*--accept"):
@@ -163,6 +174,7 @@ def test_a_provisional_release_is_adopted_only_with_a_reason(starter):
     assert starter.releases()["accepted"][0] == "The deadline"
 
 
+@pytest.mark.slow
 def test_later_releases_know_how_the_adopted_budget_turned_out(released):
     released.adopt("2027-v1")
     store(

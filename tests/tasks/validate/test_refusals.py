@@ -9,6 +9,8 @@ from fiskal import DataError
 from tests import projects
 from tests.projects import store
 
+pytestmark = pytest.mark.slow
+
 TOML = '[series.a]\n[series.b]\n[series.t]\nsum = ["a", "b"]\n'
 
 

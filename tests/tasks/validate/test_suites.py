@@ -47,6 +47,7 @@ def write_suite(project, text, name="limits.json"):
     (project.path / "expectations" / name).write_text(text, encoding="utf-8-sig")
 
 
+@pytest.mark.slow
 def test_the_library_names_the_rows_of_a_refused_file_and_its_result_is_kept(project):
     with pytest.raises(DataError, match="line 4: a 2026 is given as an actual"):
         store(project, f"{GOOD}\na,actual,2026,110,mCHF,2026-03-01,Office")
@@ -58,6 +59,7 @@ def test_the_library_names_the_rows_of_a_refused_file_and_its_result_is_kept(pro
     assert len({result["meta"]["checkpoint_id"] for result in by_suite.values()}) == 1
 
 
+@pytest.mark.slow
 def test_an_offices_suite_refuses_a_row_in_the_projects_unit(project):
     add_suite(project, "ExpectColumnValuesToBeBetween", column="value", max_value=103)
     named = r"line 3: a 2024 is 104 mCHF and fails expectations/limits.json, expectation 1"
@@ -69,6 +71,7 @@ def test_an_offices_suite_refuses_a_row_in_the_projects_unit(project):
     assert len(store(project, GOOD)) == 2
 
 
+@pytest.mark.slow
 def test_a_condition_a_description_and_a_lower_severity(project):
     load_library()
     from great_expectations.expectations.row_conditions import Column
@@ -89,6 +92,7 @@ def test_a_condition_a_description_and_a_lower_severity(project):
     assert list(project.vintages()["validation"]) == ["accepted"]
 
 
+@pytest.mark.slow
 def test_an_expectation_on_the_whole_file(project):
     add_suite(project, "ExpectTableRowCountToBeBetween", min_value=3)
     with pytest.raises(DataError, match=r"figures.csv: the file \(observed: 2\) fails"):

@@ -24,6 +24,7 @@ def real(file):
     return figures(table["period"], table["value"], series=table["series"].to_numpy())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "start"),
     [("ie/monthly.csv", 1), ("za/monthly.csv", 4), ("us/states-quarterly.csv", 7)],
@@ -51,6 +52,7 @@ def test_refunds_due_dates_and_zeros_are_no_news():
     assert not raised(months(values))
 
 
+@pytest.mark.slow
 def test_a_slip_in_months_is_caught_in_either_direction():
     values = receipts(1)
     large, small = values.copy(), values.copy()
@@ -101,6 +103,7 @@ def test_a_few_rising_months_of_a_tax_that_has_grown():
     assert "cumulative" not in dict(raised(months(values.ravel()[:52])))
 
 
+@pytest.mark.slow
 def test_many_short_accounts_with_gaps_and_refunds_go_in():
     random = np.random.default_rng(5)
     shape = (400, 8)
@@ -159,6 +162,7 @@ def test_a_group_is_acknowledged_by_its_span_and_a_later_period_is_not():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "check"),
     [

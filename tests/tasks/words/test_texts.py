@@ -96,6 +96,7 @@ def uses():
     return Uses(read("*.py"), read("*.html"))
 
 
+@pytest.mark.slow
 def test_no_text_is_missing(uses):
     assert uses.missing(KEYS) == []
 
