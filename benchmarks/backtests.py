@@ -5,6 +5,7 @@ import pandas as pd
 
 from benchmarks.bench import FISKAL, measure, seconds, show, verdict
 from benchmarks.speed import made_up
+from tasks.project.general import NEWEST_RULES
 
 PROJECT = '[project]\nrules = {}\n[series."s*"]\n'
 
@@ -64,11 +65,11 @@ def _faster(ours, theirs, aim=None, memory=2000):
 
 
 def annual(bench):
-    table, toml = made_up(2000), PROJECT.format(2)
+    table, toml = made_up(2000, years=40), PROJECT.format(NEWEST_RULES)
     peer = _theirs(bench, table, 1, 20)
     based = _ours(bench, "auto with a base", toml + 'base = "gdp"\n', 20, table, made_up_gdp())
     rows = [_faster(_ours(bench, "auto", toml, 20, table), peer, 40), _faster(based, peer, 25, 600)]
-    show("2,000 annual series x 20 rounds", [peer, *rows])
+    show("2,000 annual series of 40 years x 20 rounds", [peer, *rows])
 
 
 def monthly(bench):
