@@ -24,7 +24,6 @@ from tasks.validate.suite import Expectation, Suite, Verdict, require_evaluated,
 LARGEST = 1e30  # beyond any currency, and still safe to square
 EMPTY = "the table holds no figures. Check that it is the right file and that it was saved."
 SUITES = {"refused": "figures", "implausible": "plausibility", "warning": "warnings"}
-MISPLACED = ("ended", "yearly", "on_a_part", "on_a_tax", "in_per_cent", "below_zero")
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,10 @@ def validate_figures(
 
     measured = {rule.name: rule.compare(review) for rule in RULES}
     table = new[["kind", "unit"]].astype(object).assign(value=finite)
-    table, row_of = _with_sizes(table.join(_misplaced(new, settings)), measured, review)
-    verdict = run_checkpoint("figures", table, _suites(table, units))
+    misplaced = _misplaced(new, settings)
+    table = table.join(misplaced.dropna(axis="columns", how="all"))
+    table, row_of = _with_sizes(table, measured, review)
+    verdict = run_checkpoint("figures", table, _suites(table, units, list(misplaced.columns)))
     require_evaluated(verdict.results)
     failed = {result.expectation.check: result.rows for result in verdict.failed}
 
@@ -113,7 +114,7 @@ def _with_sizes(
     return table.assign(**columns), row_of
 
 
-def _suites(table: pd.DataFrame, units: Sequence[str]) -> list[Suite]:
+def _suites(table: pd.DataFrame, units: Sequence[str], misplaced: Sequence[str]) -> list[Suite]:
     """A suite for each consequence. A check with no row to judge has no column, and is named."""
     expectations = {
         "refused": [
@@ -121,7 +122,7 @@ def _suites(table: pd.DataFrame, units: Sequence[str]) -> list[Suite]:
             Expectation.present("finite", "value"),
             Expectation.among("kind", "kind", KINDS),
             Expectation.among("unit", "unit", units),
-            *(Expectation.at_most(check, 0) for check in MISPLACED),
+            *(Expectation.at_most(check, 0) for check in misplaced),
         ],
         "implausible": [],
         "warning": [],
@@ -148,7 +149,7 @@ def _days_early(new: pd.DataFrame, settings: Settings) -> np.ndarray:
 
 
 def _misplaced(new: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """A column for each check in MISPLACED: above 0 where a figure fails, empty for other kinds."""
+    """A column for each check on a kind: above 0 where a figure fails, empty for other kinds."""
     read = {name for table in settings.series.values() for name in table.outside_series}
     no_taxes = (read - settings.series.keys()) | rates(settings)
     sums = [name for name, table in settings.series.items() if table.sum]
@@ -163,7 +164,7 @@ def _misplaced(new: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         "below_zero": (kind == GROWTH, new["value"] < -100),
     }
     columns = {check: np.where(applies, size, np.nan) for check, (applies, size) in checks.items()}
-    return pd.DataFrame(columns, new.index).dropna(axis="columns", how="all")
+    return pd.DataFrame(columns, new.index)
 
 
 def _sentences(settings: Settings) -> dict[str, Callable[[Row], str]]:
